@@ -1,0 +1,55 @@
+"""Numbers and labels as people read them."""
+
+import math
+from collections.abc import Sequence
+
+from .results import Interval
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def printable(label: object) -> str:
+    """Control characters in a user's text are shown, not obeyed."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(label))
+
+
+def from_log(log_value: float) -> str:
+    """exp(log_value) to three digits, however large or small."""
+    if -9 < log_value < 6.9:
+        return f"{math.exp(log_value):.3g}"
+    exponent = math.floor(log_value / math.log(10) + 2.2e-4)
+    return f"{math.exp(log_value - exponent * math.log(10)):.2f}e{exponent:+d}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.10g}%"
+
+
+def decimals_for(interval: Interval) -> int:
+    """Enough to show the width to two digits, and three at least."""
+    if not 0 < interval.width < math.inf:
+        return 3
+    return min(max(3, 1 - math.floor(math.log10(interval.width))), 15)
+
+
+def span(interval: Interval) -> str:
+    """Rounded outward, so that the printed interval holds the exact one."""
+    if interval.empty:
+        return "empty"
+    decimals = decimals_for(interval)
+    scale = 10**decimals
+    low = math.floor(interval.low * scale + 1e-6) / scale
+    if interval.high > 1e15:
+        return f"{low:.{decimals}f} to infinity"
+    return f"{low:.{decimals}f} to {math.ceil(interval.high * scale - 1e-6) / scale:.{decimals}f}"
+
+
+def table(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Lines with the first column to the left, and the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
+        for row in rows
+    ]

@@ -1,0 +1,5 @@
+from collections.abc import Sequence
+
+def log_bets(
+    effect: int, estimate: Sequence[float], block: dict[str, float], edges: Sequence[float]
+) -> list[float]: ...

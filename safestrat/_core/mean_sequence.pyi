@@ -1,0 +1,13 @@
+from collections.abc import Sequence
+
+from .engine import Engine
+from .estimate import _Recipe
+
+class MeanMethod: ...
+
+class MeanEngine(Engine):
+    methods: list[MeanMethod]
+    def __init__(
+        self, alpha: float, history: bool, recipe: _Recipe, weights: Sequence[float],
+        methods: Sequence[tuple[float, type[MeanMethod], tuple[object, ...]]]
+    ) -> None: ...

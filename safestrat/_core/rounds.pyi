@@ -1,0 +1,4 @@
+from .mean_sequence import MeanMethod
+
+class Rounds(MeanMethod):
+    def queued(self) -> list[int]: ...

@@ -1,0 +1,10 @@
+from .combiner import Combiner
+from .engine import Engine
+from .estimate import _Recipe
+
+class TestEngine(Engine):
+    log_e: float
+    def __init__(
+        self, alpha: float, history: bool, recipe: _Recipe, combiner: Combiner, low: float, high: float
+    ) -> None: ...
+    def stratum_log_e(self) -> list[float]: ...

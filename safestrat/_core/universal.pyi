@@ -1,0 +1,3 @@
+from .mean_sequence import MeanMethod
+
+class Universal(MeanMethod): ...

@@ -1,0 +1,1 @@
+"""From counts and records to Blocks."""

@@ -1,0 +1,138 @@
+"""A builder of blocks for records that keep arriving."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from .._base import checks, labels
+from .._base.labels import ByStratum
+from .._base.limits import MAX_OUTCOMES
+from .._base.stateful import Snapshot, Stateful
+from .._base.wording import counted
+from .blocks import Blocks, assemble
+from .origin import Origin
+from .pairing import Pairer
+from .records import Coding
+
+# The records are looked over at this count, and again each time it has doubled.
+_FIRST_CHECK = 100
+
+
+class BlockBuilder(Stateful):
+    """Takes records one at a time or in batches, hands out finished blocks, and keeps the rest.
+
+    The parameters are those of `Blocks.from_records`, and so are the blocks, however the records
+    are batched. Each kind of `DataWarning` is issued once, at the start of the next `add` after
+    the records have shown its cause; `warnings` lists those that apply now.
+
+    Examples
+    --------
+    >>> import safestrat as ss
+    >>> builder = ss.BlockBuilder(control="placebo")
+    >>> len(builder.add("drug", 1, "north")), builder.unused
+    (0, 1)
+    >>> len(builder.add("placebo", 0, "north")), builder.unused
+    (1, 0)
+    """
+
+    def __init__(
+        self,
+        *,
+        control: object,
+        success: object = None,
+        na: int | Mapping[Any, int] = 1,
+        nb: int | Mapping[Any, int] = 1,
+        treatment: object = None,
+        missing: str = "error",
+    ) -> None:
+        super().__init__()
+        coding = Coding.checked(control, treatment, success, missing)
+        self._pairer = Pairer(coding, na, nb)
+        self._settings = {
+            "control": coding.control,
+            "success": coding.success,
+            "treatment": coding.treatment,
+            "missing": coding.missing,
+            **self._pairer.sizes,
+        }
+        self._check_at = _FIRST_CHECK
+        self._warned: list[str] = []
+
+    def add(self, group: Any, outcome: Any, stratum: Any = None) -> Blocks:
+        """Takes one record or several, and returns the blocks that they finish, perhaps none."""
+        with self._lock:
+            # First, so that a warning which is raised as an error cannot lose finished blocks.
+            self._look_over()
+            counts, strata = self._pairer.add(group, outcome, stratum)
+            coding = self._pairer.coding
+        return assemble(counts, strata, Origin("records", coding.control, coding.treated, coding.success))
+
+    @property
+    def records(self) -> int:
+        """How many records have been taken, not counting those dropped."""
+        return self._pairer.records
+
+    @property
+    def unused(self) -> int:
+        """How many records are waiting for a block."""
+        return sum(a + b for a, b in self.unused_by_stratum.values())
+
+    @property
+    def unused_by_stratum(self) -> dict[Any, tuple[int, int]]:
+        """The control and treatment records that wait, in the strata that have any."""
+        with self._lock:
+            return ByStratum(self._pairer.unused())
+
+    @property
+    def remarks(self) -> dict[str, int]:
+        """How many records were dropped or filled in, by reason."""
+        with self._lock:
+            return dict(self._pairer.remarks)
+
+    @property
+    def warnings(self) -> list[str]:
+        with self._lock:
+            return list(self._pairer.problems().values())
+
+    def to_dict(self) -> dict[str, Any]:
+        with self._lock:
+            return {name: getattr(self, name) for name in ("records", "unused", "remarks", "warnings")}
+
+    def __repr__(self) -> str:
+        return f"BlockBuilder({counted(self.records, 'record')}, {self.unused:,} unused)"
+
+    def _look_over(self) -> None:
+        if self.records < self._check_at:
+            return
+        for kind, message in self._pairer.problems().items():
+            if kind not in self._warned:
+                self._warned.append(kind)
+                checks.warn(message)
+        self._check_at = 2 * self.records
+
+    def _capture(self) -> Snapshot:
+        pairer = self._pairer
+        learned = {
+            "strata": list(pairer.index),
+            "treatment": pairer.coding.seen_treatment,
+            "failure": pairer.coding.seen_failure,
+            "remarks": dict(pairer.remarks),
+            "check_at": self._check_at,
+            "warned": list(self._warned),
+        }
+        return Snapshot(self._settings, learned, pairer.core.dump())
+
+    def _resume(self, snapshot: Snapshot) -> bool:
+        learned, pairer = snapshot.learned, self._pairer
+        pairer.coding = replace(
+            pairer.coding,
+            seen_treatment=labels.as_label(learned["treatment"]),
+            seen_failure=labels.as_label(learned["failure"]),
+        )
+        pairer.remarks = Counter(
+            {str(why): checks.whole(n, "remarks", 0, MAX_OUTCOMES) for why, n in learned["remarks"].items()}
+        )
+        self._check_at = checks.whole(learned["check_at"], "check_at", 0, 2 * MAX_OUTCOMES)
+        self._warned = [str(kind) for kind in learned["warned"]]
+        return pairer.resume(labels.declared(learned["strata"]) if learned["strata"] else (), snapshot.buffers)

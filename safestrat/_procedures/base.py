@@ -1,0 +1,153 @@
+"""What every procedure does: take blocks, remember strata, keep a history."""
+
+from collections.abc import Sequence
+from typing import Any, Generic, Self, TypeVar
+
+import numpy as np
+
+from .._base import checks, labels, limits
+from .._base.labels import Label
+from .._base.progress import Advance
+from .._base.results import History
+from .._base.stateful import Snapshot, Stateful
+from .._core.engine import Engine
+from .._data.blocks import Blocks
+from .._settings import crosstalk as crosstalks
+from .._settings.prior import BetaPrior
+
+EngineType = TypeVar("EngineType", bound=Engine)
+
+
+def common_settings(alpha: object, history: object) -> dict[str, Any]:
+    return {"alpha": checks.level(alpha), "history": checks.flag(history, "history")}
+
+
+def betting_settings(crosstalk: object, prior: object) -> dict[str, Any]:
+    if not isinstance(prior, BetaPrior):
+        raise ValueError(f"prior must be a BetaPrior, not {checks.shown(prior)}")
+    return {"crosstalk": crosstalks.checked(crosstalk), "prior": prior}
+
+
+class Procedure(Stateful, Generic[EngineType]):
+    _HISTORY_COLUMNS: tuple[str, ...]
+
+    def __init__(self, settings: dict[str, Any], strata: Sequence[Label] | None) -> None:
+        """With `strata`, no others are accepted."""
+        super().__init__()
+        self._settings = settings
+        self._declared = strata
+        self._index: dict[Label, int] = {}
+        self._engine = self._new_engine()
+        if strata is not None:
+            self._admit(strata)
+
+    def _new_engine(self) -> EngineType:
+        raise NotImplementedError
+
+    def _results(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def _summary(self) -> str:
+        raise NotImplementedError
+
+    def update(self, blocks: Blocks) -> Self:
+        """Takes the blocks that have arrived since the last call, and returns this object.
+
+        If it raises, Ctrl-C included, the object is left as it was.
+        """
+        self._update(checks.instance(blocks, "blocks", Blocks), None)
+        return self
+
+    def _update(self, blocks: Blocks, progress: Advance | None) -> None:
+        with self._lock:
+            engine, known = self._engine, len(self._index)
+            if engine.outcomes + blocks._table.outcomes > limits.MAX_OUTCOMES:
+                raise ValueError(f"blocks would pass the limit of {limits.MAX_OUTCOMES:.0e} outcomes")
+            before = engine.blocks
+            try:
+                engine.update(blocks._table, self._indexes(blocks._strata), progress)
+            except BaseException:
+                if engine.blocks == before and self._declared is None:
+                    self._index = dict(list(self._index.items())[:known])
+                    engine.set_strata(known)
+                raise
+
+    def _indexes(self, strata: Sequence[Label]) -> list[int]:
+        index = self._index
+        try:
+            return [index[label] for label in strata]
+        except KeyError:
+            new = [label for label in strata if label not in index]
+        if self._declared is not None:
+            raise ValueError(
+                f"stratum {checks.shown(new[0])} was not declared; the strata are {checks.listed(index)}"
+            )
+        self._admit(new)
+        return [index[label] for label in strata]
+
+    def _admit(self, strata: Sequence[Label]) -> None:
+        count = len(self._index) + len(strata)
+        limits.check_strata(count, "stratum")
+        needed = self._engine.bytes_for(count)
+        if needed > limits.MAX_STATE_BYTES:
+            raise ValueError(
+                f"a {type(self).__name__} of {count:,} strata needs {needed / 2**20:,.0f} MiB, but "
+                f"the limit is {limits.MAX_STATE_BYTES // 2**20}; use fewer strata or cells "
+                "(is the stratum an id?)"
+            )
+        self._engine.set_strata(count)
+        self._index.update(zip(strata, range(len(self._index), count), strict=True))
+
+    def _recipe(self) -> crosstalks.Recipe:
+        return crosstalks.recipe_for(self._settings["crosstalk"], self._settings["prior"])
+
+    @property
+    def alpha(self) -> float:
+        return float(self._settings["alpha"])
+
+    @property
+    def blocks(self) -> int:
+        """How many blocks have been taken."""
+        with self._lock:
+            return self._engine.blocks
+
+    @property
+    def strata(self) -> tuple[Label, ...]:
+        """The strata as declared, or else those seen so far, sorted."""
+        with self._lock:
+            return tuple(self._declared or labels.in_order(self._index))
+
+    @property
+    def history(self) -> History:
+        """The results after each block."""
+        with self._lock:
+            rows = self._engine.history_rows()
+        if rows is None:
+            raise AttributeError("no history is kept with history=False")
+        table = np.frombuffer(rows).reshape(-1, self._engine.columns)
+        history = History(block=np.arange(1, len(table) + 1))
+        history.update(zip(self._HISTORY_COLUMNS, table.T.copy(), strict=True))
+        return history
+
+    def to_dict(self) -> dict[str, Any]:
+        """The current results as plain values that JSON can hold. None stands for infinity."""
+        with self._lock:
+            return {
+                "procedure": type(self).__name__,
+                "blocks": self.blocks,
+                "alpha": self.alpha,
+                **self._results(),
+            }
+
+    def __repr__(self) -> str:
+        with self._lock:
+            return f"{type(self).__name__}(blocks={self.blocks}, {self._summary()})"
+
+    def _capture(self) -> Snapshot:
+        return Snapshot(self._settings, {"strata": list(self._index)}, self._engine.dump())
+
+    def _resume(self, snapshot: Snapshot) -> bool:
+        strata = snapshot.learned["strata"]
+        if strata:
+            self._indexes(labels.declared(strata))
+        return list(self._index) == strata and self._engine.restore(snapshot.buffers)

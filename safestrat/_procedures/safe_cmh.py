@@ -1,0 +1,77 @@
+"""The conditional test for whole tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from .._base import checks
+from .._base.labels import UNSTRATIFIED, Label
+from .._base.results import Interval
+from .._core.conditional import ConditionalEngine
+from .base import common_settings
+from .evidence import ALTERNATIVES, Evidence
+
+
+class SafeCMH(Evidence[ConditionalEngine]):
+    """An anytime-valid Cochran-Mantel-Haenszel test, with a sequence for the common odds ratio.
+
+    Each block is a table, and is conditioned on its own margins. So tables may have any size, and
+    base rates and allocation may drift from one to the next. Their labels play no part.
+
+    Parameters
+    ----------
+    alpha : float
+    prior_scale : float
+        The standard deviation of the normal prior on the log odds ratio.
+    alternative : {"two-sided", "greater", "less"}
+        A one-sided test uses half of the prior, for the test and for the interval.
+    history : bool
+        Whether to keep log E and the interval after every table.
+
+    Examples
+    --------
+    >>> import safestrat as ss
+    >>> tables = ss.Blocks([10, 4], [22, 13], ["north", "south"], na=50, nb=50)
+    >>> cmh = ss.SafeCMH().update(tables)
+    >>> cmh.rejected, round(cmh.interval.low, 2), round(cmh.interval.high, 2)
+    (True, 1.12, 11.07)
+    """
+
+    _HISTORY_COLUMNS = ("log_e_value", "low", "high")
+
+    def __init__(
+        self,
+        *,
+        alpha: float = 0.05,
+        prior_scale: float = 1.0,
+        alternative: str = "two-sided",
+        history: bool = True,
+    ) -> None:
+        settings = {
+            **common_settings(alpha, history),
+            "prior_scale": checks.number(prior_scale, "prior_scale", 1e-4, 100),
+            "alternative": checks.choice(alternative, "alternative", ALTERNATIVES),
+        }
+        super().__init__(settings, (UNSTRATIFIED,))
+
+    def _new_engine(self) -> ConditionalEngine:
+        settings = self._settings
+        below, above = settings["alternative"] != "greater", settings["alternative"] != "less"
+        return ConditionalEngine(self.alpha, settings["history"], settings["prior_scale"], below, above)
+
+    def _indexes(self, strata: Sequence[Label]) -> list[int]:
+        return [0] * len(strata)
+
+    @property
+    def interval(self) -> Interval:
+        """The odds ratios that the tables so far do not reject, if all tables share one.
+
+        It does not depend on the order of the tables, so it is not intersected with earlier ones.
+        """
+        with self._lock:
+            return Interval(*self._engine.interval(0))
+
+    def _results(self) -> dict[str, Any]:
+        return {**super()._results(), "effect": "odds_ratio", "interval": self.interval.to_dict()}
+
+    def _summary(self) -> str:
+        return f"{super()._summary()}, odds_ratio={self.interval}"

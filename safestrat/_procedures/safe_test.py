@@ -1,0 +1,120 @@
+"""The test of Turner and Grünwald."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from .._base import checks, labels
+from .._base.labels import ByStratum, Label
+from .._base.progress import Advance
+from .._base.results import exp_or_infinity
+from .._core.testing import TestEngine
+from .._data.blocks import Blocks, is_one_table_per_stratum
+from .._settings import combiners
+from .._settings.combiners import PRODUCT, Combiner
+from .._settings.crosstalk import Crosstalk
+from .._settings.prior import DEFAULT_PRIOR, BetaPrior
+from . import multiplicity
+from .base import betting_settings, common_settings
+from .evidence import ALTERNATIVES, Evidence
+
+
+class SafeTest(Evidence[TestEngine]):
+    """Tests whether the risk difference is `null` in every stratum. Look and stop at will.
+
+    Parameters
+    ----------
+    strata : sequence of labels, optional
+        If given, any other label is an error. Every combiner but the product needs them, and so
+        do `e_holm` and `e_bh`.
+    alpha : float
+        The most that the chance of ever rejecting a true null may be.
+    crosstalk : str, KnownOddsRatio or KnownDifference
+        How the strata learn from one another: "adaptive", "none", "control", "odds",
+        "difference" or "mix". It affects power only.
+    combiner : Product, Average, PseudoBayes or Switch
+    null : float
+        The treatment rate minus the control rate, under the null hypothesis.
+    alternative : {"two-sided", "greater", "less"}
+        With "greater" the null hypothesis is that no stratum's difference exceeds `null`.
+    prior : BetaPrior
+    history : bool
+        Whether to keep log E after every block. Without it, memory is constant.
+
+    Examples
+    --------
+    >>> import safestrat as ss
+    >>> test = ss.SafeTest().update(ss.Blocks([0, 0, 1, 0] * 5, [1, 1, 1, 0] * 5))
+    >>> test.rejected, round(test.log_e_value, 2)
+    (True, 3.38)
+    """
+
+    _HISTORY_COLUMNS = ("log_e_value",)
+
+    def __init__(
+        self,
+        strata: Iterable[Any] | None = None,
+        *,
+        alpha: float = 0.05,
+        crosstalk: Crosstalk = "adaptive",
+        combiner: Combiner = PRODUCT,
+        null: float = 0.0,
+        alternative: str = "two-sided",
+        prior: BetaPrior = DEFAULT_PRIOR,
+        history: bool = True,
+    ) -> None:
+        declared = None if strata is None else labels.declared(strata)
+        if declared is None and combiners.checked(combiner) != PRODUCT:
+            raise ValueError(f"strata must be declared to use {type(combiner).__name__}")
+        settings = {
+            "strata": declared,
+            **common_settings(alpha, history),
+            **betting_settings(crosstalk, prior),
+            "combiner": combiners.checked(combiner),
+            "null": checks.number(null, "null", -1, 1, ends=False),
+            "alternative": checks.choice(alternative, "alternative", ALTERNATIVES),
+        }
+        super().__init__(settings, declared)
+
+    def _new_engine(self) -> TestEngine:
+        settings = self._settings
+        low = -1 if settings["alternative"] == "greater" else settings["null"]
+        high = 1 if settings["alternative"] == "less" else settings["null"]
+        combiner = settings["combiner"]._compiled(self._declared or ())
+        return TestEngine(self.alpha, settings["history"], self._recipe(), combiner, low, high)
+
+    def _update(self, blocks: Blocks, progress: Advance | None) -> None:
+        if len(blocks._strata) > 1 and self.blocks == 0 and is_one_table_per_stratum(blocks):
+            checks.warn(
+                "These blocks are one table per stratum, from which SafeTest learns next to "
+                "nothing. If no more will come, use SafeCMH."
+            )
+        super()._update(blocks, progress)
+
+    @property
+    def stratum_log_e_values(self) -> dict[Any, float]:
+        """Each stratum's own current log e-value, whatever the combiner."""
+        with self._lock:
+            values = self._engine.stratum_log_e()
+            return ByStratum({label: values[self._index[label]] for label in self.strata})
+
+    @property
+    def stratum_e_values(self) -> dict[Any, float]:
+        logs = self.stratum_log_e_values
+        return ByStratum({label: exp_or_infinity(value) for label, value in logs.items()})
+
+    def e_holm(self) -> tuple[Label, ...]:
+        """The strata with an effect. The chance that any is named wrongly is at most alpha."""
+        return multiplicity.e_holm(self._family(), self.alpha)
+
+    def e_bh(self) -> tuple[Label, ...]:
+        """The strata with an effect. The expected share named wrongly is at most alpha."""
+        return multiplicity.e_bh(self._family(), self.alpha)
+
+    def _family(self) -> dict[Label, float]:
+        if self._declared is None:
+            raise ValueError("strata must be declared to choose among them: their number matters")
+        return self.stratum_log_e_values
+
+    def _results(self) -> dict[str, Any]:
+        strata = [{"stratum": k, "log_e_value": v} for k, v in self.stratum_log_e_values.items()]
+        return {"null": self._settings["null"], **super()._results(), "strata": strata}

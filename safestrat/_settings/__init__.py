@@ -1,0 +1,1 @@
+"""The settings of a procedure, and their translation for the core."""

@@ -1,0 +1,66 @@
+/* The arithmetic on rows of cells, as the Cython modules see it.
+ *
+ * Each kernel is written once, against the operations of vector_*.h, and compiled once for each
+ * instruction set. A lane's result never depends on its neighbours. kernels.pxd documents the
+ * table of functions.
+ */
+#ifndef SAFESTRAT_KERNELS_H
+#define SAFESTRAT_KERNELS_H
+
+#include <stddef.h>
+
+#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
+#define SS_X86 1
+#else
+#define SS_X86 0
+#endif
+
+/* Stands for log 0, so that differences of logarithms are never NaN. */
+#define SS_LOG_ZERO (-1e300)
+
+typedef enum { SS_DIFFERENCE, SS_RATIO } ss_effect;
+typedef enum { SS_PORTABLE, SS_AVX2, SS_AVX512 } ss_instruction_set;
+
+/* Complements are carried along, because 1 - a has no digits left when a is near 1. */
+typedef struct { double a, not_a, b, not_b; } ss_rates;
+
+typedef struct { double ya, na, yb, nb; } ss_block;
+
+/* One group of one stratum in a round, turned so that the projection raises its rate. */
+typedef struct { double rate, not_rate, weight, successes, outcomes; } ss_stream;
+
+/* A density on t = logit(r) - logit(mode), which is 1 at t = 0:
+ * exp(slope t) times the product of (1 + share (exp(+-t) - 1))^power over three factors. */
+typedef struct {
+    double mode, not_mode, width;
+    double slope, left_slope, right_slope;
+    double power[3], share[3];
+    int falling[3];
+} ss_density;
+
+typedef struct {
+    void (*project)(ss_effect, const ss_rates *, double, double, const double *, ptrdiff_t,
+                    ss_rates *);
+    void (*add_line_bets)(ss_effect, const ss_rates *, const ss_block *, const double *, ptrdiff_t,
+                          double *);
+    void (*add_round_bets)(const ss_stream *, ptrdiff_t, const double *, ptrdiff_t, double *);
+    void (*log_sum)(const double *, ptrdiff_t, ptrdiff_t, const double *, double, ptrdiff_t,
+                    double *);
+    void (*add_shared_bets)(const double *, const double *, ptrdiff_t, double *);
+    ptrdiff_t (*mark_reached)(const double *, ptrdiff_t, ptrdiff_t, const double *, double,
+                              ptrdiff_t, double *, ptrdiff_t *);
+    void (*density_nodes)(const ss_density *, const double *, ptrdiff_t, double *, double *);
+    void (*grid_weights)(const double *, const ss_block *, ptrdiff_t, double *);
+} ss_kernels;
+
+/* NULL unless this build and this processor both have the instruction set. */
+const ss_kernels *ss_kernels_for(ss_instruction_set wanted);
+
+/* b - a, from whichever pair of rates has the more digits. */
+static inline double ss_difference(const ss_rates *rates)
+{
+    const double differences[2] = {rates->b - rates->a, rates->not_a - rates->not_b};
+    return differences[rates->a + rates->b > 1];
+}
+
+#endif

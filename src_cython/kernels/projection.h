@@ -1,0 +1,266 @@
+/* The KL projection of an estimate on lines of equal risk difference or equal risk ratio.
+ *
+ * Nothing is remembered between blocks: the start is a Taylor series around the estimate, which
+ * is as close as the last block's answer would be, and needs no saving or splitting.
+ */
+
+/* The most by which E[S] may exceed 1, for each outcome of the block. */
+#define TOLERANCE 1e-12
+#define LAGUERRE_STEPS 10
+#define BISECTION_STEPS 62
+
+typedef struct { vec a, not_a, b, not_b; } point;
+
+/* The successes and failures that the estimate expects of a block. */
+typedef struct { point count; vec successes, failures, outcomes, per_outcome; } expectation;
+
+/* A point of the line b - a = up - down: x is the smaller rate and z the smaller complement.
+ * They add up to `length`, and both are kept so that each has all its digits. */
+typedef struct { vec up, down, length, x, z; } position;
+
+/* How a on the line moves with the distance of the line from the estimate. */
+typedef struct { vec difference, first, second, third; } series;
+
+INLINE point broadcast(const ss_rates *rates)
+{
+    const point p = {v_set(rates->a), v_set(rates->not_a), v_set(rates->b), v_set(rates->not_b)};
+    return p;
+}
+
+INLINE expectation expect(const ss_rates *estimate, double na, double nb)
+{
+    const ss_rates count = {na * estimate->a, na * estimate->not_a,
+                            nb * estimate->b, nb * estimate->not_b};
+    const expectation e = {broadcast(&count), v_set(count.a + count.b),
+                           v_set(count.not_a + count.not_b), v_set(na + nb), v_set(1 / (na + nb))};
+    return e;
+}
+
+INLINE point project_on_equality(const expectation *e)
+{
+    const vec mean = v_mul(e->successes, e->per_outcome);
+    const vec not_mean = v_mul(e->failures, e->per_outcome);
+    const point p = {mean, not_mean, mean, not_mean};
+    return p;
+}
+
+INLINE series expand(const ss_rates *estimate, double na, double nb)
+{
+    const double per_a = 1 / na, per_b = 1 / nb;
+    const double variance_a = estimate->a * estimate->not_a * per_a;
+    const double variance_b = estimate->b * estimate->not_b * per_b;
+    const double skew_a = (estimate->not_a - estimate->a) * per_a;
+    const double skew_b = (estimate->not_b - estimate->b) * per_b;
+    const double precision = 1 / (variance_a + variance_b);
+    const double share_a = variance_a * precision, share_b = variance_b * precision;
+    const double bend = share_a * share_b * precision, skew = skew_a + skew_b;
+    const double twist = skew_b * skew_b - variance_b * per_b - skew_a * skew_a + variance_a * per_a
+                         - 2 * skew * (share_b * skew_b - share_a * skew_a);
+    const series s = {v_set(ss_difference(estimate)), v_set(-share_a), v_set(bend * skew),
+                      v_set(bend * precision * twist)};
+    return s;
+}
+
+INLINE position on_line(vec difference)
+{
+    position at;
+    at.up = v_max(difference, ZERO);
+    at.down = v_sub(at.up, difference);
+    at.length = v_sub(ONE, v_abs(difference));
+    at.x = at.z = ZERO;
+    return at;
+}
+
+INLINE point rates_at(const position *at)
+{
+    const point p = {v_add(at->x, at->down), v_add(at->z, at->up),
+                     v_add(at->x, at->up), v_add(at->z, at->down)};
+    return p;
+}
+
+INLINE void move(position *at, vec step)
+{
+    at->x = v_add(at->x, step);
+    at->z = v_sub(at->z, step);
+}
+
+/* The projection's condition is a cubic in x, positive below the root. These are its Taylor
+ * coefficients at a position (the third is the number of outcomes), and the cubic's denominator
+ * as a derivative of the log likelihood. */
+typedef struct { vec value, first, second, denominator; } condition;
+
+INLINE condition condition_at(const expectation *e, const position *at)
+{
+    const point p = rates_at(at);
+    const vec rising = v_mul_add(e->count.a, p.b, v_mul(e->count.b, p.a));
+    const vec falling = v_mul_add(e->count.not_a, p.not_b, v_mul(e->count.not_b, p.not_a));
+    const vec both = v_mul(p.a, p.b), neither = v_mul(p.not_a, p.not_b);
+    const vec sum = v_add(p.a, p.b), not_sum = v_add(p.not_a, p.not_b);
+    condition c;
+    c.value = v_mul_from(falling, both, v_mul(rising, neither));
+    c.first = v_mul_from(falling, sum, v_mul_from(rising, not_sum,
+                  v_mul_add(e->successes, neither, v_mul(e->failures, both))));
+    c.second = v_mul_add(e->failures, sum, v_mul_from(e->successes, not_sum, v_sub(rising, falling)));
+    c.denominator = v_mul(both, neither);
+    return c;
+}
+
+/* The derivative times the line's length bounds E[S] - 1 over the whole line. */
+INLINE mask is_exact(const expectation *e, const position *at, const condition *c)
+{
+    const vec allowed = v_mul(c->denominator, v_mul(e->outcomes, v_set(TOLERANCE)));
+    return v_both(v_at_most(v_mul(v_abs(c->value), at->length), allowed),
+                  v_less(ZERO, v_min(at->x, at->z)));
+}
+
+/* The least fractions of the line's length that x and z can be at the root. */
+INLINE void least_fractions(const expectation *e, const position *at, vec *x, vec *z)
+{
+    const mask b_is_larger = v_less(ZERO, at->up);
+    *x = v_mul(v_select(b_is_larger, e->count.a, e->count.b), e->per_outcome);
+    *z = v_mul(v_select(b_is_larger, e->count.not_b, e->count.not_a), e->per_outcome);
+}
+
+/* The series' guess, pulled into the root's bounds: the pooled mean lies between a and b. */
+INLINE position start(const ss_rates *estimate, const expectation *e, const series *s,
+                      vec difference)
+{
+    position at = on_line(difference);
+    const vec t = v_sub(difference, s->difference), gap = v_abs(difference);
+    const vec shift = v_mul(t, v_mul_add(t, v_mul_add(t, s->third, s->second), s->first));
+    const point pooled = project_on_equality(e);
+    vec least_x, least_z;
+    least_fractions(e, &at, &least_x, &least_z);
+    least_x = v_max(v_mul(least_x, at.length), v_sub(pooled.a, gap));
+    least_z = v_max(v_mul(least_z, at.length), v_sub(pooled.not_a, gap));
+    vec x = v_add(v_sub(v_set(estimate->a), at.down), shift);
+    vec z = v_sub(v_sub(v_set(estimate->not_a), at.up), shift);
+    x = v_max(v_min(x, v_sub(at.length, least_z)), least_x);
+    z = v_max(v_min(z, v_sub(at.length, least_x)), least_z);
+    const mask x_is_finer = v_less(x, z);
+    at.x = v_select(x_is_finer, x, v_sub(at.length, z));
+    at.z = v_select(x_is_finer, v_sub(at.length, x), z);
+    return at;
+}
+
+/* One Householder step: four times the digits for one division. Wild steps are not taken. */
+INLINE void refine(const expectation *e, position *at)
+{
+    const condition c = condition_at(e, at);
+    const vec mixed = v_mul(c.value, c.second);
+    const vec halley = v_sub(v_mul(c.first, c.first), mixed);
+    const vec divisor = v_mul_from(v_mul(c.value, c.value), e->outcomes,
+                                   v_mul(c.first, v_sub(mixed, halley)));
+    const vec step = v_div(v_mul(c.value, halley), divisor);
+    const vec reach = v_mul(v_min(at->x, at->z), v_set(0.5));
+    move(at, v_select(v_less(v_abs(step), reach), step, ZERO));
+}
+
+/* Bisects log(x / z) between its bounds. It is slow, and cannot fail. */
+KERNEL void bisect(const expectation *e, position *at)
+{
+    vec low, high;
+    least_fractions(e, at, &low, &high);
+    high = v_div(ONE, high);
+    for (int step = 0; step < BISECTION_STEPS; step++) {
+        const vec odds = v_sqrt(v_mul(low, high));
+        at->z = v_div(at->length, v_add(ONE, odds));
+        at->x = v_mul(odds, at->z);
+        const mask below_root = v_less(ZERO, condition_at(e, at).value);
+        low = v_select(below_root, odds, low);
+        high = v_select(below_root, high, odds);
+    }
+}
+
+/* Laguerre's method, which never overshoots because the cubic's three roots are real. */
+INLINE void make_exact(const expectation *e, position *at)
+{
+    mask exact;
+    for (int step = 0;; step++) {
+        const condition c = condition_at(e, at);
+        exact = is_exact(e, at, &c);
+        if (v_bits(exact) == ALL_LANES) return;
+        if (step == LAGUERRE_STEPS) break;
+        const vec thrice = v_mul(c.value, v_set(3));
+        const vec root = v_sqrt(v_abs(v_mul_from(thrice, c.second, v_mul(c.first, c.first))));
+        move(at, v_select(exact, ZERO, v_div(thrice, v_sub(v_add(root, root), c.first))));
+    }
+    position safe = *at;
+    bisect(e, &safe);
+    at->x = v_select(exact, at->x, safe.x);
+    at->z = v_select(exact, at->z, safe.z);
+}
+
+/* Projects on up to BATCH lines. Passes that are each short let the processor overlap vectors. */
+#define BATCH (8 * WIDTH)
+
+INLINE void project_on_differences(const ss_rates *estimate, const expectation *e, const series *s,
+                                   const double *differences, ptrdiff_t lines, point *projected)
+{
+    position at[BATCH / WIDTH];
+    for (ptrdiff_t i = 0, v = 0; i < lines; i += WIDTH, v++)
+        at[v] = start(estimate, e, s, v_load(differences + i, lines - i));
+    for (ptrdiff_t i = 0, v = 0; i < lines; i += WIDTH, v++) refine(e, &at[v]);
+    for (ptrdiff_t i = 0, v = 0; i < lines; i += WIDTH, v++) {
+        position here = at[v];
+        make_exact(e, &here);
+        projected[v] = rates_at(&here);
+    }
+}
+
+/* The larger rate and its complement solve two quadratics with one discriminant. */
+INLINE point project_on_ratio(const expectation *e, vec ratio)
+{
+    const mask b_is_larger = v_less(ONE, ratio);
+    const vec divisor = v_div(ONE, v_max(ratio, ONE));
+    const vec shrink = v_mul(v_min(ratio, ONE), divisor);
+    const vec not_shrink = v_mul(v_abs(v_sub(ratio, ONE)), divisor);
+    const vec large_failures = v_select(b_is_larger, e->count.not_b, e->count.not_a);
+    const vec small_failures = v_select(b_is_larger, e->count.not_a, e->count.not_b);
+    const vec reach = v_add(e->successes, large_failures);
+
+    const vec square = v_mul(v_add(shrink, shrink), e->outcomes);
+    const vec linear = v_mul_from(shrink, e->failures, v_mul(reach, not_shrink));
+    const vec constant = v_mul(v_add(not_shrink, not_shrink), large_failures);
+    const vec root = v_sqrt(v_mul_add(square, constant, v_mul(linear, linear)));
+    const vec sum = v_add(root, v_abs(linear));
+    const mask positive = v_less(ZERO, linear);
+
+    const vec not_large = v_div(v_select(positive, constant, sum), v_select(positive, sum, square));
+    const vec large = v_div(v_add(e->successes, e->successes),
+        v_add(root, v_mul_add(shrink, v_add(e->successes, small_failures), reach)));
+    const vec small = v_mul(shrink, large), not_small = v_mul_add(shrink, not_large, not_shrink);
+    const point p = {
+        v_select(b_is_larger, small, large), v_select(b_is_larger, not_small, not_large),
+        v_select(b_is_larger, large, small), v_select(b_is_larger, not_large, not_small)};
+    return p;
+}
+
+INLINE void project_batch(ss_effect effect, const ss_rates *estimate, const expectation *e,
+                          const series *s, const double *values, ptrdiff_t lines, point *projected)
+{
+    if (effect == SS_DIFFERENCE) project_on_differences(estimate, e, s, values, lines, projected);
+    else for (ptrdiff_t i = 0; i < lines; i += WIDTH)
+        projected[i / WIDTH] = project_on_ratio(e, v_load(values + i, lines - i));
+}
+
+KERNEL void project(ss_effect effect, const ss_rates *estimate, double na, double nb,
+                    const double *values, ptrdiff_t lines, ss_rates *out)
+{
+    const expectation e = expect(estimate, na, nb);
+    const series s = expand(estimate, na, nb);
+    for (ptrdiff_t i = 0; i < lines; i += WIDTH) {
+        const ptrdiff_t count = lines - i < WIDTH ? lines - i : WIDTH;
+        double a[WIDTH], not_a[WIDTH], b[WIDTH], not_b[WIDTH];
+        point p;
+        project_batch(effect, estimate, &e, &s, values + i, count, &p);
+        v_store(a, p.a, WIDTH);
+        v_store(not_a, p.not_a, WIDTH);
+        v_store(b, p.b, WIDTH);
+        v_store(not_b, p.not_b, WIDTH);
+        for (ptrdiff_t lane = 0; lane < count; lane++) {
+            const ss_rates rates = {a[lane], not_a[lane], b[lane], not_b[lane]};
+            out[i + lane] = rates;
+        }
+    }
+}

@@ -1,0 +1,22 @@
+/* Compiles every kernel for the vector type in force, into the table named by KERNEL_TABLE. */
+
+#define ALL_LANES ((1 << WIDTH) - 1)
+#define ZERO v_set(0)
+#define ONE v_set(1)
+
+#include "projection.h"
+#include "bet.h"
+#include "round.h"
+#include "evidence.h"
+#include "posterior.h"
+
+const ss_kernels KERNEL_TABLE = {
+    .project = project,
+    .add_line_bets = add_line_bets,
+    .add_round_bets = add_round_bets,
+    .log_sum = log_sum,
+    .add_shared_bets = add_shared_bets,
+    .mark_reached = mark_reached,
+    .density_nodes = density_nodes,
+    .grid_weights = grid_weights,
+};

@@ -1,0 +1,177 @@
+"""The estimators. Each takes the counts, the two groups' priors, and its own settings."""
+
+cimport cython
+from libc.math cimport log
+
+from .counts cimport Tally, tally_of, total_of
+from .kernels cimport difference
+from .projection cimport away_from_edges, expecting
+from .restricted cimport DIFFERENCE_LINE, ODDS_CURVE, Beta, Curve, GridPosterior, posterior_on
+
+cdef double RESTRICTED_COST = 5000
+cdef double LARGEST_DIFFERENCE = 1 - 1e-12
+
+
+cdef class Estimator:
+    cdef bint estimate(self, Py_ssize_t stratum, double outcomes, Rates* out) noexcept nogil:
+        return False
+
+
+cdef class BetaEstimator(Estimator):
+    cdef Beta prior_a, prior_b
+
+    def __init__(self, Counts counts, prior_a, prior_b):
+        self.counts = counts
+        self.prior_a = Beta(prior_a[0], prior_a[1])
+        self.prior_b = Beta(prior_b[0], prior_b[1])
+
+
+cdef inline Rates posterior_means(const Block* a, Beta prior_a, const Block* b,
+                                  Beta prior_b) noexcept nogil:
+    """Group a's mean from the counts `a`, and group b's from the counts `b`."""
+    cdef double per_a = 1 / (a.na + (prior_a.successes + prior_a.failures))
+    cdef double per_b = 1 / (b.nb + (prior_b.successes + prior_b.failures))
+    return Rates((a.ya + prior_a.successes) * per_a, (a.na - a.ya + prior_a.failures) * per_a,
+                 (b.yb + prior_b.successes) * per_b, (b.nb - b.yb + prior_b.failures) * per_b)
+
+
+cdef class OwnMeans(BetaEstimator):
+    cdef bint estimate(self, Py_ssize_t stratum, double outcomes, Rates* out) noexcept nogil:
+        cdef const Block* own = &tally_of(self.counts, stratum).counts
+        out[0] = posterior_means(own, self.prior_a, own, self.prior_b)
+        return True
+
+
+cdef class SharedControl(BetaEstimator):
+    cdef bint estimate(self, Py_ssize_t stratum, double outcomes, Rates* out) noexcept nogil:
+        out[0] = posterior_means(&total_of(self.counts).counts, self.prior_a,
+                                 &tally_of(self.counts, stratum).counts, self.prior_b)
+        return True
+
+
+cdef class Restricted(OwnMeans):
+    def __cinit__(self):
+        self.cost = RESTRICTED_COST
+
+    cdef bint restrict(self, Curve curve, double value, Py_ssize_t stratum,
+                       Rates* out) noexcept nogil:
+        out[0] = away_from_edges(
+            posterior_on(curve, value, self.prior_a, &tally_of(self.counts, stratum).counts)
+        )
+        return True
+
+
+cdef class SharedOdds(Restricted):
+    cdef bint estimate(self, Py_ssize_t stratum, double outcomes, Rates* out) noexcept nogil:
+        cdef const Block* pooled = &total_of(self.counts).counts
+        cdef double for_b = pooled.yb * (pooled.na - pooled.ya)
+        cdef double for_a = pooled.ya * (pooled.nb - pooled.yb)
+        if for_b == 0 or for_a == 0:
+            return OwnMeans.estimate(self, stratum, outcomes, out)
+        return self.restrict(ODDS_CURVE, for_b / for_a, stratum, out)
+
+
+cdef class SharedDifference(Restricted):
+    cdef bint estimate(self, Py_ssize_t stratum, double outcomes, Rates* out) noexcept nogil:
+        cdef const Block* pooled = &total_of(self.counts).counts
+        cdef Rates means = posterior_means(pooled, self.prior_a, pooled, self.prior_b)
+        cdef double value = min(max(difference(&means), -LARGEST_DIFFERENCE), LARGEST_DIFFERENCE)
+        return self.restrict(DIFFERENCE_LINE, value, stratum, out)
+
+
+cdef class KnownEffect(Restricted):
+    cdef Curve curve
+    cdef double value
+    cdef GridPosterior grid
+
+    def __init__(self, Counts counts, prior_a, prior_b, Curve curve, double value, grid_size):
+        super().__init__(counts, prior_a, prior_b)
+        self.curve, self.value = curve, value
+        if grid_size is not None:
+            self.grid = GridPosterior(curve, value, self.prior_a, grid_size)
+            self.cost = 10 * grid_size
+
+    cdef bint estimate(self, Py_ssize_t stratum, double outcomes, Rates* out) noexcept nogil:
+        if self.grid is None:
+            return self.restrict(self.curve, self.value, stratum, out)
+        out[0] = self.grid.mean(&tally_of(self.counts, stratum).counts)
+        return True
+
+
+@cython.final
+cdef class CommonOdds:
+    """The point with the strata's common odds ratio and one stratum's overall rate."""
+
+    cdef Counts counts
+    cdef Rates rates
+    cdef double per_variance
+    cdef Py_ssize_t stratum
+    cdef unsigned long long revision
+
+    def __init__(self, Counts counts):
+        self.counts = counts
+        counts.tracks_odds = True
+
+    cdef void locate(self, Py_ssize_t stratum) noexcept nogil:
+        if self.revision == self.counts.revision and self.stratum == stratum:
+            return
+        self.revision, self.stratum = self.counts.revision, stratum
+        cdef const Tally* total = total_of(self.counts)
+        cdef const Block* own = &tally_of(self.counts, stratum).counts
+        cdef double all_successes = total.counts.ya + total.counts.yb
+        cdef double all_outcomes = total.counts.na + total.counts.nb
+        cdef double share = 2 / (all_outcomes + 1), outcomes = own.na + own.nb
+        cdef double successes = own.ya + own.yb + (all_successes + 0.5) * share
+        cdef double failures = (
+            outcomes - own.ya - own.yb + (all_outcomes - all_successes + 0.5) * share
+        )
+        self.per_variance = (outcomes + 2) * (outcomes + 2) / (successes * failures)
+        self.rates = expecting((2 + total.for_b) / (2 + total.for_a), own.na + 1, own.nb + 1,
+                               successes, failures)
+
+
+cdef class Pooled(Estimator):
+    """Posterior means whose prior is centred on the common odds ratio. It ignores the priors."""
+
+    cdef CommonOdds centre
+    cdef double strength
+
+    def __init__(self, Counts counts, prior_a, prior_b, double strength):
+        self.counts, self.strength = counts, strength
+        self.centre = CommonOdds(counts)
+
+    cdef bint estimate(self, Py_ssize_t stratum, double outcomes, Rates* out) noexcept nogil:
+        cdef const Block* own = &tally_of(self.counts, stratum).counts
+        # A large bet on little knowledge loses more than the block can give.
+        if outcomes > 4 * (own.na + own.nb + 5):
+            return False
+        self.centre.locate(stratum)
+        cdef const Rates* centre = &self.centre.rates
+        cdef double weight = self.strength * self.centre.per_variance
+        out[0] = away_from_edges(posterior_means(
+            own, Beta(weight * centre.a, weight * centre.not_a),
+            own, Beta(weight * centre.b, weight * centre.not_b),
+        ))
+        return True
+
+
+@cython.final
+cdef class Mixture:
+    def __init__(self, Counts counts, recipe):
+        """`recipe` lists (weight, estimator class, its arguments after the counts)."""
+        cdef Estimator estimator
+        cdef CommonOdds centre = None
+        if not 0 < len(recipe) <= MOST_MEMBERS:
+            raise IndexError(len(recipe))
+        self.counts = counts
+        self.members = []
+        for weight, kind, arguments in recipe:
+            estimator = kind(counts, *arguments)
+            if isinstance(estimator, Pooled):
+                # One centre serves them all, and is the dearer half of their work.
+                centre = (<Pooled>estimator).centre = centre or (<Pooled>estimator).centre
+            self.members.append(estimator)
+            self.estimators[self.size] = <void*>estimator
+            self.log_weights[self.size] = log(weight)
+            self.cost += estimator.cost + 50
+            self.size += 1

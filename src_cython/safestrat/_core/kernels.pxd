@@ -1,0 +1,64 @@
+# The C arithmetic under kernels/, and the choice of instruction set.
+
+cdef extern from "kernels/kernels.h" nogil:
+    const double LOG_ZERO "SS_LOG_ZERO"
+
+    ctypedef enum Effect "ss_effect":
+        DIFFERENCE "SS_DIFFERENCE"
+        RATIO "SS_RATIO"
+
+    ctypedef struct Rates "ss_rates":
+        double a, not_a, b, not_b
+
+    # One block, or the sum of several.
+    ctypedef struct Block "ss_block":
+        double ya, na, yb, nb
+
+    ctypedef struct Stream "ss_stream":
+        double rate, not_rate, weight, successes, outcomes
+
+    ctypedef struct Density "ss_density":
+        double mode, not_mode, width
+        double slope, left_slope, right_slope
+        double power[3]
+        double share[3]
+        int falling[3]
+
+    ctypedef struct Kernels "ss_kernels":
+        # The projection of an estimate on each line "effect = values[i]".
+        void project(Effect effect, const Rates* estimate, double na, double nb,
+                     const double* values, Py_ssize_t lines, Rates* out) noexcept nogil
+        # log_e[i] += log S against the line "effect = values[i]".
+        void add_line_bets(Effect effect, const Rates* estimate, const Block* block,
+                           const double* values, Py_ssize_t lines, double* log_e) noexcept nogil
+        # log_e[i] += log S of a round, against the null at distances[i] from the estimate.
+        void add_round_bets(const Stream* streams, Py_ssize_t count, const double* distances,
+                            Py_ssize_t cells, double* log_e) noexcept nogil
+        # out[i] = log of the sum over r of exp(offsets[r] + scale * rows[r * stride + i]).
+        void log_sum(const double* rows, Py_ssize_t stride, Py_ssize_t count,
+                     const double* offsets, double scale, Py_ssize_t cells,
+                     double* out) noexcept nogil
+        # log_e[i] += log(1 - share + share * S), given the log odds of the share.
+        void add_shared_bets(const double* log_odds, const double* log_s, Py_ssize_t cells,
+                             double* log_e) noexcept nogil
+        # Sets each zero mark to 1 where the rows' mixture has reached the level. Lists those
+        # cells in `marked`, and returns their number.
+        Py_ssize_t mark_reached(const double* rows, Py_ssize_t stride, Py_ssize_t count,
+                                const double* log_weights, double level, Py_ssize_t cells,
+                                double* marks, Py_ssize_t* marked) noexcept nogil
+        # The density times r, and times 1 - r, as integrands in u, where t = width * sinh(u).
+        void density_nodes(const Density* density, const double* nodes, Py_ssize_t count,
+                           double* with_r, double* with_not_r) noexcept nogil
+        # Posterior weights from five rows of logarithms: prior, a, 1 - a, b, 1 - b.
+        void grid_weights(const double* logs, const Block* tally, Py_ssize_t points,
+                          double* weights) noexcept nogil
+
+    double difference "ss_difference"(const Rates* rates) noexcept
+
+# The portable kernels, which are the fastest for a row of one, and the widest allowed.
+cdef const Kernels* scalar
+cdef const Kernels* vector
+
+
+cdef inline const Kernels* kernels_for(Py_ssize_t cells) noexcept nogil:
+    return scalar if cells == 1 else vector

@@ -1,0 +1,31 @@
+"""Picks the instruction set when the package is imported."""
+
+cdef extern from "kernels/kernels.h":
+    ctypedef enum InstructionSet "ss_instruction_set":
+        SS_PORTABLE
+        SS_AVX2
+        SS_AVX512
+
+    const Kernels* ss_kernels_for(InstructionSet wanted)
+
+cdef dict INSTRUCTION_SETS = {"portable": SS_PORTABLE, "avx2": SS_AVX2, "avx512": SS_AVX512}
+
+
+def available():
+    """The instruction sets that can run here, the widest last."""
+    return [name for name, code in INSTRUCTION_SETS.items() if ss_kernels_for(code) != NULL]
+
+
+def active():
+    return next(name for name, code in INSTRUCTION_SETS.items() if ss_kernels_for(code) == vector)
+
+
+def activate(name):
+    global vector
+    if name not in available():
+        raise KeyError(name)
+    vector = ss_kernels_for(INSTRUCTION_SETS[name])
+
+
+scalar = ss_kernels_for(SS_PORTABLE)
+activate(available().pop())
