@@ -1,3 +1,12 @@
+"""Anytime-valid tests and confidence sequences for stratified 2x2 data.
+
+Group a is control, group b is treatment, and every effect is b relative to a. Start with
+`Blocks.from_records` and `analyze`.
+"""
+
+import importlib as _importlib
+import typing as _typing
+
 from ._base.checks import DataWarning
 from ._base.results import History, Interval
 from ._data.blocks import Blocks
@@ -10,3 +19,81 @@ from ._procedures.stratum_cs import StratumCS
 from ._settings.combiners import Average, Product, PseudoBayes, Switch
 from ._settings.crosstalk import KnownDifference, KnownOddsRatio
 from ._settings.prior import BetaPrior
+
+__version__ = "1.0.0"
+
+__all__ = [
+    "Average",
+    "BetaPrior",
+    "BlockBuilder",
+    "Blocks",
+    "DataWarning",
+    "Design",
+    "Estimate",
+    "FixedN",
+    "History",
+    "Interval",
+    "KnownDifference",
+    "KnownOddsRatio",
+    "MaxCS",
+    "MeanCS",
+    "MinCS",
+    "Product",
+    "PseudoBayes",
+    "Report",
+    "SafeCMH",
+    "SafeTest",
+    "Scenario",
+    "Simulation",
+    "StratumCS",
+    "Switch",
+    "analyze",
+    "design",
+    "fixed_n",
+    "load",
+    "plot",
+    "r_bridge",
+    "save",
+    "simulate",
+]
+
+if _typing.TYPE_CHECKING:
+    from . import plot
+    from ._planning.design import design
+    from ._planning.plan import Design
+    from ._planning.scenario import Scenario
+    from ._planning.simulate import simulate
+    from ._planning.simulation import Estimate, Simulation
+    from ._procedures.fixed_n import FixedN, fixed_n
+    from ._r import r_bridge
+    from ._report.analyze import analyze
+    from ._report.report import Report
+    from ._storage.files import load, save
+else:
+    # Imported on first use, so that packages which need only the procedures start quickly.
+    _LATER = {
+        "Design": "._planning.plan",
+        "Estimate": "._planning.simulation",
+        "FixedN": "._procedures.fixed_n",
+        "Report": "._report.report",
+        "Scenario": "._planning.scenario",
+        "Simulation": "._planning.simulation",
+        "analyze": "._report.analyze",
+        "design": "._planning.design",
+        "fixed_n": "._procedures.fixed_n",
+        "load": "._storage.files",
+        "plot": ".plot",
+        "r_bridge": "._r",
+        "save": "._storage.files",
+        "simulate": "._planning.simulate",
+    }
+
+    def __getattr__(name):
+        if name not in _LATER:
+            raise AttributeError(f"module 'safestrat' has no attribute {name!r}")
+        module = _importlib.import_module(_LATER[name], __name__)
+        globals()[name] = module if name == "plot" else getattr(module, name)
+        return globals()[name]
+
+    def __dir__():
+        return sorted({*globals(), *__all__})

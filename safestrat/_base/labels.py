@@ -37,8 +37,10 @@ def as_label(value: Any) -> Label | None:
 
 def label(value: object, name: str) -> Label:
     result = as_label(value)
-    if result is None or isinstance(value, list | dict | set) or getattr(value, "ndim", 0):
-        raise ValueError(f"{name} must be a label, such as a text or a number, not {checks.shown(value)}")
+    if result is None or isinstance(value, list | dict | set) or getattr(value, "ndim", 0) > 0:
+        raise ValueError(
+            f"{name} must be a label, such as a text or a number, not {checks.shown(value)}"
+        )
     return result
 
 
@@ -70,7 +72,9 @@ def is_mapping(values: object) -> bool:
 
 def by_label(values: Any, name: str, check: Callable[[Any, str], T]) -> dict[Label, T]:
     if not is_mapping(values):
-        raise ValueError(f"{name} must be a mapping from stratum to value, not {checks.shown(values)}")
+        raise ValueError(
+            f"{name} must be a mapping from stratum to value, not {checks.shown(values)}"
+        )
     labels = declared(list(values.keys()), name)
     return {
         key: check(value, f"{name}[{checks.shown(key)}]")

@@ -65,7 +65,11 @@ class History(dict[str, NDArray[Any]]):
 
     def to_dict(self) -> dict[str, list[Any]]:
         return {
-            name: (np.where(np.isfinite(values), values, np.array(None)) if values.dtype.kind == "f" else values).tolist()
+            name: (
+                np.where(np.isfinite(values), values, np.array(None))
+                if values.dtype.kind == "f"
+                else values
+            ).tolist()
             for name, values in self.items()
         }
 

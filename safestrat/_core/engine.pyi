@@ -8,6 +8,7 @@ class Engine:
     cost: float
     blocks: int
     outcomes: float
+    outcomes_a: float
     peak: float
     rejected_at: int | None
     def bytes_for(self, strata: int) -> float: ...

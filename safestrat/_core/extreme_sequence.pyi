@@ -6,6 +6,16 @@ from .estimate import _Recipe
 
 class ExtremeEngine(Engine):
     def __init__(
-        self, alpha: float, history: bool, recipe: _Recipe, effect: int, edges: Sequence[float], zooms: bool,
-        combiner: Combiner, strata: int, is_minimum: bool, wants_low: bool, wants_high: bool
+        self,
+        alpha: float,
+        history: bool,
+        recipe: _Recipe,
+        effect: int,
+        edges: Sequence[float],
+        zooms: bool,
+        combiner: Combiner,
+        strata: int,
+        is_minimum: bool,
+        wants_low: bool,
+        wants_high: bool,
     ) -> None: ...

@@ -8,6 +8,10 @@ class MeanMethod: ...
 class MeanEngine(Engine):
     methods: list[MeanMethod]
     def __init__(
-        self, alpha: float, history: bool, recipe: _Recipe, weights: Sequence[float],
-        methods: Sequence[tuple[float, type[MeanMethod], tuple[object, ...]]]
+        self,
+        alpha: float,
+        history: bool,
+        recipe: _Recipe,
+        weights: Sequence[float],
+        methods: Sequence[tuple[float, type[MeanMethod], tuple[object, ...]]],
     ) -> None: ...

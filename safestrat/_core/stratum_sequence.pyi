@@ -5,5 +5,11 @@ from .estimate import _Recipe
 
 class StratumEngine(Engine):
     def __init__(
-        self, alpha: float, history: bool, recipe: _Recipe, effect: int, edges: Sequence[float], zooms: bool
+        self,
+        alpha: float,
+        history: bool,
+        recipe: _Recipe,
+        effect: int,
+        edges: Sequence[float],
+        zooms: bool,
     ) -> None: ...

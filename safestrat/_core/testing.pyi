@@ -5,6 +5,12 @@ from .estimate import _Recipe
 class TestEngine(Engine):
     log_e: float
     def __init__(
-        self, alpha: float, history: bool, recipe: _Recipe, combiner: Combiner, low: float, high: float
+        self,
+        alpha: float,
+        history: bool,
+        recipe: _Recipe,
+        combiner: Combiner,
+        low: float,
+        high: float,
     ) -> None: ...
     def stratum_log_e(self) -> list[float]: ...

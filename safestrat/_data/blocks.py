@@ -53,7 +53,13 @@ class Blocks:
     _table: Table
 
     def __init__(
-        self, ya: ArrayLike, yb: ArrayLike, stratum: Any = None, *, na: ArrayLike = 1, nb: ArrayLike = 1
+        self,
+        ya: ArrayLike,
+        yb: ArrayLike,
+        stratum: Any = None,
+        *,
+        na: ArrayLike = 1,
+        nb: ArrayLike = 1,
     ) -> None:
         packed_ya, size = pack(ya, "ya")
         packed_yb, size_b = pack(yb, "yb")
@@ -61,8 +67,17 @@ class Blocks:
         packed_nb, sizes_b = pack(nb, "nb")
         if size is None:
             size = 1
-        if not (size_b == size or (size_b is None and size == 1)) or sizes_a is not None or sizes_b is not None:
-            given = {"ya": size, "yb": 1 if size_b is None else size_b, "na": sizes_a, "nb": sizes_b}
+        if (
+            not (size_b == size or (size_b is None and size == 1))
+            or sizes_a is not None
+            or sizes_b is not None
+        ):
+            given = {
+                "ya": size,
+                "yb": 1 if size_b is None else size_b,
+                "na": sizes_a,
+                "nb": sizes_b,
+            }
             common_length({name: length for name, length in given.items() if length is not None})
         self._strata, indexes = _pack_strata(stratum, size)
         self._table = table = Table(size, packed_ya, packed_na, packed_yb, packed_nb, indexes)
@@ -149,7 +164,12 @@ class Blocks:
 
     @classmethod
     def from_tables(
-        cls, tables: ArrayLike, stratum: Any = None, *, control_row: int = 1, success_column: int = 0
+        cls,
+        tables: ArrayLike,
+        stratum: Any = None,
+        *,
+        control_row: int = 1,
+        success_column: int = 0,
     ) -> Blocks:
         """Makes one block of each table in an array with axes (group, outcome, stratum).
 
@@ -270,7 +290,9 @@ def _pack_strata(stratum: Any, size: int) -> tuple[tuple[Label, ...], bytes]:
     return labels, indexes.tobytes()
 
 
-def _unpickle(columns: list[NDArray[np.int64]], strata: tuple[Label, ...], origin: Origin) -> Blocks:
+def _unpickle(
+    columns: list[NDArray[np.int64]], strata: tuple[Label, ...], origin: Origin
+) -> Blocks:
     blocks = assemble(columns[:4], np.array(strata, dtype=object)[columns[4]], FROM_COUNTS)
     blocks._origin = origin
     return blocks

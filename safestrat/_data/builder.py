@@ -63,10 +63,13 @@ class BlockBuilder(Stateful):
         """Takes one record or several, and returns the blocks that they finish, perhaps none."""
         with self._lock:
             # First, so that a warning which is raised as an error cannot lose finished blocks.
-            self._look_over()
+            if self.records >= self._check_at:
+                self._warn_once()
             counts, strata = self._pairer.add(group, outcome, stratum)
             coding = self._pairer.coding
-        return assemble(counts, strata, Origin("records", coding.control, coding.treated, coding.success))
+        return assemble(
+            counts, strata, Origin("records", coding.control, coding.treated, coding.success)
+        )
 
     @property
     def records(self) -> int:
@@ -97,19 +100,19 @@ class BlockBuilder(Stateful):
 
     def to_dict(self) -> dict[str, Any]:
         with self._lock:
-            return {name: getattr(self, name) for name in ("records", "unused", "remarks", "warnings")}
+            return {
+                name: getattr(self, name) for name in ("records", "unused", "remarks", "warnings")
+            }
 
     def __repr__(self) -> str:
         return f"BlockBuilder({counted(self.records, 'record')}, {self.unused:,} unused)"
 
-    def _look_over(self) -> None:
-        if self.records < self._check_at:
-            return
+    def _warn_once(self) -> None:
         for kind, message in self._pairer.problems().items():
             if kind not in self._warned:
                 self._warned.append(kind)
                 checks.warn(message)
-        self._check_at = 2 * self.records
+        self._check_at = max(2 * self.records, _FIRST_CHECK)
 
     def _capture(self) -> Snapshot:
         pairer = self._pairer
@@ -131,8 +134,13 @@ class BlockBuilder(Stateful):
             seen_failure=labels.as_label(learned["failure"]),
         )
         pairer.remarks = Counter(
-            {str(why): checks.whole(n, "remarks", 0, MAX_OUTCOMES) for why, n in learned["remarks"].items()}
+            {
+                str(why): checks.whole(n, "remarks", 0, MAX_OUTCOMES)
+                for why, n in learned["remarks"].items()
+            }
         )
         self._check_at = checks.whole(learned["check_at"], "check_at", 0, 2 * MAX_OUTCOMES)
         self._warned = [str(kind) for kind in learned["warned"]]
-        return pairer.resume(labels.declared(learned["strata"]) if learned["strata"] else (), snapshot.buffers)
+        return pairer.resume(
+            labels.declared(learned["strata"]) if learned["strata"] else (), snapshot.buffers
+        )

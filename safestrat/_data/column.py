@@ -89,7 +89,9 @@ def _column_of_objects(values: list[Any], name: str) -> Column:
         index = {value: code for code, value in enumerate(dict.fromkeys(values))}
     except TypeError:
         row = next((i for i, value in enumerate(values) if not _is_hashable(value)), 0)
-        raise ValueError(f"{name}[{row}] is {checks.shown(values[row])}, which is no label") from None
+        raise ValueError(
+            f"{name}[{row}] is {checks.shown(values[row])}, which is no label"
+        ) from None
     codes = np.fromiter(map(index.__getitem__, values), np.int32, len(values))
     return Column(name, [as_label(value) for value in index], codes)
 

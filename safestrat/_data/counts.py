@@ -43,7 +43,7 @@ def problem_with(count: float) -> str | None:
 def _numeric(array: NDArray[Any]) -> NDArray[Any]:
     """An array that the core can pack, with NaN for whatever is not a number."""
     if array.dtype in _PACKABLE:
-        return np.require(array, requirements="CA")
+        return np.require(array, requirements=["C", "A"])
     if array.dtype.kind in "biuf":
         with np.errstate(over="ignore"):
             return array.astype(np.float64)
@@ -51,7 +51,9 @@ def _numeric(array: NDArray[Any]) -> NDArray[Any]:
         return np.full(len(array), np.nan)
     return np.array(
         [
-            min(max(int(value), -1), MAX_COUNT + 1) if isinstance(value, int | np.bool_) else checks.as_float(value)
+            min(max(int(value), -1), MAX_COUNT + 1)
+            if isinstance(value, int | np.bool_)
+            else checks.as_float(value)
             for value in array
         ],
         dtype=np.float64,

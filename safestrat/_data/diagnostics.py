@@ -39,14 +39,15 @@ def pairing_problems(strata: Sequence[Label], arms: Arms) -> dict[str, str]:
 
 
 def one_group(strata: Sequence[Label], records: NDArray[np.float64]) -> str | None:
-    lonely = [strata[k] for k in np.flatnonzero(records.min(axis=1) == 0)]
+    lonely = [strata[k] for k in np.flatnonzero(records.min(axis=1) == 0).tolist()]
     if not lonely:
         return None
     is_id = len(lonely) >= 20 and records.sum() < 2 * len(strata)
     return (
         f"Only one group has records in {counted(len(lonely), 'stratum', 'strata')} "
         f"({checks.listed(lonely, 5)}), so nothing can be compared there."
-        + " Is the stratum an id?" * bool(is_id)
+        + " Is the stratum an id?"
+        * bool(is_id)
     )
 
 
@@ -61,7 +62,9 @@ def _many_unused(arms: Arms) -> str | None:
     ratio = Fraction(float(max(control, treated) / min(control, treated)))
     # The smallest blocks that use nine tenths of the records, if there are any.
     for denominator in (1, 2, 3, 4):
-        sizes = sorted(ratio.limit_denominator(denominator).as_integer_ratio(), reverse=bool(control > treated))
+        sizes = sorted(
+            ratio.limit_denominator(denominator).as_integer_ratio(), reverse=bool(control > treated)
+        )
         if unused({**arms, "size": np.array(sizes, dtype=float)}).sum() <= 0.1 * total:
             return f"{message} Block sizes na={sizes[0]}, nb={sizes[1]} would fit the allocation."
     return f"{message} Set na and nb for each stratum to fit its allocation, or tabulate by period."

@@ -59,7 +59,9 @@ def _read_all(
 
 def _ranks_by(column: Column, keys: Mapping[Label, Any]) -> NDArray[np.intp]:
     place = {key: rank for rank, key in enumerate(sorted(set(keys.values())))}
-    by_code = [0 if value is None or value not in keys else place[keys[value]] for value in column.values]
+    by_code = [
+        0 if value is None or value not in keys else place[keys[value]] for value in column.values
+    ]
     return np.array(by_code, dtype=np.intp)[column.codes]
 
 
@@ -122,7 +124,9 @@ def _date(year: int, month: int, day: int) -> Reading:
         hour, minute, second = (int(part or 0) for part in parts[3:6])
         if parts[6]:
             hour = hour % 12 + 12 * (parts[6] == "pm")
-        return datetime(_year(parts[year]), _month(parts[month]), int(parts[day]), hour, minute, second)
+        return datetime(
+            _year(parts[year]), _month(parts[month]), int(parts[day]), hour, minute, second
+        )
 
     return read
 

@@ -14,7 +14,9 @@ from .origin import Origin
 from .records import Coding, encode
 
 
-def split_array(tables: Any, control_row: object, success_column: object) -> list[NDArray[np.int64]]:
+def split_array(
+    tables: Any, control_row: object, success_column: object
+) -> list[NDArray[np.int64]]:
     """ya, na, yb and nb from an array with axes (group, outcome, stratum)."""
     row = checks.whole(control_row, "control_row", 0, 1)
     column = checks.whole(success_column, "success_column", 0, 1)
@@ -37,7 +39,9 @@ def _as_array(tables: Any) -> NDArray[Any]:
     try:
         return np.asarray(tables, dtype=None if hasattr(tables, "__array__") else object)
     except ValueError:
-        raise ValueError("tables must have shape (2, 2, K), but its rows differ in length") from None
+        raise ValueError(
+            "tables must have shape (2, 2, K), but its rows differ in length"
+        ) from None
 
 
 def tabulate(

@@ -62,7 +62,9 @@ class Procedure(Stateful, Generic[EngineType]):
         with self._lock:
             engine, known = self._engine, len(self._index)
             if engine.outcomes + blocks._table.outcomes > limits.MAX_OUTCOMES:
-                raise ValueError(f"blocks would pass the limit of {limits.MAX_OUTCOMES:.0e} outcomes")
+                raise ValueError(
+                    f"blocks would pass the limit of {limits.MAX_OUTCOMES:.0e} outcomes"
+                )
             before = engine.blocks
             try:
                 engine.update(blocks._table, self._indexes(blocks._strata), progress)
@@ -80,7 +82,8 @@ class Procedure(Stateful, Generic[EngineType]):
             new = [label for label in strata if label not in index]
         if self._declared is not None:
             raise ValueError(
-                f"stratum {checks.shown(new[0])} was not declared; the strata are {checks.listed(index)}"
+                f"stratum {checks.shown(new[0])} was not declared; the strata are "
+                + checks.listed(index)
             )
         self._admit(new)
         return [index[label] for label in strata]

@@ -77,17 +77,24 @@ class MeanCS(ConfidenceSequence[MeanEngine]):
     def _new_engine(self) -> MeanEngine:
         settings = self._settings
         arguments: dict[type[MeanMethod], tuple[object, ...]] = {
-            Rounds: (list(self.round_sizes.values()), grids.even_edges(self.effect, settings["cells"])),
+            Rounds: (
+                list(self.round_sizes.values()),
+                grids.even_edges(self.effect, settings["cells"]),
+            ),
             Universal: (settings["cells"],),
         }
-        methods = [(share, kind, arguments[kind]) for kind, share in METHODS[settings["method"]].items()]
+        methods = [
+            (share, kind, arguments[kind]) for kind, share in METHODS[settings["method"]].items()
+        ]
         weights = list(self.weights.values())
         return MeanEngine(self.alpha, settings["history"], self._recipe(), weights, methods)
 
     @property
     def weights(self) -> dict[Any, float]:
         given = self._settings["weights"]
-        return ByStratum(zip(given, labels.normalised(list(given.values()), "weights"), strict=True))
+        return ByStratum(
+            zip(given, labels.normalised(list(given.values()), "weights"), strict=True)
+        )
 
     @property
     def round_sizes(self) -> dict[Any, int]:
@@ -100,11 +107,11 @@ class MeanCS(ConfidenceSequence[MeanEngine]):
 
     @property
     def waiting_for(self) -> tuple[Label, ...]:
-        """The strata that hold up the next round, if another has its blocks ready for it."""
+        """The strata that hold up the next round, the one furthest behind first."""
         queues, sizes = self._queues(), self._settings["round_sizes"]
-        if not any(0 < sizes[label] <= queued for label, queued in queues.items()):
-            return ()
-        return tuple(label for label, queued in queues.items() if queued < sizes[label])
+        short = [label for label, queued in queues.items() if queued < sizes[label]]
+        short.sort(key=lambda label: queues[label] / sizes[label])
+        return tuple(short) if any(queues.values()) else ()
 
     def _queues(self) -> dict[Label, int]:
         with self._lock:

@@ -9,7 +9,7 @@ from .._base.labels import Label
 
 
 def e_holm(log_e_values: Mapping[Label, float], alpha: float) -> tuple[Label, ...]:
-    """Closed testing by averages: a stratum is chosen if every set that holds it averages 1/alpha."""
+    """Closed testing: a stratum is chosen if every set that holds it averages 1 / alpha."""
     scaled = np.exp(np.minimum(np.array(list(log_e_values.values())) + math.log(alpha), 100))
     needed = 1 + np.maximum(1 - scaled, 0).sum()
     return tuple(label for label, e in zip(log_e_values, scaled, strict=True) if e >= needed)

@@ -56,7 +56,9 @@ class SafeCMH(Evidence[ConditionalEngine]):
     def _new_engine(self) -> ConditionalEngine:
         settings = self._settings
         below, above = settings["alternative"] != "greater", settings["alternative"] != "less"
-        return ConditionalEngine(self.alpha, settings["history"], settings["prior_scale"], below, above)
+        return ConditionalEngine(
+            self.alpha, settings["history"], settings["prior_scale"], below, above
+        )
 
     def _indexes(self, strata: Sequence[Label]) -> list[int]:
         return [0] * len(strata)

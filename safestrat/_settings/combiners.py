@@ -150,7 +150,9 @@ def _checked_sequence(values: Sequence[Any], name: str) -> tuple[float, ...]:
 def _checked_weights(weights: Any) -> Weights:
     if labels.is_mapping(weights):
         return labels.weights_by_label(weights, "weights")
-    return None if weights is None else _checked_sequence(checks.items(weights, "weights"), "weights")
+    return (
+        None if weights is None else _checked_sequence(checks.items(weights, "weights"), "weights")
+    )
 
 
 def _shares(weights: Weights, strata: Sequence[Label]) -> list[float]:

@@ -50,8 +50,12 @@ def checked_settings(effect: object, cells: object, grid: Any) -> dict[str, Any]
     if grid is not None:
         given = checks.items(grid, "grid", MAX_CELLS + 1)
         if not 2 <= len(given) <= MAX_CELLS + 1:
-            raise ValueError(f"grid must have from 2 to {MAX_CELLS + 1:,} edges, not {len(given):,}")
-        grid = [checks.number(edge, f"grid[{i}]", scale.low, scale.high) for i, edge in enumerate(given)]
+            raise ValueError(
+                f"grid must have from 2 to {MAX_CELLS + 1:,} edges, not {len(given):,}"
+            )
+        grid = [
+            checks.number(edge, f"grid[{i}]", scale.low, scale.high) for i, edge in enumerate(given)
+        ]
         for i, (before, edge) in enumerate(pairwise(grid), 1):
             if edge <= before:
                 raise ValueError(f"grid[{i}] is {edge}, but the edges must increase")

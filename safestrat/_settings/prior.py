@@ -26,8 +26,12 @@ class BetaPrior:
             given = getattr(self, group)
             pair = checks.items(given, f"prior {group}")
             if len(pair) != 2:
-                raise ValueError(f"prior {group} must be (successes, failures), not {checks.shown(given)}")
-            checked = (checks.number(v, f"prior {group}[{i}]", 1e-15, 1e15) for i, v in enumerate(pair))
+                raise ValueError(
+                    f"prior {group} must be (successes, failures), not {checks.shown(given)}"
+                )
+            checked = (
+                checks.number(v, f"prior {group}[{i}]", 1e-15, 1e15) for i, v in enumerate(pair)
+            )
             object.__setattr__(self, group, tuple(checked))
 
 

@@ -20,7 +20,9 @@ def checked_sizes(sizes: Any, weights: Mapping[Label, float]) -> dict[Label, int
     if sizes is None:
         shares = labels.normalised(list(weights.values()), "weights")
         return dict(zip(strata, _proportional(shares), strict=True))
-    given = labels.by_label(sizes, "round_sizes", lambda v, name: checks.whole(v, name, 0, MAX_COUNT))
+    given = labels.by_label(
+        sizes, "round_sizes", lambda v, name: checks.whole(v, name, 0, MAX_COUNT)
+    )
     result = dict(zip(strata, labels.aligned(given, "round_sizes", strata), strict=True))
     if not any(result[stratum] and weights[stratum] for stratum in strata):
         raise ValueError("round_sizes must take a block from some stratum that has weight")

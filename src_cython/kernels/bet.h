@@ -1,23 +1,27 @@
-/* log S = log p(block | estimate) - log p(block | projection), for a row of lines. */
+/* log S = log p(block | estimate) - log p(block | projection). */
 
 /* Up to this size a block's likelihood cannot underflow, so one logarithm serves. */
 #define SMALL_BLOCK 8
 
 /* Arithmetic in place of a branch, because outcomes cannot be predicted. */
-INLINE vec chance_of(double success, vec rate, vec not_rate)
+INLINE vec chance_of(vec success, vec rate, vec not_rate)
 {
-    return v_mul_add(v_set(success), rate, v_mul(v_set(1 - success), not_rate));
+    return v_mul_add(success, rate, v_mul(v_sub(ONE, success), not_rate));
+}
+
+INLINE vec pair_likelihood(vec ya, vec yb, const point *p)
+{
+    return v_mul(chance_of(ya, p->a, p->not_a), chance_of(yb, p->b, p->not_b));
 }
 
 INLINE vec likelihood(const ss_block *block, const point *p)
 {
-    if (block->na + block->nb == 2)
-        return v_mul(chance_of(block->ya, p->a, p->not_a), chance_of(block->yb, p->b, p->not_b));
+    if (block->na + block->nb == 2) return pair_likelihood(v_set(block->ya), v_set(block->yb), p);
     vec product = ONE;
     for (int i = 0; i < block->na; i++)
-        product = v_mul(product, chance_of(i < block->ya, p->a, p->not_a));
+        product = v_mul(product, chance_of(v_set(i < block->ya), p->a, p->not_a));
     for (int i = 0; i < block->nb; i++)
-        product = v_mul(product, chance_of(i < block->yb, p->b, p->not_b));
+        product = v_mul(product, chance_of(v_set(i < block->yb), p->b, p->not_b));
     return product;
 }
 
@@ -26,10 +30,12 @@ INLINE vec add_log_ratio(vec sum, double count, vec estimate, vec projected)
     return count > 0 ? v_mul_add(v_set(count), v_log(v_div(estimate, projected)), sum) : sum;
 }
 
-INLINE vec log_bet(const ss_block *block, const point *estimate, const point *projected)
+/* `per_likelihood` is one over a small block's likelihood under the estimate. */
+INLINE vec log_bet(const ss_block *block, const point *estimate, vec per_likelihood,
+                   const point *projected)
 {
     if (block->na + block->nb <= SMALL_BLOCK)
-        return v_log(v_div(likelihood(block, estimate), likelihood(block, projected)));
+        return v_sub(ZERO, v_log(v_mul(per_likelihood, likelihood(block, projected))));
     vec sum = add_log_ratio(ZERO, block->ya, estimate->a, projected->a);
     sum = add_log_ratio(sum, block->na - block->ya, estimate->not_a, projected->not_a);
     sum = add_log_ratio(sum, block->yb, estimate->b, projected->b);
@@ -41,31 +47,43 @@ INLINE void add_to(double *row, vec term, ptrdiff_t left)
     v_store(row, v_add(v_load(row, left), term), left);
 }
 
-KERNEL void add_projected_bets(ss_effect effect, const ss_rates *estimate, const ss_block *data,
-                               const double *values, ptrdiff_t lines, double *log_e)
+KERNEL void add_line_bets(ss_effect effect, const ss_rates *estimate, const ss_block *data,
+                          const double *values, ptrdiff_t lines, double *log_e)
 {
     const ss_block block = *data;
-    const ss_rates rates = *estimate;
-    const expectation e = expect(&rates, block.na, block.nb);
-    const series s = expand(&rates, block.na, block.nb);
-    const point estimated = broadcast(&rates);
+    const point estimated = broadcast(estimate);
+    const expectation e = expect(&estimated, block.na, block.nb);
+    const vec per_likelihood =
+        block.na + block.nb <= SMALL_BLOCK ? v_div(ONE, likelihood(&block, &estimated)) : ONE;
+    if (lines == 1 && effect == SS_DIFFERENCE && values[0] == 0) {
+        const point projected = project_on_equality(&e);
+        add_to(log_e, log_bet(&block, &estimated, per_likelihood, &projected), 1);
+        return;
+    }
+    const series s = expand(estimate, block.na, block.nb);
     for (ptrdiff_t first = 0; first < lines; first += BATCH) {
         const ptrdiff_t count = lines - first < BATCH ? lines - first : BATCH;
         point projected[BATCH / WIDTH];
-        project_batch(effect, &rates, &e, &s, values + first, count, projected);
+        project_batch(effect, &e, &s, values + first, count, projected);
         for (ptrdiff_t i = 0, v = 0; i < count; i += WIDTH, v++)
-            add_to(log_e + first + i, log_bet(&block, &estimated, &projected[v]), count - i);
+            add_to(log_e + first + i, log_bet(&block, &estimated, per_likelihood, &projected[v]),
+                   count - i);
     }
 }
 
-KERNEL void add_line_bets(ss_effect effect, const ss_rates *estimate, const ss_block *block,
-                          const double *values, ptrdiff_t lines, double *log_e)
+/* The commonest test has a row of one cell, so here the lanes are blocks instead. */
+KERNEL void pair_bets(const ss_rates *estimates, const ss_block *blocks, ptrdiff_t count,
+                      double *log_s)
 {
-    if (lines == 1 && effect == SS_DIFFERENCE && values[0] == 0) {
-        const expectation e = expect(estimate, block->na, block->nb);
-        const point estimated = broadcast(estimate), projected = project_on_equality(&e);
-        add_to(log_e, log_bet(block, &estimated, &projected), 1);
-    } else {
-        add_projected_bets(effect, estimate, block, values, lines, log_e);
+    for (ptrdiff_t i = 0; i < count; i += WIDTH) {
+        vec rates[4], counts[4];
+        v_load_fours(&estimates[i].a, count - i, rates);
+        v_load_fours(&blocks[i].ya, count - i, counts);
+        const point estimated = {rates[0], rates[1], rates[2], rates[3]};
+        const expectation e = expect(&estimated, 1, 1);
+        const point projected = project_on_equality(&e);
+        const vec ya = v_min(counts[0], ONE), yb = v_min(counts[2], ONE);
+        const vec s = v_div(pair_likelihood(ya, yb, &estimated), pair_likelihood(ya, yb, &projected));
+        v_store(log_s + i, v_log(s), count - i);
     }
 }

@@ -64,6 +64,20 @@ KERNEL ptrdiff_t mark_reached(const double *rows, ptrdiff_t stride, ptrdiff_t co
     return found;
 }
 
+KERNEL void find_leaders(const double *rows, ptrdiff_t stride, ptrdiff_t count, double tie,
+                         ptrdiff_t cells, double *leaders)
+{
+    for (ptrdiff_t i = 0; i < cells; i += WIDTH) {
+        vec largest = v_set(SS_LOG_ZERO), leader = ZERO;
+        for (ptrdiff_t row = count - 1; row >= 0; row--) {
+            const vec value = v_load(rows + row * stride + i, cells - i);
+            largest = v_max(value, largest);
+            leader = v_select(v_at_most(v_sub(largest, v_set(tie)), value), v_set((double)row), leader);
+        }
+        v_store(leaders + i, leader, cells - i);
+    }
+}
+
 /* log(1 + exp(-|gap|)): what the smaller of two terms adds to the larger. */
 INLINE vec lesser_part(vec gap) { return v_log(v_add(ONE, v_exp(v_sub(ZERO, v_abs(gap))))); }
 

@@ -1,8 +1,7 @@
 /* The arithmetic on rows of cells, as the Cython modules see it.
  *
  * Each kernel is written once, against the operations of vector_*.h, and compiled once for each
- * instruction set. A lane's result never depends on its neighbours. kernels.pxd documents the
- * table of functions.
+ * instruction set. kernels.pxd documents the table of functions.
  */
 #ifndef SAFESTRAT_KERNELS_H
 #define SAFESTRAT_KERNELS_H
@@ -43,12 +42,14 @@ typedef struct {
                     ss_rates *);
     void (*add_line_bets)(ss_effect, const ss_rates *, const ss_block *, const double *, ptrdiff_t,
                           double *);
+    void (*pair_bets)(const ss_rates *, const ss_block *, ptrdiff_t, double *);
     void (*add_round_bets)(const ss_stream *, ptrdiff_t, const double *, ptrdiff_t, double *);
     void (*log_sum)(const double *, ptrdiff_t, ptrdiff_t, const double *, double, ptrdiff_t,
                     double *);
     void (*add_shared_bets)(const double *, const double *, ptrdiff_t, double *);
     ptrdiff_t (*mark_reached)(const double *, ptrdiff_t, ptrdiff_t, const double *, double,
                               ptrdiff_t, double *, ptrdiff_t *);
+    void (*find_leaders)(const double *, ptrdiff_t, ptrdiff_t, double, ptrdiff_t, double *);
     void (*density_nodes)(const ss_density *, const double *, ptrdiff_t, double *, double *);
     void (*grid_weights)(const double *, const ss_block *, ptrdiff_t, double *);
 } ss_kernels;

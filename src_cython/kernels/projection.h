@@ -6,6 +6,7 @@
 
 /* The most by which E[S] may exceed 1, for each outcome of the block. */
 #define TOLERANCE 1e-12
+#define NEAR 0.5
 #define LAGUERRE_STEPS 10
 #define BISECTION_STEPS 62
 
@@ -18,8 +19,9 @@ typedef struct { point count; vec successes, failures, outcomes, per_outcome; } 
  * They add up to `length`, and both are kept so that each has all its digits. */
 typedef struct { vec up, down, length, x, z; } position;
 
-/* How a on the line moves with the distance of the line from the estimate. */
-typedef struct { vec difference, first, second, third; } series;
+/* How a on the line moves with the distance of the line from the estimate. Between near_low and
+ * near_high it cannot get close to 0 or 1. */
+typedef struct { vec a, not_a, difference, first, second, third; double near_low, near_high; } series;
 
 INLINE point broadcast(const ss_rates *rates)
 {
@@ -27,12 +29,12 @@ INLINE point broadcast(const ss_rates *rates)
     return p;
 }
 
-INLINE expectation expect(const ss_rates *estimate, double na, double nb)
+INLINE expectation expect(const point *estimate, double na, double nb)
 {
-    const ss_rates count = {na * estimate->a, na * estimate->not_a,
-                            nb * estimate->b, nb * estimate->not_b};
-    const expectation e = {broadcast(&count), v_set(count.a + count.b),
-                           v_set(count.not_a + count.not_b), v_set(na + nb), v_set(1 / (na + nb))};
+    const point count = {v_mul(v_set(na), estimate->a), v_mul(v_set(na), estimate->not_a),
+                         v_mul(v_set(nb), estimate->b), v_mul(v_set(nb), estimate->not_b)};
+    const expectation e = {count, v_add(count.a, count.b), v_add(count.not_a, count.not_b),
+                           v_set(na + nb), v_set(1 / (na + nb))};
     return e;
 }
 
@@ -43,6 +45,8 @@ INLINE point project_on_equality(const expectation *e)
     const point p = {mean, not_mean, mean, not_mean};
     return p;
 }
+
+INLINE double smaller(double x, double y) { return x < y ? x : y; }
 
 INLINE series expand(const ss_rates *estimate, double na, double nb)
 {
@@ -56,8 +60,12 @@ INLINE series expand(const ss_rates *estimate, double na, double nb)
     const double bend = share_a * share_b * precision, skew = skew_a + skew_b;
     const double twist = skew_b * skew_b - variance_b * per_b - skew_a * skew_a + variance_a * per_a
                          - 2 * skew * (share_b * skew_b - share_a * skew_a);
-    const series s = {v_set(ss_difference(estimate)), v_set(-share_a), v_set(bend * skew),
-                      v_set(bend * precision * twist)};
+    const double difference = ss_difference(estimate);
+    const double near = NEAR * smaller(smaller(estimate->a, estimate->not_a),
+                                       smaller(estimate->b, estimate->not_b));
+    const series s = {v_set(estimate->a), v_set(estimate->not_a), v_set(difference),
+                      v_set(-share_a), v_set(bend * skew), v_set(bend * precision * twist),
+                      difference - near, difference + near};
     return s;
 }
 
@@ -121,26 +129,30 @@ INLINE void least_fractions(const expectation *e, const position *at, vec *x, ve
     *z = v_mul(v_select(b_is_larger, e->count.not_b, e->count.not_a), e->per_outcome);
 }
 
-/* The series' guess, pulled into the root's bounds: the pooled mean lies between a and b. */
-INLINE position start(const ss_rates *estimate, const expectation *e, const series *s,
-                      vec difference)
+INLINE position guess(const series *s, vec difference)
 {
     position at = on_line(difference);
-    const vec t = v_sub(difference, s->difference), gap = v_abs(difference);
-    const vec shift = v_mul(t, v_mul_add(t, v_mul_add(t, s->third, s->second), s->first));
-    const point pooled = project_on_equality(e);
-    vec least_x, least_z;
-    least_fractions(e, &at, &least_x, &least_z);
-    least_x = v_max(v_mul(least_x, at.length), v_sub(pooled.a, gap));
-    least_z = v_max(v_mul(least_z, at.length), v_sub(pooled.not_a, gap));
-    vec x = v_add(v_sub(v_set(estimate->a), at.down), shift);
-    vec z = v_sub(v_sub(v_set(estimate->not_a), at.up), shift);
-    x = v_max(v_min(x, v_sub(at.length, least_z)), least_x);
-    z = v_max(v_min(z, v_sub(at.length, least_x)), least_z);
-    const mask x_is_finer = v_less(x, z);
-    at.x = v_select(x_is_finer, x, v_sub(at.length, z));
-    at.z = v_select(x_is_finer, v_sub(at.length, x), z);
+    const vec t = v_sub(difference, s->difference);
+    at.x = v_sub(s->a, at.down);
+    at.z = v_sub(s->not_a, at.up);
+    move(&at, v_mul(t, v_mul_add(t, v_mul_add(t, s->third, s->second), s->first)));
     return at;
+}
+
+/* Pulls a guess within the root's bounds. One of them is that the pooled mean lies between a and b. */
+INLINE void confine(const expectation *e, position *at)
+{
+    const point pooled = project_on_equality(e);
+    const vec gap = v_add(at->up, at->down);
+    vec least_x, least_z;
+    least_fractions(e, at, &least_x, &least_z);
+    least_x = v_max(v_mul(least_x, at->length), v_sub(pooled.a, gap));
+    least_z = v_max(v_mul(least_z, at->length), v_sub(pooled.not_a, gap));
+    const vec x = v_max(v_min(at->x, v_sub(at->length, least_z)), least_x);
+    const vec z = v_max(v_min(at->z, v_sub(at->length, least_x)), least_z);
+    const mask x_is_finer = v_less(x, z);
+    at->x = v_select(x_is_finer, x, v_sub(at->length, z));
+    at->z = v_select(x_is_finer, v_sub(at->length, x), z);
 }
 
 /* One Householder step: four times the digits for one division. Wild steps are not taken. */
@@ -194,13 +206,17 @@ INLINE void make_exact(const expectation *e, position *at)
 /* Projects on up to BATCH lines. Passes that are each short let the processor overlap vectors. */
 #define BATCH (8 * WIDTH)
 
-INLINE void project_on_differences(const ss_rates *estimate, const expectation *e, const series *s,
+INLINE void project_on_differences(const expectation *e, const series *s,
                                    const double *differences, ptrdiff_t lines, point *projected)
 {
+    const int is_near = s->near_low < differences[0] && differences[lines - 1] < s->near_high;
     position at[BATCH / WIDTH];
-    for (ptrdiff_t i = 0, v = 0; i < lines; i += WIDTH, v++)
-        at[v] = start(estimate, e, s, v_load(differences + i, lines - i));
-    for (ptrdiff_t i = 0, v = 0; i < lines; i += WIDTH, v++) refine(e, &at[v]);
+    for (ptrdiff_t i = 0, v = 0; i < lines; i += WIDTH, v++) {
+        position here = guess(s, v_load(differences + i, lines - i));
+        if (!is_near) confine(e, &here);
+        refine(e, &here);
+        at[v] = here;
+    }
     for (ptrdiff_t i = 0, v = 0; i < lines; i += WIDTH, v++) {
         position here = at[v];
         make_exact(e, &here);
@@ -236,10 +252,10 @@ INLINE point project_on_ratio(const expectation *e, vec ratio)
     return p;
 }
 
-INLINE void project_batch(ss_effect effect, const ss_rates *estimate, const expectation *e,
-                          const series *s, const double *values, ptrdiff_t lines, point *projected)
+INLINE void project_batch(ss_effect effect, const expectation *e, const series *s,
+                          const double *values, ptrdiff_t lines, point *projected)
 {
-    if (effect == SS_DIFFERENCE) project_on_differences(estimate, e, s, values, lines, projected);
+    if (effect == SS_DIFFERENCE) project_on_differences(e, s, values, lines, projected);
     else for (ptrdiff_t i = 0; i < lines; i += WIDTH)
         projected[i / WIDTH] = project_on_ratio(e, v_load(values + i, lines - i));
 }
@@ -247,13 +263,14 @@ INLINE void project_batch(ss_effect effect, const ss_rates *estimate, const expe
 KERNEL void project(ss_effect effect, const ss_rates *estimate, double na, double nb,
                     const double *values, ptrdiff_t lines, ss_rates *out)
 {
-    const expectation e = expect(estimate, na, nb);
+    const point estimated = broadcast(estimate);
+    const expectation e = expect(&estimated, na, nb);
     const series s = expand(estimate, na, nb);
     for (ptrdiff_t i = 0; i < lines; i += WIDTH) {
         const ptrdiff_t count = lines - i < WIDTH ? lines - i : WIDTH;
         double a[WIDTH], not_a[WIDTH], b[WIDTH], not_b[WIDTH];
-        point p;
-        project_batch(effect, estimate, &e, &s, values + i, count, &p);
+        point p = estimated;
+        project_batch(effect, &e, &s, values + i, count, &p);
         v_store(a, p.a, WIDTH);
         v_store(not_a, p.not_a, WIDTH);
         v_store(b, p.b, WIDTH);

@@ -13,10 +13,12 @@
 const ss_kernels KERNEL_TABLE = {
     .project = project,
     .add_line_bets = add_line_bets,
+    .pair_bets = pair_bets,
     .add_round_bets = add_round_bets,
     .log_sum = log_sum,
     .add_shared_bets = add_shared_bets,
     .mark_reached = mark_reached,
+    .find_leaders = find_leaders,
     .density_nodes = density_nodes,
     .grid_weights = grid_weights,
 };

@@ -48,6 +48,18 @@ INLINE void v_store(double *p, vec x, ptrdiff_t left)
     else _mm256_maskstore_pd(p, first_lanes(left), x);
 }
 
+INLINE void v_load_fours(const double *p, ptrdiff_t left, vec out[4])
+{
+    vec rows[4];
+    for (int i = 0; i < 4; i++) rows[i] = _mm256_loadu_pd(i < left ? p + 4 * i : p);
+    const vec even[2] = {_mm256_unpacklo_pd(rows[0], rows[1]), _mm256_unpacklo_pd(rows[2], rows[3])};
+    const vec odd[2] = {_mm256_unpackhi_pd(rows[0], rows[1]), _mm256_unpackhi_pd(rows[2], rows[3])};
+    out[0] = _mm256_permute2f128_pd(even[0], even[1], 0x20);
+    out[1] = _mm256_permute2f128_pd(odd[0], odd[1], 0x20);
+    out[2] = _mm256_permute2f128_pd(even[0], even[1], 0x31);
+    out[3] = _mm256_permute2f128_pd(odd[0], odd[1], 0x31);
+}
+
 /* Adding this to a small whole number leaves its biased exponent in the low bits. */
 #define EXPONENT_SHIFT (0x1p52 + 1023)
 

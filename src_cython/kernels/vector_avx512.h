@@ -44,4 +44,20 @@ INLINE void v_store(double *p, vec x, ptrdiff_t left)
     else _mm512_mask_storeu_pd(p, (mask)((1u << left) - 1), x);
 }
 
+INLINE void v_load_fours(const double *p, ptrdiff_t left, vec out[4])
+{
+    vec rows[4];
+    for (int i = 0; i < 4; i++) {
+        const __m256d first = _mm256_loadu_pd(2 * i < left ? p + 8 * i : p);
+        const __m256d second = _mm256_loadu_pd(2 * i + 1 < left ? p + 8 * i + 4 : p);
+        rows[i] = _mm512_insertf64x4(_mm512_castpd256_pd512(first), second, 1);
+    }
+    for (int i = 0; i < 4; i++) {
+        const __m512i every_fourth =
+            _mm512_add_epi64(_mm512_set_epi64(12, 8, 4, 0, 12, 8, 4, 0), _mm512_set1_epi64(i));
+        out[i] = _mm512_mask_blend_pd(0xf0, _mm512_permutex2var_pd(rows[0], every_fourth, rows[1]),
+                                      _mm512_permutex2var_pd(rows[2], every_fourth, rows[3]));
+    }
+}
+
 #include "elementary.h"

@@ -16,6 +16,12 @@ INLINE vec v_set(double x) { return x; }
 /* Only `left` values remain at p: spare lanes repeat p[0], and are not stored. */
 INLINE vec v_load(const double *p, ptrdiff_t left) { (void)left; return *p; }
 INLINE void v_store(double *p, vec x, ptrdiff_t left) { (void)left; *p = x; }
+/* Each of the `left` groups of four values at p goes to one lane of the four vectors. */
+INLINE void v_load_fours(const double *p, ptrdiff_t left, vec out[4])
+{
+    (void)left;
+    for (int i = 0; i < 4; i++) out[i] = p[i];
+}
 
 INLINE vec v_add(vec x, vec y) { return x + y; }
 INLINE vec v_sub(vec x, vec y) { return x - y; }

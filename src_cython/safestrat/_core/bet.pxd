@@ -2,12 +2,18 @@
 # projection is the one on the edge nearer to the estimate, and a cell that holds the estimate
 # has S = 1. Cell i lies between edges[i] and edges[i + 1].
 
+from .counts cimport Run
 from .kernels cimport DIFFERENCE, Block, Effect, Rates, difference, kernels_for
 
 
 # Cells before `below` lie under the estimate, and cells from `above` on lie over it.
 cdef struct Sides:
     Py_ssize_t below, above
+
+
+# log_s[i] against the one cell `null`, for each block of a run. It is 0 where bets[i] is false.
+cdef void bet_on_run(Rates* estimates, const bint* bets, const Run* run, const double* null,
+                     double* log_s) noexcept nogil
 
 
 cdef inline Py_ssize_t count_under(const double* values, Py_ssize_t size,
@@ -47,15 +53,7 @@ cdef inline void bet_on_cells(Effect effect, const Rates* estimate, const Block*
                               const double* edges, Py_ssize_t cells,
                               double* log_e) noexcept nogil:
     """log_e[i] += log S for each cell."""
-    cdef Sides sides
-    cdef double value = effect_of(effect, estimate)
-    if cells == 1:
-        # The nearest point of a test's null, without a branch on which side it is.
-        sides.below = value > edges[1]
-        if sides.below | (value < edges[0]):
-            bet_on_lines(effect, estimate, block, edges + sides.below, 1, log_e)
-        return
-    sides = sides_of(value, edges, cells)
+    cdef Sides sides = sides_of(effect_of(effect, estimate), edges, cells)
     bet_on_lines(effect, estimate, block, edges + 1, sides.below, log_e)
     bet_on_lines(effect, estimate, block, edges + sides.above, cells - sides.above,
                  log_e + sides.above)

@@ -4,13 +4,12 @@
 # combined log E. The state belongs to the caller, so one combiner serves every member of a
 # mixture, and cells can be split without its knowledge.
 
+from .counts cimport Run
 from .state cimport Buffer
 
 
 cdef class Combiner:
     cdef readonly Py_ssize_t rows
-    # Whether close_block has anything to do.
-    cdef bint counts_blocks
     cdef Buffer work
 
     # Must be called before use, with the most cells that a call will be given.
@@ -23,3 +22,5 @@ cdef class Combiner:
     # Called after each block, for every cell. It leaves log E as it is.
     cdef void close_block(self, double* state, Py_ssize_t stride, Py_ssize_t cells,
                           double block) noexcept nogil
+    # Both of those for a row of one cell and a run of blocks. Each log S is replaced by log E.
+    cdef void follow(self, double* state, const Run* run, double* log_s) noexcept nogil

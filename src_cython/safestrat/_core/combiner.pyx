@@ -39,11 +39,27 @@ cdef class Combiner:
                           double block) noexcept nogil:
         pass
 
+    cdef void follow(self, double* state, const Run* run, double* log_s) noexcept nogil:
+        cdef Py_ssize_t i
+        for i in range(run.size):
+            if log_s[i] != 0:
+                self.absorb(state, 1, 1, run.strata[i], log_s + i, run.before + i + 1)
+            self.close_block(state, 1, 1, run.before + i + 1)
+            log_s[i] = state[0]
+
 
 cdef class Product(Combiner):
     cdef void absorb(self, double* state, Py_ssize_t stride, Py_ssize_t cells, Py_ssize_t stratum,
                      const double* log_s, double block) noexcept nogil:
         add_row(state, log_s, cells)
+
+    cdef void follow(self, double* state, const Run* run, double* log_s) noexcept nogil:
+        cdef double log_e = state[0]
+        cdef Py_ssize_t i
+        for i in range(run.size):
+            log_e += log_s[i]
+            log_s[i] = log_e
+        state[0] = log_e
 
 
 cdef class Average(Combiner):
@@ -101,7 +117,6 @@ cdef class Switch(Combiner):
         self.base, self.times, self.strata = base, times, base.strata
         self.offsets = scratch(self.strata + 1)
         self.rows = 1 + self.strata + base.rows
-        self.counts_blocks = True
 
     cdef int allow(self, Py_ssize_t cells) except -1:
         self.base.allow(cells)
@@ -135,25 +150,10 @@ cdef class Switch(Combiner):
         cdef double* leaders = terms + 2 * cells
         cdef double[2] offsets = [0, log(switching)]
         cdef Py_ssize_t i
-        self.find_leaders(base + stride, stride, cells, terms, leaders)
+        kernels_for(cells).find_leaders(base + stride, stride, self.strata, TIE, cells, leaders)
         for i in range(cells):
             terms[i] = switched[<Py_ssize_t>leaders[i] * stride + i]
             terms[cells + i] = base[i]
         kernels_for(cells).log_sum(terms, cells, 2, offsets, 1, cells, terms)
         for i in range(cells):
             switched[<Py_ssize_t>leaders[i] * stride + i] = terms[i]
-
-    cdef void find_leaders(self, const double* log_e, Py_ssize_t stride, Py_ssize_t cells,
-                           double* largest, double* leaders) noexcept nogil:
-        cdef Py_ssize_t stratum, i
-        cdef const double* row
-        for i in range(cells):
-            largest[i], leaders[i] = log_e[i], 0
-        for stratum in range(1, self.strata):
-            row = log_e + stratum * stride
-            for i in range(cells):
-                largest[i] = max(largest[i], row[i])
-        for stratum in reversed(range(self.strata)):
-            row = log_e + stratum * stride
-            for i in range(cells):
-                leaders[i] = <double>stratum if row[i] >= largest[i] - TIE else leaders[i]

@@ -13,6 +13,15 @@ cdef struct Tally:
 
 cdef enum:
     TALLY_SIZE = 6
+    LONGEST_RUN = 64
+
+
+# Consecutive blocks with their strata, and the number of blocks before them.
+cdef struct Run:
+    Block blocks[LONGEST_RUN]
+    Py_ssize_t strata[LONGEST_RUN]
+    Py_ssize_t size
+    double before
 
 
 @cython.final
@@ -21,8 +30,6 @@ cdef class Counts:
     cdef Buffer tallies
     # Set by an estimator that needs the Mantel-Haenszel terms. The others are spared them.
     cdef bint tracks_odds
-    # Changes with the counts, so that what is derived from them can be kept.
-    cdef unsigned long long revision
 
     cdef int grow(self, Py_ssize_t strata) except -1
     cdef bint is_consistent(self) noexcept
@@ -49,13 +56,15 @@ cdef inline bint is_block(const Block* block) noexcept nogil:
 
 
 cdef inline void learn(Counts counts, Py_ssize_t stratum, const Block* block) noexcept nogil:
-    cdef Tally* own = tally_of(counts, stratum)
-    cdef Tally* total = total_of(counts)
+    add_to_tallies(tally_of(counts, stratum), total_of(counts), counts.tracks_odds, block)
+
+
+cdef inline void add_to_tallies(Tally* own, Tally* total, bint tracks_odds,
+                                const Block* block) noexcept nogil:
     cdef double per_outcome, for_b, for_a
     add_block(&own.counts, block)
     add_block(&total.counts, block)
-    counts.revision += 1
-    if counts.tracks_odds:
+    if tracks_odds:
         per_outcome = 1 / max(own.counts.na + own.counts.nb, 1.0)
         for_b = own.counts.yb * (own.counts.na - own.counts.ya) * per_outcome
         for_a = own.counts.ya * (own.counts.nb - own.counts.yb) * per_outcome

@@ -9,7 +9,6 @@ from .state cimport State
 cdef class Counts:
     def __init__(self, State state, str name):
         self.tallies = state.add(name, TALLY_SIZE)
-        self.revision = 1
 
     cdef int grow(self, Py_ssize_t strata) except -1:
         return self.tallies.resize((strata + 1) * TALLY_SIZE)

@@ -5,7 +5,7 @@ cimport cython
 from .state cimport scratch, span
 
 # The search for the best slope stops within this much log E of it.
-cdef double CLOSE_ENOUGH = 1e-7
+cdef double CLOSE_ENOUGH = 1e-4
 
 cdef enum:
     MOST_SLOPES = 60
@@ -47,9 +47,9 @@ cdef inline Corner lowest_corner(const Corner* corners, Py_ssize_t size,
     cdef const Corner* probe
     while size > 1:
         half = size // 2
-        probe = corners + half
+        probe = corners + half - 1
         corners += half * (
-            probe[0].log_e - probe[-1].log_e < slope * (probe[0].effect - probe[-1].effect)
+            probe[1].log_e - probe[0].log_e < slope * (probe[1].effect - probe[0].effect)
         )
         size -= half
     return corners[0]

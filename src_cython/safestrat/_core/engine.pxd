@@ -1,16 +1,14 @@
 # An engine is one procedure, fed a block at a time. Real data and simulated trials both reach it
-# through `advance`.
+# through `take`.
 
 from .cells cimport Bounds
+from .counts cimport Run
 from .kernels cimport Block
 from .state cimport Buffer, State
 
-cdef enum:
-    MOST_COLUMNS = 3
-
 
 cdef struct Progress:
-    double blocks, outcomes
+    double blocks, outcomes, outcomes_a
     # The largest log E so far, and the blocks seen when it first reached the level, or 0.
     double peak, rejected_at
 
@@ -28,7 +26,10 @@ cdef class Engine:
     # A generous guess at a block's time in nanoseconds.
     cdef readonly double cost
 
-    # Takes block number progress.blocks, and fills its row of the history unless that is NULL.
+    # Takes a run of blocks, and fills their rows of the history unless that is NULL. By default
+    # it calls `step` for each.
+    cdef int take(self, const Run* run, double* rows) except -1 nogil
+    # Takes block number progress.blocks.
     cdef int step(self, Py_ssize_t stratum, const Block* block, double* row) except -1 nogil
     # A sequence's current interval for one of its targets.
     cdef Bounds bounds(self, Py_ssize_t target) noexcept nogil
@@ -43,18 +44,12 @@ cdef class Engine:
     cdef void forget(self) noexcept nogil
 
 
-cdef inline int advance(Engine engine, Py_ssize_t stratum, const Block* block,
-                        double* row) except -1 nogil:
-    engine.progress.blocks += 1
-    engine.progress.outcomes += block.na + block.nb
-    return engine.step(stratum, block, row)
-
-
-cdef inline void observe(Engine engine, double log_e) noexcept nogil:
+cdef inline void observe(Progress* progress, double level, double log_e,
+                         double block) noexcept nogil:
     """A test rejects at the first block with E >= 1 / alpha, and stays rejected."""
-    engine.progress.peak = max(engine.progress.peak, log_e)
-    if log_e >= engine.level and engine.progress.rejected_at == 0:
-        engine.progress.rejected_at = engine.progress.blocks
+    progress.peak = max(progress.peak, log_e)
+    if progress.rejected_at == 0 and log_e >= level:
+        progress.rejected_at = block
 
 
 cdef inline void write_bounds(Engine engine, Py_ssize_t target, double* row) noexcept nogil:

@@ -4,8 +4,9 @@ from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, log
 
+from .counts cimport LONGEST_RUN
 from .state cimport buffer_of, is_whole, require
-from .table cimport Table, block_at, entry
+from .table cimport Column, Table, entry, read_blocks
 
 # In nanoseconds: how long the loop runs between checks for Ctrl-C, and the least that is worth
 # releasing the GIL for.
@@ -13,31 +14,35 @@ cdef double SLICE = 1e8
 cdef double WORTH_RELEASING = 2e4
 
 
-cdef int run(Engine engine, Table table, const double* indexes, Py_ssize_t start,
-             Py_ssize_t stop) except -1 nogil:
-    cdef Block block
-    cdef double* row = NULL
-    cdef Py_ssize_t i, stratum
-    for i in range(start, stop):
-        block = block_at(table, i)
-        stratum = <Py_ssize_t>indexes[entry(table.stratum, i)]
-        require(0 <= stratum < engine.strata)
+cdef int feed(Engine engine, Table table, const double* indexes, Py_ssize_t start,
+              Py_ssize_t stop) except -1 nogil:
+    cdef Run run
+    cdef Column strata = table.stratum
+    cdef double* rows = NULL
+    cdef Py_ssize_t i
+    while start < stop:
+        run.size, run.before = min(stop - start, LONGEST_RUN), engine.progress.blocks
+        read_blocks(table, start, run.size, run.blocks)
+        for i in range(run.size):
+            run.strata[i] = <Py_ssize_t>indexes[entry(strata, start + i)]
+            require(0 <= run.strata[i] < engine.strata)
         if engine.history is not None:
-            row = engine.history.data + engine.history.size
-            engine.history.size += engine.columns
+            rows = engine.history.data + engine.history.size
+            engine.history.size += run.size * engine.columns
             require(engine.history.size <= engine.history.capacity)
-        advance(engine, stratum, &block, row)
+        engine.take(&run, rows)
+        start += run.size
     return 0
 
 
-cdef int run_in_slices(Engine engine, Table table, const double* indexes, progress) except -1:
+cdef int feed_in_slices(Engine engine, Table table, const double* indexes, progress) except -1:
     cdef Py_ssize_t stop, start = 0, size = <Py_ssize_t>(SLICE / engine.cost) + 1
     engine.state.mark()
     try:
         while start < table.size:
             stop = min(start + size, table.size)
             with nogil:
-                run(engine, table, indexes, start, stop)
+                feed(engine, table, indexes, start, stop)
             PyErr_CheckSignals()
             if progress is not None:
                 progress(stop - start)
@@ -61,6 +66,13 @@ cdef class Engine:
             self.history = self.state.add("history")
             self.history.open_ended = self.history.append_only = True
             self.history.allows_infinity = True
+
+    cdef int take(self, const Run* run, double* rows) except -1 nogil:
+        cdef Py_ssize_t i
+        for i in range(run.size):
+            self.progress.blocks += 1
+            self.step(run.strata[i], run.blocks + i, rows + i * self.columns if rows else NULL)
+        return 0
 
     cdef int step(self, Py_ssize_t stratum, const Block* block, double* row) except -1 nogil:
         raise NotImplementedError
@@ -97,12 +109,14 @@ cdef class Engine:
         if self.history is not None:
             self.history.reserve(self.history.size + table.size * self.columns)
         if work > SLICE or progress is not None:
-            run_in_slices(self, table, mapping.data, progress)
+            feed_in_slices(self, table, mapping.data, progress)
         elif work > WORTH_RELEASING:
             with nogil:
-                run(self, table, mapping.data, 0, table.size)
+                feed(self, table, mapping.data, 0, table.size)
         else:
-            run(self, table, mapping.data, 0, table.size)
+            feed(self, table, mapping.data, 0, table.size)
+        self.progress.outcomes += table.outcomes
+        self.progress.outcomes_a += table.outcomes_a
 
     def interval(self, Py_ssize_t target):
         cdef Bounds bounds = self.bounds(target)
@@ -122,6 +136,7 @@ cdef class Engine:
         cdef const Progress* progress = self.progress
         if not (self.state.fill(contents)
                 and is_whole(progress.blocks, 0, 2e15) and is_whole(progress.outcomes, 0, 2e15)
+                and is_whole(progress.outcomes_a, 0, progress.outcomes)
                 and is_whole(progress.rejected_at, 0, progress.blocks) and progress.peak >= 0
                 and (self.history is None or self.history.size == progress.blocks * self.columns)
                 and self.is_consistent()):
@@ -136,6 +151,10 @@ cdef class Engine:
     @property
     def outcomes(self):
         return self.progress.outcomes
+
+    @property
+    def outcomes_a(self):
+        return self.progress.outcomes_a
 
     @property
     def peak(self):

@@ -3,20 +3,30 @@
 
 cimport cython
 
-from .counts cimport Counts
+from .counts cimport Counts, Run, Tally, tally_of, total_of
 from .kernels cimport Block, Rates
 
 cdef enum:
     MOST_MEMBERS = 8
 
 
+# All that an estimator may know before a block: the tallies of its stratum and of all strata.
+cdef struct Past:
+    const Tally* own
+    const Tally* total
+    # The pooled estimators' centre, kept by the first of them to need it. Until then, 0.
+    double per_variance
+    Rates centre
+
+
 cdef class Estimator:
-    cdef Counts counts
+    # Whether it reads the tallies' Mantel-Haenszel terms.
+    cdef bint needs_odds
     # Roughly, in nanoseconds; it sets the length of the slices between checks for Ctrl-C.
     cdef double cost
 
     # Writes the estimate for a block of `outcomes` in all, or returns False to sit it out.
-    cdef bint estimate(self, Py_ssize_t stratum, double outcomes, Rates* out) noexcept nogil
+    cdef bint estimate(self, Past* past, double outcomes, Rates* out) noexcept nogil
 
 
 # Weighted estimators over one set of counts. A procedure runs once for each member.
@@ -29,10 +39,22 @@ cdef class Mixture:
     cdef int size
     cdef double cost
 
+    # Forecasts each block of a run and then learns it. Member m's estimate for block i, and
+    # whether it bets, are at m * LONGEST_RUN + i.
+    cdef void forecast_run(self, const Run* run, Rates* estimates, bint* bets) noexcept nogil
 
-cdef inline bint forecast(Mixture mixture, int member, Py_ssize_t stratum, const Block* block,
+
+cdef inline Past past_from(const Tally* own, const Tally* total) noexcept nogil:
+    return Past(own, total, 0, Rates(0, 0, 0, 0))
+
+
+cdef inline Past past_of(Mixture mixture, Py_ssize_t stratum) noexcept nogil:
+    return past_from(tally_of(mixture.counts, stratum), total_of(mixture.counts))
+
+
+cdef inline bint forecast(Mixture mixture, int member, Past* past, const Block* block,
                           Rates* out) noexcept nogil:
     """A member's estimate for a block, or False if it does not bet on it."""
     return block.na > 0 and block.nb > 0 and (<Estimator>mixture.estimators[member]).estimate(
-        stratum, block.na + block.nb, out
+        past, block.na + block.nb, out
     )

@@ -1,9 +1,9 @@
-"""The estimators. Each takes the counts, the two groups' priors, and its own settings."""
+"""The estimators. Each takes the two groups' priors, and then its own settings."""
 
 cimport cython
 from libc.math cimport log
 
-from .counts cimport Tally, tally_of, total_of
+from .counts cimport LONGEST_RUN, add_to_tallies
 from .kernels cimport difference
 from .projection cimport away_from_edges, expecting
 from .restricted cimport DIFFERENCE_LINE, ODDS_CURVE, Beta, Curve, GridPosterior, posterior_on
@@ -13,15 +13,14 @@ cdef double LARGEST_DIFFERENCE = 1 - 1e-12
 
 
 cdef class Estimator:
-    cdef bint estimate(self, Py_ssize_t stratum, double outcomes, Rates* out) noexcept nogil:
+    cdef bint estimate(self, Past* past, double outcomes, Rates* out) noexcept nogil:
         return False
 
 
 cdef class BetaEstimator(Estimator):
     cdef Beta prior_a, prior_b
 
-    def __init__(self, Counts counts, prior_a, prior_b):
-        self.counts = counts
+    def __init__(self, prior_a, prior_b):
         self.prior_a = Beta(prior_a[0], prior_a[1])
         self.prior_b = Beta(prior_b[0], prior_b[1])
 
@@ -36,16 +35,16 @@ cdef inline Rates posterior_means(const Block* a, Beta prior_a, const Block* b,
 
 
 cdef class OwnMeans(BetaEstimator):
-    cdef bint estimate(self, Py_ssize_t stratum, double outcomes, Rates* out) noexcept nogil:
-        cdef const Block* own = &tally_of(self.counts, stratum).counts
+    cdef bint estimate(self, Past* past, double outcomes, Rates* out) noexcept nogil:
+        cdef const Block* own = &past.own.counts
         out[0] = posterior_means(own, self.prior_a, own, self.prior_b)
         return True
 
 
 cdef class SharedControl(BetaEstimator):
-    cdef bint estimate(self, Py_ssize_t stratum, double outcomes, Rates* out) noexcept nogil:
-        out[0] = posterior_means(&total_of(self.counts).counts, self.prior_a,
-                                 &tally_of(self.counts, stratum).counts, self.prior_b)
+    cdef bint estimate(self, Past* past, double outcomes, Rates* out) noexcept nogil:
+        out[0] = posterior_means(&past.total.counts, self.prior_a,
+                                 &past.own.counts, self.prior_b)
         return True
 
 
@@ -53,30 +52,27 @@ cdef class Restricted(OwnMeans):
     def __cinit__(self):
         self.cost = RESTRICTED_COST
 
-    cdef bint restrict(self, Curve curve, double value, Py_ssize_t stratum,
-                       Rates* out) noexcept nogil:
-        out[0] = away_from_edges(
-            posterior_on(curve, value, self.prior_a, &tally_of(self.counts, stratum).counts)
-        )
+    cdef bint restrict(self, Curve curve, double value, const Past* past, Rates* out) noexcept nogil:
+        out[0] = away_from_edges(posterior_on(curve, value, self.prior_a, &past.own.counts))
         return True
 
 
 cdef class SharedOdds(Restricted):
-    cdef bint estimate(self, Py_ssize_t stratum, double outcomes, Rates* out) noexcept nogil:
-        cdef const Block* pooled = &total_of(self.counts).counts
+    cdef bint estimate(self, Past* past, double outcomes, Rates* out) noexcept nogil:
+        cdef const Block* pooled = &past.total.counts
         cdef double for_b = pooled.yb * (pooled.na - pooled.ya)
         cdef double for_a = pooled.ya * (pooled.nb - pooled.yb)
         if for_b == 0 or for_a == 0:
-            return OwnMeans.estimate(self, stratum, outcomes, out)
-        return self.restrict(ODDS_CURVE, for_b / for_a, stratum, out)
+            return OwnMeans.estimate(self, past, outcomes, out)
+        return self.restrict(ODDS_CURVE, for_b / for_a, past, out)
 
 
 cdef class SharedDifference(Restricted):
-    cdef bint estimate(self, Py_ssize_t stratum, double outcomes, Rates* out) noexcept nogil:
-        cdef const Block* pooled = &total_of(self.counts).counts
+    cdef bint estimate(self, Past* past, double outcomes, Rates* out) noexcept nogil:
+        cdef const Block* pooled = &past.total.counts
         cdef Rates means = posterior_means(pooled, self.prior_a, pooled, self.prior_b)
         cdef double value = min(max(difference(&means), -LARGEST_DIFFERENCE), LARGEST_DIFFERENCE)
-        return self.restrict(DIFFERENCE_LINE, value, stratum, out)
+        return self.restrict(DIFFERENCE_LINE, value, past, out)
 
 
 cdef class KnownEffect(Restricted):
@@ -84,73 +80,53 @@ cdef class KnownEffect(Restricted):
     cdef double value
     cdef GridPosterior grid
 
-    def __init__(self, Counts counts, prior_a, prior_b, Curve curve, double value, grid_size):
-        super().__init__(counts, prior_a, prior_b)
+    def __init__(self, prior_a, prior_b, Curve curve, double value, grid_size):
+        super().__init__(prior_a, prior_b)
         self.curve, self.value = curve, value
         if grid_size is not None:
             self.grid = GridPosterior(curve, value, self.prior_a, grid_size)
             self.cost = 10 * grid_size
 
-    cdef bint estimate(self, Py_ssize_t stratum, double outcomes, Rates* out) noexcept nogil:
+    cdef bint estimate(self, Past* past, double outcomes, Rates* out) noexcept nogil:
         if self.grid is None:
-            return self.restrict(self.curve, self.value, stratum, out)
-        out[0] = self.grid.mean(&tally_of(self.counts, stratum).counts)
+            return self.restrict(self.curve, self.value, past, out)
+        out[0] = self.grid.mean(&past.own.counts)
         return True
 
 
-@cython.final
-cdef class CommonOdds:
-    """The point with the strata's common odds ratio and one stratum's overall rate."""
-
-    cdef Counts counts
-    cdef Rates rates
-    cdef double per_variance
-    cdef Py_ssize_t stratum
-    cdef unsigned long long revision
-
-    def __init__(self, Counts counts):
-        self.counts = counts
-        counts.tracks_odds = True
-
-    cdef void locate(self, Py_ssize_t stratum) noexcept nogil:
-        if self.revision == self.counts.revision and self.stratum == stratum:
-            return
-        self.revision, self.stratum = self.counts.revision, stratum
-        cdef const Tally* total = total_of(self.counts)
-        cdef const Block* own = &tally_of(self.counts, stratum).counts
-        cdef double all_successes = total.counts.ya + total.counts.yb
-        cdef double all_outcomes = total.counts.na + total.counts.nb
-        cdef double share = 2 / (all_outcomes + 1), outcomes = own.na + own.nb
-        cdef double successes = own.ya + own.yb + (all_successes + 0.5) * share
-        cdef double failures = (
-            outcomes - own.ya - own.yb + (all_outcomes - all_successes + 0.5) * share
-        )
-        self.per_variance = (outcomes + 2) * (outcomes + 2) / (successes * failures)
-        self.rates = expecting((2 + total.for_b) / (2 + total.for_a), own.na + 1, own.nb + 1,
-                               successes, failures)
+cdef void find_centre(Past* past) noexcept nogil:
+    """The point with the strata's common odds ratio and this stratum's overall rate."""
+    cdef const Tally* total = past.total
+    cdef const Block* own = &past.own.counts
+    cdef double all_successes = total.counts.ya + total.counts.yb
+    cdef double all_outcomes = total.counts.na + total.counts.nb
+    cdef double share = 2 / (all_outcomes + 1), outcomes = own.na + own.nb
+    cdef double successes = own.ya + own.yb + (all_successes + 0.5) * share
+    cdef double failures = outcomes - own.ya - own.yb + (all_outcomes - all_successes + 0.5) * share
+    past.per_variance = (outcomes + 2) * (outcomes + 2) / (successes * failures)
+    past.centre = expecting((2 + total.for_b) / (2 + total.for_a), own.na + 1, own.nb + 1,
+                            successes, failures)
 
 
 cdef class Pooled(Estimator):
     """Posterior means whose prior is centred on the common odds ratio. It ignores the priors."""
 
-    cdef CommonOdds centre
     cdef double strength
 
-    def __init__(self, Counts counts, prior_a, prior_b, double strength):
-        self.counts, self.strength = counts, strength
-        self.centre = CommonOdds(counts)
+    def __init__(self, prior_a, prior_b, double strength):
+        self.strength, self.needs_odds = strength, True
 
-    cdef bint estimate(self, Py_ssize_t stratum, double outcomes, Rates* out) noexcept nogil:
-        cdef const Block* own = &tally_of(self.counts, stratum).counts
+    cdef bint estimate(self, Past* past, double outcomes, Rates* out) noexcept nogil:
+        cdef const Block* own = &past.own.counts
         # A large bet on little knowledge loses more than the block can give.
         if outcomes > 4 * (own.na + own.nb + 5):
             return False
-        self.centre.locate(stratum)
-        cdef const Rates* centre = &self.centre.rates
-        cdef double weight = self.strength * self.centre.per_variance
+        if past.per_variance == 0:
+            find_centre(past)
+        cdef double weight = self.strength * past.per_variance
         out[0] = away_from_edges(posterior_means(
-            own, Beta(weight * centre.a, weight * centre.not_a),
-            own, Beta(weight * centre.b, weight * centre.not_b),
+            own, Beta(weight * past.centre.a, weight * past.centre.not_a),
+            own, Beta(weight * past.centre.b, weight * past.centre.not_b),
         ))
         return True
 
@@ -158,20 +134,32 @@ cdef class Pooled(Estimator):
 @cython.final
 cdef class Mixture:
     def __init__(self, Counts counts, recipe):
-        """`recipe` lists (weight, estimator class, its arguments after the counts)."""
+        """`recipe` lists (weight, estimator class, its arguments)."""
         cdef Estimator estimator
-        cdef CommonOdds centre = None
         if not 0 < len(recipe) <= MOST_MEMBERS:
             raise IndexError(len(recipe))
         self.counts = counts
         self.members = []
         for weight, kind, arguments in recipe:
-            estimator = kind(counts, *arguments)
-            if isinstance(estimator, Pooled):
-                # One centre serves them all, and is the dearer half of their work.
-                centre = (<Pooled>estimator).centre = centre or (<Pooled>estimator).centre
+            estimator = kind(*arguments)
+            counts.tracks_odds |= estimator.needs_odds
             self.members.append(estimator)
             self.estimators[self.size] = <void*>estimator
             self.log_weights[self.size] = log(weight)
             self.cost += estimator.cost + 50
             self.size += 1
+
+    cdef void forecast_run(self, const Run* run, Rates* estimates, bint* bets) noexcept nogil:
+        cdef Tally* total = total_of(self.counts)
+        cdef Tally* own
+        cdef bint tracks_odds = self.counts.tracks_odds
+        cdef Past past
+        cdef Py_ssize_t i, place
+        cdef int member
+        for i in range(run.size):
+            own = total + 1 + run.strata[i]
+            past = past_from(own, total)
+            for member in range(self.size):
+                place = member * LONGEST_RUN + i
+                bets[place] = forecast(self, member, &past, run.blocks + i, estimates + place)
+            add_to_tallies(own, total, tracks_odds, run.blocks + i)

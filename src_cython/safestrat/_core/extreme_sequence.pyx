@@ -14,7 +14,7 @@ from .cells cimport Bounds, Cells, Hull, Stretch, hull_of, unmarked
 from .combiner cimport Combiner
 from .counts cimport Counts, learn
 from .engine cimport Engine, write_bounds
-from .estimate cimport Mixture, forecast
+from .estimate cimport Mixture, Past, forecast, past_of
 from .kernels cimport Block, Effect, Rates, vector
 from .state cimport Buffer, scratch
 
@@ -71,15 +71,15 @@ cdef class ExtremeEngine(Engine):
         cdef Stretch open_cells = unmarked(own, hull.cells)
         cdef double* joint
         cdef bint joint_moved = False
+        cdef Past past = past_of(self.mixture, stratum)
         cdef Rates estimate
         cdef int member
         for member in range(self.mixture.size):
             joint = hull.evidence + member * self.combiner.rows * hull.stride
-            if forecast(self.mixture, member, stratum, block, &estimate):
+            if forecast(self.mixture, member, &past, block, &estimate):
                 joint_moved |= self.bet(hull, stratum, block, &estimate, joint,
                                         own + (1 + member) * hull.stride, open_cells)
-            if self.combiner.counts_blocks:
-                self.combiner.close_block(joint, hull.stride, hull.cells, self.progress.blocks)
+            self.combiner.close_block(joint, hull.stride, hull.cells, self.progress.blocks)
         learn(self.mixture.counts, stratum, block)
         # The reported side goes first, so that a cell that falls to both counts as rejected.
         if joint_moved and self.reports_joint():

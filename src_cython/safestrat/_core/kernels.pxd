@@ -25,12 +25,15 @@ cdef extern from "kernels/kernels.h" nogil:
         int falling[3]
 
     ctypedef struct Kernels "ss_kernels":
-        # The projection of an estimate on each line "effect = values[i]".
+        # The projection of an estimate on each line "effect = values[i]". The values increase.
         void project(Effect effect, const Rates* estimate, double na, double nb,
                      const double* values, Py_ssize_t lines, Rates* out) noexcept nogil
         # log_e[i] += log S against the line "effect = values[i]".
         void add_line_bets(Effect effect, const Rates* estimate, const Block* block,
                            const double* values, Py_ssize_t lines, double* log_e) noexcept nogil
+        # log_s[i] against "b = a", if blocks[i] is one outcome of each group; else nonsense.
+        void pair_bets(const Rates* estimates, const Block* blocks, Py_ssize_t count,
+                       double* log_s) noexcept nogil
         # log_e[i] += log S of a round, against the null at distances[i] from the estimate.
         void add_round_bets(const Stream* streams, Py_ssize_t count, const double* distances,
                             Py_ssize_t cells, double* log_e) noexcept nogil
@@ -46,6 +49,9 @@ cdef extern from "kernels/kernels.h" nogil:
         Py_ssize_t mark_reached(const double* rows, Py_ssize_t stride, Py_ssize_t count,
                                 const double* log_weights, double level, Py_ssize_t cells,
                                 double* marks, Py_ssize_t* marked) noexcept nogil
+        # leaders[i] = the first row whose entry is within `tie` of the largest.
+        void find_leaders(const double* rows, Py_ssize_t stride, Py_ssize_t count, double tie,
+                          Py_ssize_t cells, double* leaders) noexcept nogil
         # The density times r, and times 1 - r, as integrands in u, where t = width * sinh(u).
         void density_nodes(const Density* density, const double* nodes, Py_ssize_t count,
                            double* with_r, double* with_not_r) noexcept nogil

@@ -7,7 +7,7 @@ from libc.string cimport memset
 from .bet cimport Sides, sides_of
 from .cells cimport Bounds, Cells, Hull, hull_of
 from .counts cimport add_block, is_block, learn
-from .estimate cimport forecast
+from .estimate cimport Past, forecast, past_of
 from .kernels cimport DIFFERENCE, Block, Rates, Stream, difference, vector
 from .mean_sequence cimport MeanMethod
 from .queues cimport Queues
@@ -95,10 +95,12 @@ cdef class Rounds(MeanMethod):
         cdef const Block* round = <Block*>self.round.data
         cdef Rates* estimates = <Rates*>self.estimates.data
         cdef double mean = 0
+        cdef Past past
         cdef Py_ssize_t k, i
         for k in range(self.strata):
             if self.sizes.data[k]:
-                if not forecast(self.mixture, member, k, round + k, estimates + k):
+                past = past_of(self.mixture, k)
+                if not forecast(self.mixture, member, &past, round + k, estimates + k):
                     return
                 mean += self.weights.data[k] * difference(estimates + k)
 

@@ -4,7 +4,7 @@ from .bet cimport bet_on_cells
 from .cells cimport Bounds, Cells, Hull, hull_of
 from .counts cimport Counts, learn
 from .engine cimport Engine, write_bounds
-from .estimate cimport Mixture, forecast
+from .estimate cimport Mixture, Past, forecast, past_of
 from .kernels cimport Block, Effect, Rates
 from .state cimport is_whole
 
@@ -23,10 +23,11 @@ cdef class StratumEngine(Engine):
 
     cdef int step(self, Py_ssize_t stratum, const Block* block, double* row) except -1 nogil:
         cdef Hull hull = hull_of(self.cells, stratum)
+        cdef Past past = past_of(self.mixture, stratum)
         cdef Rates estimate
         cdef int member
         for member in range(self.mixture.size):
-            if forecast(self.mixture, member, stratum, block, &estimate):
+            if forecast(self.mixture, member, &past, block, &estimate):
                 bet_on_cells(self.cells.effect, &estimate, block, hull.edges, hull.cells,
                              hull.evidence + member * hull.stride)
         learn(self.mixture.counts, stratum, block)

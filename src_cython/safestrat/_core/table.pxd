@@ -20,7 +20,7 @@ cdef class Table:
     cdef readonly tuple columns
     cdef readonly Py_ssize_t size
     cdef readonly Py_ssize_t strata
-    cdef readonly double outcomes
+    cdef readonly double outcomes, outcomes_a
     # The first row with more successes than outcomes, or -1.
     cdef readonly Py_ssize_t first_excess
     cdef Column ya, na, yb, nb, stratum
@@ -30,6 +30,9 @@ cdef inline int32_t entry(Column column, Py_ssize_t row) noexcept nogil:
     return column.data[row & column.mask]
 
 
-cdef inline Block block_at(Table table, Py_ssize_t row) noexcept nogil:
-    return Block(entry(table.ya, row), entry(table.na, row),
-                 entry(table.yb, row), entry(table.nb, row))
+cdef inline void read_blocks(Table table, Py_ssize_t start, Py_ssize_t count,
+                             Block* out) noexcept nogil:
+    cdef Column ya = table.ya, na = table.na, yb = table.yb, nb = table.nb
+    cdef Py_ssize_t row
+    for row in range(start, start + count):
+        out[row - start] = Block(entry(ya, row), entry(na, row), entry(yb, row), entry(nb, row))

@@ -31,7 +31,7 @@ def pack_plain(values):
     cdef bytes column = new_column(len(items))
     cdef int32_t* out = entries_of(column)
     cdef Py_ssize_t i
-    for i in range(len(column) // sizeof(int32_t)):
+    for i in range(<Py_ssize_t>(len(column) // sizeof(int32_t))):
         item = items[i]
         if type(item) is not int or not 0 <= item <= MAX_COUNT:
             return None
@@ -71,7 +71,8 @@ cdef class Table:
         self.ya, self.na = view(ya, size), view(na, size)
         self.yb, self.nb = view(yb, size), view(nb, size)
         self.stratum = view(stratum, size)
-        self.outcomes = total(self.na, size) + total(self.nb, size)
+        self.outcomes_a = total(self.na, size)
+        self.outcomes = self.outcomes_a + total(self.nb, size)
         self.strata = largest(self.stratum, size) + 1
         self.first_excess = first_excess(self)
 

@@ -2,12 +2,12 @@
 
 cimport cython
 
-from .bet cimport bet_on_cells
+from .bet cimport bet_on_run
 from .combiner cimport Combiner
-from .counts cimport Counts, learn
-from .engine cimport Engine, observe
-from .estimate cimport Mixture, forecast
-from .kernels cimport DIFFERENCE, LOG_ZERO, Block, Rates, scalar
+from .counts cimport LONGEST_RUN, Counts, Run
+from .engine cimport Engine, Progress, observe
+from .estimate cimport MOST_MEMBERS, Mixture
+from .kernels cimport Rates, vector
 from .state cimport Buffer, span
 
 
@@ -19,6 +19,12 @@ cdef class TestEngine(Engine):
     # The combiner's rows for each member; and each member's own log E in each stratum.
     cdef Buffer combined
     cdef Buffer own
+    # What the rounded weights make of E = 1, which must come out as exactly that.
+    cdef double rounding
+    # For each member and each block of the run in hand.
+    cdef Rates estimates[MOST_MEMBERS * LONGEST_RUN]
+    cdef bint bets[MOST_MEMBERS * LONGEST_RUN]
+    cdef double evidence[MOST_MEMBERS * LONGEST_RUN]
 
     def __init__(self, double alpha, bint history, recipe, Combiner combiner, double low,
                  double high):
@@ -33,42 +39,44 @@ cdef class TestEngine(Engine):
         cdef int member
         for member in range(self.mixture.size):
             combiner.start(self.combined.data + member * combiner.rows, 1, 1)
+        self.rounding = self.log_e
 
-    cdef int step(self, Py_ssize_t stratum, const Block* block, double* row) except -1 nogil:
-        cdef double* own = span(self.own, stratum * self.mixture.size, self.mixture.size)
-        cdef double* state
-        cdef double log_s, log_e, largest = LOG_ZERO
-        cdef Rates estimate
-        cdef int member
-        for member in range(self.mixture.size):
-            state = self.combined.data + member * self.combiner.rows
-            if forecast(self.mixture, member, stratum, block, &estimate):
-                log_s = 0
-                bet_on_cells(DIFFERENCE, &estimate, block, self.null, 1, &log_s)
-                own[member] += log_s
-                self.combiner.absorb(state, 1, 1, stratum, &log_s, self.progress.blocks)
-            if self.combiner.counts_blocks:
-                self.combiner.close_block(state, 1, 1, self.progress.blocks)
-            largest = max(largest, state[0])
-        learn(self.mixture.counts, stratum, block)
-        # A mean is at most its largest term, so without a history it is rarely needed.
-        if row != NULL or largest + 1e-9 > self.progress.peak:
-            log_e = self.mixed(self.combined.data, self.combiner.rows)
-            observe(self, log_e)
-            if row != NULL:
-                row[0] = log_e
+    cdef int take(self, const Run* run, double* rows) except -1 nogil:
+        """Each stage runs over all the blocks, which keeps its loop short and its data at hand."""
+        cdef double* own = span(self.own, 0, self.strata * self.mixture.size)
+        cdef double mixed[LONGEST_RUN]
+        cdef double* log_e = rows if rows else &mixed[0]
+        cdef double* log_s
+        cdef Py_ssize_t i, member, members = self.mixture.size
+        self.mixture.forecast_run(run, self.estimates, self.bets)
+        for member in range(members):
+            log_s = self.evidence + member * LONGEST_RUN
+            bet_on_run(self.estimates + member * LONGEST_RUN, self.bets + member * LONGEST_RUN, run,
+                       self.null, log_s)
+            for i in range(run.size):
+                own[run.strata[i] * members + member] += log_s[i]
+            self.combiner.follow(self.combined.data + member * self.combiner.rows, run, log_s)
+        self.mix(self.evidence, LONGEST_RUN, run.size, log_e)
+
+        cdef Progress progress = self.progress[0]
+        for i in range(run.size):
+            observe(&progress, self.level, log_e[i], run.before + i + 1)
+        progress.blocks += run.size
+        self.progress[0] = progress
         return 0
 
-    cdef inline double mixed(self, const double* log_e, Py_ssize_t stride) noexcept nogil:
+    cdef void mix(self, const double* log_e, Py_ssize_t stride, Py_ssize_t count,
+                  double* out) noexcept nogil:
+        vector.log_sum(log_e, stride, self.mixture.size, self.mixture.log_weights, 1, count, out)
+        cdef Py_ssize_t i
+        if self.rounding != 0:
+            for i in range(count):
+                out[i] -= self.rounding
+
+    cdef double mixed(self, const double* log_e, Py_ssize_t stride) noexcept:
         cdef double result
-        cdef int member
-        # Members that agree give exactly their value, which rounded weights would not.
-        for member in range(1, self.mixture.size):
-            if log_e[member * stride] != log_e[0]:
-                scalar.log_sum(log_e, stride, self.mixture.size, self.mixture.log_weights, 1, 1,
-                               &result)
-                return result
-        return log_e[0]
+        self.mix(log_e, stride, 1, &result)
+        return result
 
     cdef int grow(self, Py_ssize_t strata) except -1:
         self.mixture.counts.grow(strata)

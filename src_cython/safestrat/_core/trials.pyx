@@ -6,10 +6,14 @@ from libc.string cimport memcpy
 
 from .bet cimport count_under
 from .cells cimport Bounds
+from .counts cimport Run
 from .draws cimport Source, binomial, source_for, uniform
-from .engine cimport Engine, advance
+from .engine cimport Engine
 from .kernels cimport Block
 from .state cimport Buffer, buffer_of, scratch
+
+# Longer runs are faster, but go further past the block at which the test rejects.
+cdef double RUN_OF_A_TEST = 16
 
 
 @cython.final
@@ -83,19 +87,20 @@ cdef class Trials:
 
     cdef int run_one(self, const volatile uint8_t* cancelled, double* stop, double* miss,
                      Bounds* bounds) except -1 nogil:
-        cdef Block block
-        cdef Py_ssize_t stratum, target, targets = self.truths.size
+        cdef Run run
+        cdef Py_ssize_t i, target, targets = self.truths.size
         cdef double look
         for look in self.looks.data[:self.looks.size]:
             while self.engine.progress.blocks < look:
-                stratum = self.population.draw(&block)
-                if self.merges_strata:
-                    stratum = 0
-                advance(self.engine, stratum, &block, NULL)
+                run.before = self.engine.progress.blocks
+                run.size = 1 if targets else <Py_ssize_t>min(look - run.before, RUN_OF_A_TEST)
+                for i in range(run.size):
+                    run.strata[i] = self.population.draw(run.blocks + i) * (not self.merges_strata)
+                self.engine.take(&run, NULL)
                 if self.is_test:
                     stop[0] = self.engine.progress.rejected_at
                 if targets:
-                    self.watch(stratum if targets > 1 else 0, stop, miss)
+                    self.watch(run.strata[0] if targets > 1 else 0, stop, miss)
                 if cancelled[0] or stop[0] and not targets:
                     return 0
             for target in range(targets):

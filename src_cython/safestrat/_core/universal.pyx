@@ -7,7 +7,7 @@ from .bet cimport bet_on_cells
 from .cells cimport Bounds, Hull
 from .counts cimport learn, tally_of
 from .dual cimport DualBound, Tangent
-from .estimate cimport MOST_MEMBERS, forecast
+from .estimate cimport MOST_MEMBERS, Past, forecast, past_of
 from .graded cimport GradedCells
 from .kernels cimport DIFFERENCE, Block, Rates, scalar
 from .mean_sequence cimport MeanMethod
@@ -19,6 +19,8 @@ cdef double REFRESH_GROWTH = 1.005
 # A stratum's grid follows its estimate as its outcomes grow.
 cdef double REGRADE_GROWTH = 1.2
 cdef double WIDEST_REACH = 0.5
+# A bound whose log E is this near the level is left where it is.
+cdef double CLOSE_ENOUGH = 1e-3
 
 cdef enum:
     MOST_NEWTON_STEPS = 100
@@ -63,11 +65,12 @@ cdef class Universal(MeanMethod):
     cdef int take(self, Py_ssize_t stratum, const Block* block, double number) except -1 nogil:
         self.regrade_if_due(stratum)
         cdef Hull cells = self.cells.view(stratum)
+        cdef Past past = past_of(self.mixture, stratum)
         cdef Rates estimate
         cdef int member
         # A stratum of no weight says nothing of the mean, and would only add its cost of learning.
         for member in range(self.mixture.size if self.weights.data[stratum] > 0 else 0):
-            if forecast(self.mixture, member, stratum, block, &estimate):
+            if forecast(self.mixture, member, &past, block, &estimate):
                 bet_on_cells(DIFFERENCE, &estimate, block, cells.edges, cells.cells,
                              cells.evidence + member * cells.stride)
         learn(self.mixture.counts, stratum, block)
@@ -126,7 +129,7 @@ cdef class Universal(MeanMethod):
         cdef Tangent tangent
         for _ in range(MOST_NEWTON_STEPS if end != other_end else 0):
             tangent = self.mixed_tangent(end)
-            if tangent.value < self.level + 1e-6:
+            if tangent.value < self.level + CLOSE_ENOUGH:
                 break
             step = (self.level - tangent.value) / tangent.slope
             if not 0 < step * inward <= (other_end - end) * inward:

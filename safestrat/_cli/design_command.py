@@ -1,0 +1,70 @@
+"""safestrat design"""
+
+import argparse
+
+from .._planning.design import design
+from .._planning.effects import EFFECTS
+from .._planning.plan import Design
+from . import options
+
+HELP = "from two of effect size, power and blocks, find the third"
+USAGE = "%(prog)s [--effect-size X] [--power P] [--blocks N] [options]"
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("give two of these").add_argument
+    add("--effect-size", type=float, metavar="X", help="the effect to detect, such as 0.2")
+    add("--power", type=float, metavar="P", help="the chance to detect it, such as 0.8")
+    add("--blocks", type=int, metavar="N", help="the most blocks that will be collected")
+
+    add = parser.add_argument_group("the trial").add_argument
+    add(
+        "--effect", choices=list(EFFECTS), help="the effect size's scale (default: risk_difference)"
+    )
+    add(
+        "--control",
+        type=float,
+        nargs="+",
+        metavar="RATE",
+        help="each stratum's control rate (default: the worst case)",
+    )
+    add(
+        "--control-range",
+        type=float,
+        nargs=2,
+        metavar=("LOW", "HIGH"),
+        help="where to look for the worst case",
+    )
+    add("--strata", type=int, metavar="K", help="the number of strata, if --control does not tell")
+    add(
+        "--shares",
+        type=float,
+        nargs="+",
+        metavar="W",
+        help="each stratum's share of the blocks (default: equal)",
+    )
+    add("--na", type=int, nargs="+", metavar="N", help="control outcomes in a block (default: 1)")
+    add("--nb", type=int, nargs="+", metavar="N", help="treatment outcomes in a block (default: 1)")
+
+    add_method = options.add_shared(parser)
+    add_method("--restricted", action="store_true", help="bet on the effect size itself")
+    add_method(
+        "--null", type=float, metavar="D", help="the risk difference under the null (default: 0)"
+    )
+
+    add = parser.add_argument_group("the simulation").add_argument
+    add("--trials", type=int, metavar="N", help="for each control rate (default: 1000)")
+    add("--max-blocks", type=int, metavar="N", help="give up beyond this (default: 1000000)")
+    add("--rng", type=int, metavar="SEED", help="(default: 0)")
+
+
+def run(args: argparse.Namespace) -> Design:
+    lists = options.given(args, "control", "shares", "na", "nb")
+    return design(
+        **options.given(
+            args, "effect_size", "power", "blocks", "effect", "control_range", "strata"
+        ),
+        **options.given(args, "restricted", "null", "trials", "max_blocks", "rng"),
+        **{name: values[0] if len(values) == 1 else values for name, values in lists.items()},
+        **options.shared_settings(args),
+    )

@@ -1,0 +1,77 @@
+"""Runs a command: results to standard output, warnings and errors to standard error."""
+
+import argparse
+import io
+import json
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .. import __version__
+from .._base.checks import DataWarning
+from .._base.wording import printable
+from .._plots import page
+from . import analyze_command, design_command
+from .options import Parser
+
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+
+
+def parser() -> Parser:
+    main = Parser(
+        prog="safestrat",
+        description="Anytime-valid tests and confidence sequences for stratified 2x2 data.",
+    )
+    main.add_argument("--version", action="version", version=f"safestrat {__version__}")
+    commands = main.add_subparsers(metavar="COMMAND", required=True)
+    for name, module in (("analyze", analyze_command), ("design", design_command)):
+        command = commands.add_parser(
+            name,
+            help=module.HELP,
+            description=module.HELP,
+            usage=module.USAGE,
+            prog=f"safestrat {name}",
+        )
+        module.add_options(command)
+        command.set_defaults(run=module.run)
+    return main
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", DataWarning)
+            output = _run(parser().parse_args(argv))
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            _tell("warning", message)
+        print(output, flush=True)
+    except BrokenPipeError:
+        # The reader has gone, and Python would complain again when it closes the stream.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        _tell("error", f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        return _BAD_INPUT
+    except (ValueError, ImportError) as error:
+        _tell("error", str(error))
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        _tell("error", "interrupted")
+        return _INTERRUPTED
+    return 0
+
+
+def _run(args: argparse.Namespace) -> str:
+    if args.plot is not None:
+        page.check_target(args.plot)
+    result = args.run(args)
+    if args.plot is not None:
+        page.summary(result).savefig(args.plot, dpi=150)
+    return json.dumps(result.to_dict(), indent=2, allow_nan=False) if args.json else str(result)
+
+
+def _tell(kind: str, message: str) -> None:
+    print(f"safestrat: {kind}: {printable(message)}", file=sys.stderr)

@@ -1,0 +1,128 @@
+"""The options that both commands share, and the way that their values are written."""
+
+import argparse
+import re
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from .._base import checks
+from .._procedures.evidence import ALTERNATIVES
+from .._settings.combiners import Average, Combiner, Product, PseudoBayes, Switch
+from .._settings.crosstalk import NAMED, KnownDifference, KnownOddsRatio
+from .._settings.prior import BetaPrior
+
+_COMBINERS = ("product", "average", "pseudo-bayes", "switch")
+
+
+class Parser(argparse.ArgumentParser):
+    """Reports bad usage as any other bad input: on one line."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**{**options, "allow_abbrev": False})
+
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def add_shared(parser: argparse.ArgumentParser) -> Callable[..., object]:
+    """Returns the function that adds another option of the method."""
+    add = parser.add_argument_group("method").add_argument
+    add("--alpha", type=float, metavar="A", help="the error rate (default: 0.05)")
+    add(
+        "--alternative",
+        choices=ALTERNATIVES,
+        help="of treatment against control (default: two-sided)",
+    )
+    add(
+        "--crosstalk",
+        choices=list(NAMED),
+        metavar="NAME",
+        help=f"{', '.join(NAMED)} (default: adaptive)",
+    )
+    add("--known-odds-ratio", type=float, metavar="X", help="bet on this odds ratio instead")
+    add("--known-difference", type=float, metavar="X", help="bet on this risk difference instead")
+    add("--grid-size", type=int, metavar="N", help="with a known effect, 1000 reproduces safestats")
+    add(
+        "--combiner",
+        choices=_COMBINERS,
+        metavar="NAME",
+        help=f"{', '.join(_COMBINERS)} (default: product)",
+    )
+    add("--eta", type=float, help="the learning rate of pseudo-bayes and switch (default: 1)")
+    add("--switch-at", type=_times, metavar="N[:M]", help="a switch time, or uniform from N to M")
+    add(
+        "--prior",
+        type=float,
+        nargs=4,
+        metavar=("SA", "FA", "SB", "FB"),
+        help="beta priors (default: 0.18 each)",
+    )
+    output = parser.add_argument_group("output").add_argument
+    output("--json", action="store_true", help="print JSON instead of text")
+    output("--plot", metavar="FILE", help="write a one-page picture: .png, .pdf or .svg")
+    return add
+
+
+def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """Those of the options that were set. The others keep the library's defaults."""
+    return {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def refuse(args: argparse.Namespace, names: tuple[str, ...], reason: str) -> None:
+    for name in given(args, *names):
+        raise ValueError(f"{flag_of(name)} {reason}")
+
+
+def shared_settings(args: argparse.Namespace) -> dict[str, Any]:
+    settings = {
+        **given(args, "alpha", "alternative"),
+        **_crosstalk(args),
+        "combiner": _combiner(args),
+    }
+    if args.prior:
+        settings["prior"] = BetaPrior(tuple(args.prior[:2]), tuple(args.prior[2:]))
+    return settings
+
+
+def _crosstalk(args: argparse.Namespace) -> dict[str, Any]:
+    chosen = given(args, "crosstalk", "known_odds_ratio", "known_difference")
+    if len(chosen) > 1:
+        raise ValueError(f"give only one of {' and '.join(map(flag_of, chosen))}")
+    for name, kind in (("known_odds_ratio", KnownOddsRatio), ("known_difference", KnownDifference)):
+        if name in chosen:
+            return {"crosstalk": kind(chosen[name], grid_size=args.grid_size)}
+    refuse(args, ("grid_size",), "needs --known-odds-ratio or --known-difference")
+    return chosen
+
+
+def _combiner(args: argparse.Namespace) -> Combiner:
+    if args.combiner == "switch":
+        return Switch(args.switch_at, **given(args, "eta"))
+    refuse(args, ("switch_at",), "needs --combiner switch")
+    if args.combiner == "pseudo-bayes":
+        return PseudoBayes(**given(args, "eta"))
+    refuse(args, ("eta",), "needs --combiner pseudo-bayes or switch")
+    return Average() if args.combiner == "average" else Product()
+
+
+def _times(text: str) -> int | range:
+    match = re.fullmatch(r"(\d+)(?::(\d+))?", text)
+    if match is None:
+        raise argparse.ArgumentTypeError(f"{checks.shown(text)} is not N or N:M")
+    return int(match[1]) if match[2] is None else range(int(match[1]), int(match[2]) + 1)
+
+
+def labelled_number(text: str) -> tuple[str, float]:
+    label, equals, number = text.rpartition("=")
+    try:
+        return label, float(number if equals else "")
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{checks.shown(text)} is not STRATUM=NUMBER") from None
+
+
+def size_or_labelled(text: str) -> tuple[str | None, float]:
+    return (None, int(text)) if text.isdigit() else labelled_number(text)

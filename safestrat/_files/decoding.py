@@ -1,0 +1,56 @@
+"""From bytes to lines of text."""
+
+import codecs
+import io
+from typing import BinaryIO, TextIO
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CHUNK = 2**20
+
+
+def as_text(file: BinaryIO, encoding: str | None) -> TextIO:
+    """The file must be seekable. Its line ends are left for the CSV reader."""
+    encoding = encoding or _detect(file)
+    try:
+        line = _undecodable_line(file, encoding)
+        text = io.TextIOWrapper(file, encoding, newline="")
+    except (LookupError, TypeError):
+        raise ValueError(f"{encoding!r} is not a known text encoding") from None
+    if line is not None:
+        raise ValueError(f"line {line} is not text in {encoding}; name the file's --encoding")
+    return text
+
+
+def _detect(file: BinaryIO) -> str:
+    start = file.read(4096)
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) // 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if even or odd:
+        raise ValueError("this is neither text nor an xlsx workbook; save it as CSV")
+    return "utf-8" if _undecodable_line(file, "utf-8") is None else "cp1252"
+
+
+def _undecodable_line(file: BinaryIO, encoding: str) -> int | None:
+    # str.encode refuses the codecs that are not for text, such as zip.
+    "".encode(encoding)
+    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    file.seek(0)
+    try:
+        while chunk := file.read(_CHUNK):
+            line += decoder.decode(chunk).count("\n")
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        return line + error.object[: error.start].count(b"\n")
+    finally:
+        file.seek(0)
+    return None

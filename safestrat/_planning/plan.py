@@ -1,0 +1,99 @@
+"""The result of a design."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .._base.wording import counted
+from .scenario import Scenario
+from .simulation import Estimate, Simulation
+
+_RATES_SHOWN = 8
+
+
+@dataclass(frozen=True, repr=False)
+class Design:
+    """The result of `design`. Print it for the plan in words.
+
+    Attributes
+    ----------
+    effect, effect_size : str, float
+    power : Estimate
+        The simulated chance to have rejected by `blocks`.
+    blocks : int
+        The most that the trial must be able to collect.
+    blocks_error : float
+        Its Monte Carlo error, if it is what was sought; else 0.
+    expected_blocks : Estimate
+        The mean length of a trial that stops when it rejects.
+    scenario : Scenario
+        The rates that the figures are for: the worst case, unless control rates were given.
+    simulation : Simulation
+        The trials under that scenario, for a power curve.
+    """
+
+    effect: str
+    effect_size: float
+    power: Estimate
+    blocks: int
+    blocks_error: float
+    expected_blocks: Estimate
+    alpha: float
+    is_worst_case: bool
+    scenario: Scenario
+    simulation: Simulation
+
+    @property
+    def outcomes(self) -> int:
+        """How many outcomes `blocks` blocks hold, on average if sizes differ by stratum."""
+        sizes = zip(self.scenario.shares, self.scenario.na, self.scenario.nb, strict=True)
+        return round(self.blocks * sum(share * (na + nb) for share, na, nb in sizes))
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = (
+            "effect",
+            "effect_size",
+            "blocks",
+            "blocks_error",
+            "outcomes",
+            "alpha",
+            "is_worst_case",
+        )
+        return {
+            **{name: getattr(self, name) for name in plain},
+            "power": self.power.value,
+            "power_error": self.power.error,
+            "expected_blocks": self.expected_blocks.value,
+            "expected_blocks_error": self.expected_blocks.error,
+            **{
+                name: list(getattr(self.scenario, name))
+                for name in ("control", "treatment", "shares", "na", "nb")
+            },
+            "trials": self.simulation.trials,
+            "seed": self.simulation.seed,
+        }
+
+    def __repr__(self) -> str:
+        error = f" +/- {self.blocks_error:,.0f}" if self.blocks_error else ""
+        rates = (
+            f"control {_rates(self.scenario.control)}; treatment {_rates(self.scenario.treatment)}"
+        )
+        trials = counted(self.simulation.trials, "simulated trial")
+        lines = {
+            "Effect": f"{self.effect.replace('_', ' ')} {self.effect_size:.4g}",
+            "Power": f"{self.power.value:.3f} +/- {self.power.error:.3f} at alpha = {self.alpha:g}",
+            "Plan for": f"{self.blocks:,}{error} blocks ({counted(self.outcomes, 'outcome')})",
+            "Expect": "{:,.0f} +/- {:,.0f} blocks on average, by stopping at rejection".format(
+                *self.expected_blocks
+            ),
+            "Rates": rates + " (the worst case)" * self.is_worst_case,
+            "Basis": f"{trials}, seed {self.simulation.seed}; +/- is one standard error",
+        }
+        return "\n".join(f"{heading:<10}{text}" for heading, text in lines.items())
+
+
+def _rates(rates: tuple[float, ...]) -> str:
+    if len(rates) > 1 and len(set(rates)) == 1:
+        return f"{rates[0]:.4g} in each of {len(rates):,} strata"
+    return ", ".join(f"{rate:.4g}" for rate in rates[:_RATES_SHOWN]) + ", ..." * (
+        len(rates) > _RATES_SHOWN
+    )

@@ -1,0 +1,110 @@
+"""What all pictures share."""
+
+from __future__ import annotations
+
+import importlib.util
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.wording import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+DASHES = ("-", "--", "-.", ":")
+GREY = "#666666"
+SCALE_NAMES = {
+    "risk_difference": "Risk difference",
+    "risk_ratio": "Risk ratio",
+    "odds_ratio": "Odds ratio",
+}
+# The view of a ratio, whose interval can reach 0 and infinity.
+RATIO_LIMITS = (1e-4, 1e4)
+
+_LONGEST_LABEL = 28
+_BINS = 1000
+
+
+def require_matplotlib() -> None:
+    if importlib.util.find_spec("matplotlib") is None:
+        raise ImportError("plots need Matplotlib, which the extra safestrat[plot] installs")
+
+
+def axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        require_matplotlib()
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def line(index: int) -> dict[str, Any]:
+    """Lines differ in their dashes as well as in their colour."""
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+
+
+def literal(text: object) -> str:
+    """Text that Matplotlib shows as it is, and never takes for a formula."""
+    return printable(text).replace("$", r"\$")
+
+
+def short(label: object) -> str:
+    text = str(label)
+    half = _LONGEST_LABEL // 2
+    return literal(text if len(text) <= _LONGEST_LABEL else f"{text[:half]}...{text[3 - half :]}")
+
+
+def legend(ax: Axes, **options: Any) -> None:
+    """Labels are passed by hand, or those that start with an underscore would be left out."""
+    lines = [each for each in ax.get_lines() if each.get_gid() == "named"]
+    if lines:
+        ax.legend(
+            lines,
+            [f"\u200b{each.get_label()}" for each in lines],
+            frameon=False,
+            fontsize="small",
+            **options,
+        )
+
+
+def named(label: object | None) -> dict[str, Any]:
+    return {} if label is None else {"label": short(label), "gid": "named"}
+
+
+def blocks_axis(ax: Axes, unit: str = "Blocks") -> None:
+    from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+    ax.set_xlabel(unit)
+    ax.set_xlim(left=0)
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+
+
+def ratio_axis(axis: Any) -> None:
+    """Plain numbers on a logarithmic axis."""
+    from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 500 else (1,)))
+    axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def thinned(*series: NDArray[Any]) -> NDArray[np.intp]:
+    """Positions that keep the look of long series: the ends, and each stretch's extremes."""
+    size = len(series[0])
+    if size <= 4 * _BINS:
+        return np.arange(size)
+    width = size // _BINS
+    starts = np.arange(0, size - width + 1, width)
+    kept = [np.arange(min(width, _BINS)), np.arange(starts[-1] + width - 1, size)]
+    for values in series:
+        stretches = values[: len(starts) * width].reshape(-1, width)
+        kept += [starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)]
+    return np.unique(np.concatenate(kept))

@@ -1,0 +1,95 @@
+"""The one entry point that safestrat.R calls. State stays in R, in the format of `save`."""
+
+import re
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from .._base.checks import DataWarning
+from .._planning.design import design
+from .._report.analyze import analyze
+from .._storage.files import load, save
+from .._storage.format import KINDS, from_bytes, to_bytes
+from . import results
+from .arguments import blocks_from, settings_from
+from .wire import decode, encode, simplified
+
+
+def call(name: str, arguments: Any) -> Any:
+    """Returns the value or the error, and the warnings, for R to raise as its own conditions."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DataWarning)
+        try:
+            reply: dict[str, Any] = {"value": _CALLS[name](**decode(arguments))}
+        except (ValueError, TypeError, OSError) as error:
+            reply = {"error": _in_r_terms(str(error))}
+    return encode({**reply, "warnings": [str(warning.message) for warning in caught]})
+
+
+def _in_r_terms(message: str) -> str:
+    """R counts from 1, and its arguments are in camel case."""
+    message = re.sub(r"^([\w ]+)\[(\d+)\]", lambda m: f"{m[1]}[{int(m[2]) + 1}]", message)
+    message = re.sub(
+        r"^.* got an unexpected keyword argument '(\w+)'.*",
+        lambda m: f"there is no argument '{results.camel_case(m[1])}'",
+        message,
+    )
+    return re.sub(r"^[a-z]+(_[a-z]+)+\b", lambda m: results.camel_case(m[0]), message)
+
+
+def _restored(state: Any) -> Any:
+    return from_bytes(bytes(state), "the result's state")
+
+
+def _start(kind: Any, settings: Any, data: Any) -> dict[str, Any]:
+    return _fed(KINDS[simplified(kind)](**settings_from(settings)), data)
+
+
+def _update(state: Any, data: Any) -> dict[str, Any]:
+    return _fed(_restored(state), data)
+
+
+def _fed(procedure: Any, data: Any) -> dict[str, Any]:
+    blocks, builder = blocks_from(data, procedure.strata, keeps_rest=True)
+    result = _described(procedure.update(blocks), builder)
+    if builder is None and blocks._origin.kind == "periods":
+        result |= {"unused": blocks.unused, "remarks": blocks.remarks}
+    return result
+
+
+def _described(procedure: Any, builder: Any) -> dict[str, Any]:
+    result = {**results.of_procedure(procedure), "state": to_bytes(procedure)}
+    if builder is not None:
+        result |= {"unused": builder.unused, "remarks": builder.remarks}
+        result["builder"] = to_bytes(builder)
+    return result
+
+
+def _analyze(settings: Any, data: Any) -> dict[str, Any]:
+    return results.of_report(analyze(blocks_from(data)[0], **settings_from(settings)))
+
+
+def _design(settings: Any) -> dict[str, Any]:
+    return results.of_design(design(**settings_from(settings)))
+
+
+def _save(state: Any, file: Any) -> None:
+    save(_restored(state), simplified(file))
+
+
+def _load(file: Any, builder: Any = None) -> dict[str, Any]:
+    procedure, rest = load(simplified(file)), builder and load(simplified(builder))
+    is_builder = [isinstance(each, KINDS["BlockBuilder"]) for each in (procedure, rest)]
+    if is_builder != [False, rest is not None]:
+        raise ValueError("file must hold a test or a sequence, and builderFile a builder")
+    return _described(procedure, rest)
+
+
+_CALLS: dict[str, Callable[..., Any]] = {
+    "start": _start,
+    "update": _update,
+    "analyze": _analyze,
+    "design": _design,
+    "save": _save,
+    "load": _load,
+}

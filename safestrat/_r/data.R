@@ -1,0 +1,91 @@
+# The three forms of data: counts, a data frame of records, and a 2x2xK table.
+
+DATA_OPTIONS <- c("group", "outcome", "control", "treatment", "success", "missing", "period",
+                  "lastIsOpen")
+
+# Labels are text, so that they match the names of a vector of weights.
+asLabels <- function(x) {
+  if (is.null(x) || is.factor(x) || is.character(x)) return(x)
+  distinct <- unique(x)
+  texts <- as.character(distinct)
+  if (is.double(x) && !is.object(x)) {
+    whole <- which(distinct == round(distinct))
+    texts[whole] <- sprintf("%.0f", distinct[whole] + 0)
+  }
+  texts[is.na(distinct)] <- NA
+  texts[match(x, distinct)]
+}
+
+checkedCounts <- function(x, name) {
+  if (!is.numeric(x) && !is.logical(x)) {
+    fail(name, " must be counts, not ", if (is.null(x)) "absent" else class(x)[1])
+  }
+  if (anyNA(x)) fail(name, "[", which(is.na(x))[1], "] is NA: every count is needed")
+  x
+}
+
+asData <- function(ya, yb, stratum, na, nb, options) {
+  if (is.data.frame(ya)) return(fromRecords(ya, yb, stratum, na, nb, options))
+  if (length(dim(ya)) > 1) return(fromTable(ya, yb, stratum, options))
+  if (length(options)) fail(names(options)[1], " is for a data frame of records")
+  fromCounts(ya, yb, stratum, na, nb)
+}
+
+fromCounts <- function(ya, yb, stratum, na, nb, options = list()) {
+  counts <- list(ya = ya, yb = yb, na = orElse(na, 1), nb = orElse(nb, 1))
+  columns <- Map(checkedCounts, counts, names(counts))
+  columns$stratum <- asLabels(stratum)
+  list(columns = columns, options = options)
+}
+
+orElse <- function(x, otherwise) if (is.null(x)) otherwise else x
+
+# The layout of mantelhaen.test, and its odds ratio: row 1 is treatment and column 1 is success,
+# unless `control` and `success` name a row and a column.
+fromTable <- function(x, yb, stratum, options) {
+  if (length(dim(x)) > 3 || any(dim(x)[1:2] != 2)) {
+    fail("a table must be 2x2xK, by group, outcome and stratum, not ", paste(dim(x), collapse = "x"))
+  }
+  if (!is.null(yb)) fail("yb does not go with a table")
+  extra <- setdiff(names(options), c("control", "success"))
+  if (length(extra)) fail(extra[1], " is for a data frame of records")
+  names <- dimnames(x)
+  a <- positionOf(options$control, names[[1]], 2, "control")
+  success <- positionOf(options$success, names[[2]], 1, "success")
+  x <- array(as.double(checkedCounts(x, "table")), c(2, 2, length(x) / 4))
+  if (any(x < 0)) fail("table[", which(x < 0)[1], "] is negative")
+  labels <- orElse(stratum, orElse(if (length(names) == 3) names[[3]], seq_len(dim(x)[3])))
+  origin <- list(kind = "tables", control = names[[1]][a], treatment = names[[1]][3 - a],
+                 success = names[[2]][success])
+  fromCounts(x[a, success, ], x[3 - a, success, ], labels, x[a, 1, ] + x[a, 2, ],
+             x[3 - a, 1, ] + x[3 - a, 2, ], withoutNull(origin))
+}
+
+positionOf <- function(label, labels, default, name) {
+  if (is.null(label)) return(default)
+  position <- match(as.character(label), labels)
+  if (length(position) != 1 || is.na(position)) {
+    fail(name, " must be one of the table's names: ", toString(labels))
+  }
+  position
+}
+
+fromRecords <- function(frame, yb, stratum, na, nb, options) {
+  if (!is.null(yb)) fail("yb does not go with a data frame; name its columns with group and outcome")
+  for (name in c("group", "outcome", "control")) {
+    if (is.null(options[[name]])) fail("a data frame of records needs the argument ", name)
+  }
+  wanted <- withoutNull(list(group = options$group, outcome = options$outcome, stratum = stratum,
+                             period = options$period))
+  columns <- Map(function(column, role) {
+    if (!is.character(column) || length(column) != 1 || !column %in% names(frame)) {
+      fail(role, " must name one of the columns: ", toString(names(frame)))
+    }
+    values <- frame[[column]]
+    if (role == "period" && is.ordered(values)) as.integer(values) else asLabels(values)
+  }, wanted, names(wanted))
+  options <- options[setdiff(names(options), names(wanted))]
+  labelled <- intersect(names(options), c("control", "treatment", "success"))
+  options[labelled] <- lapply(options[labelled], asLabels)
+  list(columns = columns, options = c(options, asSettings(list(na = na, nb = nb))))
+}

@@ -1,0 +1,32 @@
+# Print methods.
+
+print.safestratText <- function(x, ...) {
+  cat(x$text, "\n", sep = "")
+  invisible(x)
+}
+
+print.safestratResult <- function(x, ...) {
+  line <- function(...) cat(..., "\n", sep = "")
+  count <- function(n) format(n, big.mark = ",", scientific = FALSE)
+  line("safestrat ", x$procedure, ": ", count(x$blocks), " blocks, with ", count(x$n[["nObsA"]]),
+       " control and ", count(x$n[["nObsB"]]), " treatment outcomes")
+  if (!is.null(x$eValue)) {
+    line("e-value ", format(x$eValue, digits = 5), " (log ", format(x$logEValue, digits = 6),
+         "), anytime-valid p-value ", format(x$pValue, digits = 3))
+    line("The null hypothesis ",
+         if (x$rejected) paste("was rejected after", count(x$rejectedAt), "blocks") else "is not rejected",
+         " at alpha = ", x$alpha)
+  }
+  if (!is.null(x$confSeq)) {
+    what <- switch(x$procedure, MinCS = "smallest ", MaxCS = "largest ", MeanCS = "mean ", "")
+    line(100 * x$ciValue, "% confidence sequence for the ", what, sub("_", " ", x$effect),
+         ", treatment against control:")
+    if (is.data.frame(x$confSeq)) print(x$confSeq, row.names = FALSE, digits = 4)
+    else line("  ", paste(signif(x$confSeq, 4), collapse = " to "))
+    if (any(unlist(x$confSeq[length(x$confSeq)]) == -Inf)) line("Inf to -Inf is empty: every value is rejected")
+  }
+  if (length(x$waitingFor)) line(count(x$queued), " blocks are queued, waiting for ", toString(x$waitingFor))
+  if (!is.null(x$unused)) line(count(x$unused), " records are not yet used")
+  for (reason in names(x$remarks)) line(count(x$remarks[[reason]]), " records ", reason)
+  invisible(x)
+}

@@ -1,0 +1,224 @@
+"""A whole analysis in one call."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from .._base import checks, labels
+from .._base.labels import Label
+from .._base.progress import progress_of
+from .._base.results import Interval
+from .._data.blocks import Blocks, is_one_table_per_stratum, totals_by_stratum
+from .._procedures import multiplicity
+from .._procedures.base import Procedure
+from .._procedures.extreme_cs import MaxCS, MinCS
+from .._procedures.fixed_n import fixed_n
+from .._procedures.mean_cs import MeanCS
+from .._procedures.safe_cmh import SafeCMH
+from .._procedures.safe_test import SafeTest
+from .._procedures.stratum_cs import StratumCS
+from .._settings import grid
+from .._settings.combiners import PRODUCT, Combiner
+from .._settings.crosstalk import Crosstalk
+from .._settings.prior import DEFAULT_PRIOR, BetaPrior
+from .findings import StratumRow
+from .report import Report
+
+TESTS = ("auto", "blocks", "conditional")
+
+# Each stratum's interval and log e-value.
+OwnResults = dict[Label, tuple[Interval, float]]
+
+
+def analyze(
+    blocks: Blocks,
+    weights: Mapping[Any, float] | None = None,
+    *,
+    strata: Iterable[Any] | None = None,
+    test: str = "auto",
+    alpha: float = 0.05,
+    alternative: str = "two-sided",
+    null: float = 0.0,
+    effect: str = "risk_difference",
+    crosstalk: Crosstalk = "adaptive",
+    combiner: Combiner = PRODUCT,
+    prior: BetaPrior = DEFAULT_PRIOR,
+    prior_scale: float = 1.0,
+    simultaneous: bool = False,
+    side: str = "both",
+    method: str = "both",
+    cells: int = grid.DEFAULT_CELLS,
+    history: bool = True,
+    progress: bool | None = None,
+) -> Report:
+    """Runs the test, the sequences and the fixed-n comparison, and returns a printable `Report`.
+
+    Parameters
+    ----------
+    blocks : Blocks
+        All the data so far.
+    weights : mapping, optional
+        Each stratum's share of the population. With them, the mean effect is reported too.
+    strata : sequence of labels, optional
+        By default those in `weights`, or else in the data. Declare them if more may turn up before
+        a later look: results that are about all strata depend on their number.
+    test : {"auto", "blocks", "conditional"}
+        `SafeTest`, or `SafeCMH` with odds ratios. "auto" takes the conditional test for whole
+        tables: one table per stratum, or tables by period.
+    progress : bool, optional
+        Whether long work shows progress; by default, on a terminal.
+
+    The other parameters go to the procedures that have them.
+
+    Examples
+    --------
+    >>> import safestrat as ss
+    >>> report = ss.analyze(ss.Blocks([0, 0, 1] * 20, [1, 1, 1] * 20, ["north", "south"] * 30))
+    >>> report.test.rejected, report.e_holm
+    (True, ('north', 'south'))
+    """
+    checks.instance(blocks, "blocks", Blocks)
+    reason = _reason_for_conditional(blocks, checks.choice(test, "test", TESTS))
+    family = _family(blocks, strata, weights)
+    common: dict[str, Any] = {"alpha": alpha, "history": history}
+    betting: dict[str, Any] = {**common, "crosstalk": crosstalk, "prior": prior}
+    on_cells: dict[str, Any] = {**betting, "effect": effect, "cells": cells}
+
+    parts: dict[str, Any] = {}
+    if reason:
+        _refuse_unconditional(
+            reason, null=null != 0, effect=effect != "risk_difference", combiner=combiner != PRODUCT
+        )
+        parts["test"] = SafeCMH(prior_scale=prior_scale, alternative=alternative, **common)
+    else:
+        parts["test"] = SafeTest(
+            family, combiner=combiner, null=null, alternative=alternative, **betting
+        )
+        parts["sequences"] = StratumCS(family, simultaneous=simultaneous, **on_cells)
+        if len(family) > 1:
+            parts["minimum"] = MinCS(family, combiner=combiner, side=side, **on_cells)
+            parts["maximum"] = MaxCS(family, combiner=combiner, side=side, **on_cells)
+    if weights is not None:
+        parts["mean"] = MeanCS(weights, method=method, cells=cells, **betting)
+    _run(list(parts.values()), blocks, progress)
+
+    main = parts["test"]
+    if reason:
+        by_stratum = _conditional_by_stratum(
+            main, blocks, family, checks.flag(simultaneous, "simultaneous")
+        )
+    else:
+        intervals, log_e = parts["sequences"].intervals, main.stratum_log_e_values
+        by_stratum = {label: (intervals[label], log_e[label]) for label in family}
+    scale = "odds_ratio" if reason else effect
+    log_e_values = {label: value for label, (_, value) in by_stratum.items()}
+    return Report(
+        blocks=len(blocks),
+        effect=scale,
+        fixed_n=fixed_n(blocks, alpha=alpha, merge_blocks=not reason),
+        e_holm=multiplicity.e_holm(log_e_values, main.alpha),
+        e_bh=multiplicity.e_bh(log_e_values, main.alpha),
+        warnings=blocks._origin.warnings,
+        _rows=tuple(_rows(blocks, by_stratum, scale)),
+        _origin=blocks._origin,
+        _simultaneous=simultaneous,
+        _notes=tuple(_notes(blocks, reason, parts, by_stratum)),
+        **parts,
+    )
+
+
+def _reason_for_conditional(blocks: Blocks, test: str) -> str | None:
+    if test != "auto":
+        return "it was asked for" if test == "conditional" else None
+    if blocks._origin.kind == "periods":
+        return "the records are tabulated by period"
+    if is_one_table_per_stratum(blocks):
+        return "there is one table per stratum"
+    return "the data are whole tables" if blocks._origin.kind == "tables" else None
+
+
+def _refuse_unconditional(reason: str, **is_set: bool) -> None:
+    for name in (name for name, given in is_set.items() if given):
+        raise ValueError(
+            f"the option '{name}' does not apply to the conditional test, which is used because "
+            f"{reason}; leave it out, or set 'test' to blocks"
+        )
+
+
+def _family(blocks: Blocks, strata: Any, weights: Any) -> tuple[Label, ...]:
+    seen = labels.in_order({*blocks.strata, *blocks._origin.unused})
+    if strata is None and weights is None:
+        return tuple(seen) or (labels.UNSTRATIFIED,)
+    name = "weights" if strata is None else "strata"
+    family = (
+        tuple(labels.weights_by_label(weights, name)) if strata is None else labels.declared(strata)
+    )
+    if unknown := labels.in_order(set(seen) - set(family)):
+        raise ValueError(f"the data have strata that are not in {name}: {checks.listed(unknown)}")
+    return family
+
+
+def _run(procedures: Sequence[Procedure[Any]], blocks: Blocks, progress: bool | None) -> None:
+    costs = [math.ceil(procedure._engine.cost) for procedure in procedures]
+    with progress_of(len(blocks) * sum(costs), "Analysing", progress) as advance:
+        for procedure, cost in zip(procedures, costs, strict=True):
+            if advance is None:
+                procedure._update(blocks, None)
+            else:
+                procedure._update(blocks, lambda done, cost=cost: advance(done * cost))  # type: ignore[misc]
+
+
+def _conditional_by_stratum(
+    overall: SafeCMH, blocks: Blocks, family: Sequence[Label], simultaneous: bool
+) -> OwnResults:
+    alpha = overall.alpha / len(family) if simultaneous else overall.alpha
+    settings = {**overall._settings, "alpha": alpha, "history": False}
+
+    # Many strata are small ones, and small ones repeat.
+    @cache
+    def on_its_own(tables: bytes) -> tuple[Interval, float]:
+        ya, na, yb, nb = np.frombuffer(tables, np.int64).reshape(-1, 4).T
+        own = SafeCMH(**settings).update(Blocks(ya, yb, na=na, nb=nb))
+        return own.interval, own.log_e_value
+
+    if len(family) == 1:
+        return {family[0]: (overall.interval, overall.log_e_value)}
+    indexes = blocks._column(4)
+    tables = np.column_stack([blocks._column(i) for i in range(4)])[
+        np.argsort(indexes, kind="stable")
+    ]
+    parts = dict(
+        zip(blocks.strata, np.split(tables, np.cumsum(np.bincount(indexes))), strict=False)
+    )
+    return {label: on_its_own(parts.get(label, tables[:0]).tobytes()) for label in family}
+
+
+def _rows(blocks: Blocks, by_stratum: OwnResults, scale: str) -> Iterator[StratumRow]:
+    totals = np.column_stack([np.bincount(blocks._column(4)), totals_by_stratum(blocks)])
+    counts = dict(zip(blocks.strata, totals.astype(np.int64).tolist(), strict=True))
+    measure = grid.odds_ratio if scale == "odds_ratio" else grid.SCALES[scale].of_rates
+    for label, (interval, log_e_value) in by_stratum.items():
+        size, ya, na, yb, nb = counts.get(label, [0] * 5)
+        estimate = measure(ya / na, yb / nb) if na and nb else math.nan
+        unused = sum(blocks._origin.unused.get(label, ()))
+        known = None if math.isnan(estimate) else estimate
+        yield StratumRow(label, size, ya, na, yb, nb, known, interval, log_e_value, unused)
+
+
+def _notes(
+    blocks: Blocks, reason: str | None, parts: dict[str, Any], by_stratum: OwnResults
+) -> Iterator[str]:
+    if reason:
+        yield f"The conditional test (SafeCMH) is used, because {reason}."
+    if blocks._origin.kind == "periods" and not blocks.unused:
+        yield "Every period is taken to be complete. One that is still filling must be left out."
+    intervals = [interval for interval, _ in by_stratum.values()]
+    intervals += [parts[name].interval for name in ("minimum", "maximum", "mean") if name in parts]
+    if any(interval.empty for interval in intervals):
+        yield (
+            "An interval is empty: every value has been rejected. That has a chance of at most "
+            "alpha, unless the effect changes over time or the order depends on the outcomes."
+        )

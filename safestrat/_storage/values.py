@@ -1,0 +1,49 @@
+"""Settings as JSON values, and back. Anything JSON lacks is an object with one key, its tag."""
+
+import dataclasses
+import math
+from typing import Any
+
+from .._settings.combiners import Average, Product, PseudoBayes, Switch
+from .._settings.crosstalk import KnownDifference, KnownOddsRatio
+from .._settings.prior import BetaPrior
+
+_SETTINGS: dict[str, Any] = {
+    kind.__name__: kind
+    for kind in (Average, BetaPrior, KnownDifference, KnownOddsRatio, Product, PseudoBayes, Switch)
+}
+
+
+def encode(value: Any) -> Any:
+    if type(value).__name__ in _SETTINGS:
+        fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        return {type(value).__name__: encode_all(fields)}
+    if isinstance(value, dict):
+        # JSON's keys are all text, and labels need not be.
+        return {"mapping": [[key, encode(item)] for key, item in value.items()]}
+    if isinstance(value, range):
+        return {"range": [value.start, value.stop, value.step]}
+    if isinstance(value, list | tuple):
+        return [encode(item) for item in value]
+    return {"infinity": None} if value == math.inf else value
+
+
+def decode(value: Any) -> Any:
+    if isinstance(value, list):
+        return [decode(item) for item in value]
+    if not isinstance(value, dict):
+        return value
+    ((tag, content),) = value.items()
+    if tag == "mapping":
+        return {key: decode(item) for key, item in content}
+    if tag == "range":
+        return range(*content)
+    return math.inf if tag == "infinity" else _SETTINGS[tag](**decode_all(content))
+
+
+def encode_all(named: dict[str, Any]) -> dict[str, Any]:
+    return {name: encode(value) for name, value in named.items()}
+
+
+def decode_all(named: dict[str, Any]) -> dict[str, Any]:
+    return {name: decode(value) for name, value in named.items()}

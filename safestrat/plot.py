@@ -1,0 +1,10 @@
+"""Pictures of results. They need Matplotlib: install the extra ``safestrat[plot]``.
+
+Each function but `summary` draws on the axes that it is given, or on new ones, and returns them.
+"""
+
+from ._plots.courses import bands, evidence, power
+from ._plots.forest import forest
+from ._plots.page import summary
+
+__all__ = ["bands", "evidence", "forest", "power", "summary"]
