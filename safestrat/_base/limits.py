@@ -6,7 +6,7 @@ MAX_STRATA = 100_000
 MAX_CELLS = 65_536
 # Counts are held as doubles, which are exact up to 9e15.
 MAX_OUTCOMES = 10**15
-MAX_STATE_BYTES = 2**29
+MAX_STATE_BYTES = 2**28
 MAX_TRIALS = 10**7
 
 

@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from . import checks
+
 # Work that ends sooner shows nothing.
 QUIET_SECONDS = 0.5
 
@@ -16,7 +18,7 @@ def progress_of(total: int, task: str, wanted: bool | None) -> Iterator[Advance 
     """Gives a function to call with each amount done. None means "if on a terminal"."""
     if wanted is None:
         wanted = sys.stderr is not None and sys.stderr.isatty()
-    if not wanted or total <= 0:
+    if not checks.flag(wanted, "progress") or total <= 0:
         yield None
         return
     try:

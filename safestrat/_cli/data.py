@@ -187,7 +187,8 @@ class Source:
             blocks = Blocks.from_periods(
                 group, outcome, columns["period"], stratum, last_is_open=is_open, **options
             )
-        blocks._origin = replace(blocks._origin, remarks={**self._remarks, **blocks.remarks})
+        remarks = {**self._remarks, **blocks.remarks}
+        blocks._origin = replace(blocks._origin, remarks=remarks, outcome=args.outcome)
         return blocks
 
     def _sizes(self, name: str, pairs: list[tuple[Any, float]]) -> Any:

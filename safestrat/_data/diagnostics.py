@@ -16,6 +16,7 @@ Arms = dict[str, NDArray[np.float64]]
 
 # A sound file draws a false alarm about the order less than once in a thousand.
 _ALARM = 3.9
+_RARE = 3e-4
 _LARGE_SHARE = 0.2
 _LEAST_UNUSED = 20
 _ORDER_ADVICE = (
@@ -30,10 +31,11 @@ def unused(arms: Arms) -> NDArray[np.float64]:
 
 
 def pairing_problems(strata: Sequence[Label], arms: Arms) -> dict[str, str]:
+    mixed = _mixed(arms)
     found = {
         "one group": one_group(strata, arms["records"]),
         "unused": _many_unused(arms),
-        "order": _sorted_by_outcome(arms) or _drift(arms),
+        "order": _sorted_by_outcome(mixed) or _drift(mixed),
     }
     return {kind: message for kind, message in found.items() if message}
 
@@ -70,22 +72,27 @@ def _many_unused(arms: Arms) -> str | None:
     return f"{message} Set na and nb for each stratum to fit its allocation, or tabulate by period."
 
 
-def _mixed(arms: Arms) -> tuple[NDArray[np.float64], ...]:
-    """Records, successes times failures, changes and moment of the arms that have both."""
-    records, successes = arms["records"], arms["successes"]
-    products = successes * (records - successes)
-    centred = arms["moment"] - successes * (records + 1) / 2
-    return tuple(values[products > 0] for values in (records, products, arms["changes"], centred))
+def _mixed(arms: Arms) -> Arms:
+    """The arms that have both successes and failures."""
+    has_both = (arms["successes"] > 0) & (arms["successes"] < arms["records"])
+    mixed = {name: values[has_both] for name, values in arms.items()}
+    return {**mixed, "failures": mixed["records"] - mixed["successes"]}
 
 
 def _sorted_by_outcome(arms: Arms) -> str | None:
-    """The Wald-Wolfowitz runs test, over all arms."""
-    records, products, changes, _ = _mixed(arms)
-    expected = 2 * products / records
-    variance = (expected * (expected - 1) / (records - 1)).sum()
-    shortfall = (expected - changes).sum()
+    """The Wald-Wolfowitz runs test over all arms, or one arm that is perfectly sorted."""
+    records, changes = arms["records"], arms["changes"]
+    expected = 2 * arms["successes"] * arms["failures"] / records
+    deviation = math.sqrt((expected * (expected - 1) / (records - 1)).sum())
     # With rare events the normal approximation fails, and a few neighbours would look like order.
-    if shortfall - 3 <= _ALARM * math.sqrt(variance):
+    has_few_changes = (expected - changes).sum() - 3 > _ALARM * deviation
+    log_orders = (
+        math.lgamma(s + f + 1) - math.lgamma(s + 1) - math.lgamma(f + 1)
+        for s, f in zip(
+            arms["successes"][changes == 1], arms["failures"][changes == 1], strict=True
+        )
+    )
+    if not (has_few_changes or any(2 * len(records) * math.exp(-x) < _RARE for x in log_orders)):
         return None
     return (
         f"The records look sorted by outcome: it changes {changes.sum():,.0f} times within strata "
@@ -95,10 +102,11 @@ def _sorted_by_outcome(arms: Arms) -> str | None:
 
 def _drift(arms: Arms) -> str | None:
     """A rank test for trend: in one direction over all arms, or in each arm's own."""
-    records, products, _, centred = _mixed(arms)
+    records = arms["records"]
     if not len(records):
         return None
-    variances = products * (records + 1) / 12
+    centred = arms["moment"] - arms["successes"] * (records + 1) / 2
+    variances = arms["successes"] * arms["failures"] * (records + 1) / 12
     common = (centred / records).sum() / math.sqrt((variances / records**2).sum())
     # The cube root of a mean chi-square is close to normal (Wilson and Hilferty).
     spread = 2 / (9 * len(records))

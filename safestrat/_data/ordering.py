@@ -139,12 +139,12 @@ def _month_and_year(text: str) -> datetime:
     return datetime(int(year), _month(month), 1)
 
 
-def _numbered(text: str) -> tuple[list[str], list[int]]:
+def _numbered(text: str) -> tuple[tuple[str, ...], tuple[int, ...]]:
     """Such as "week 2" or "2024Q1": with several numbers, the first must be the year."""
     numbers = re.findall(r"\d+", text)
     if not numbers or (len(numbers) > 1 and len(numbers[0]) != 4):
         raise ValueError(text)
-    return re.split(r"\d+", text), [int(number) for number in numbers]
+    return tuple(re.split(r"\d+", text)), tuple(map(int, numbers))
 
 
 # Tried in turn. Within one entry, all the readings that fit must give the same order.

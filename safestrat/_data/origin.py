@@ -18,6 +18,8 @@ class Origin:
     # Records dropped or filled in, by reason.
     remarks: Mapping[str, int] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    # The name of the outcome's column, if it came from a file.
+    outcome: str | None = None
 
     def of_a_part(self) -> "Origin":
         """A slice keeps the names and the warnings, but cannot answer for the records."""

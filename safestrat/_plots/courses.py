@@ -103,7 +103,7 @@ def bands(
     for name, block, low, high in courses:
         shown = style.thinned(low, high)
         # Each interval stands until the next; an empty one leaves a gap.
-        x = np.concatenate([[0], block[shown], [sequence.blocks]])
+        x = np.concatenate([block[:1] - 1 if len(block) else [0], block[shown], [sequence.blocks]])
         ends = np.where(low <= high, np.clip([low, high], *limits), np.nan)[:, shown]
         ends = np.column_stack([limits, ends])
         lower, upper = np.column_stack([ends, ends[:, -1]])
@@ -111,7 +111,7 @@ def bands(
         ax.fill_between(x, lower, upper, step="post", color=look["color"], alpha=0.12, linewidth=0)
         ax.step(x, lower, where="post", linewidth=1.2, **look, **style.named(name))
         ax.step(x, upper, where="post", linewidth=1.2, **look)
-        later = ends[:, max(np.searchsorted(x, sequence.blocks / 10, side="right") - 1, 0) :]
+        later = ends[:, max(np.searchsorted(x, sequence.blocks / 4, side="right") - 1, 0) :]
         settled += [
             end
             for end in later.flat

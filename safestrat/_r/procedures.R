@@ -32,7 +32,7 @@ labelsEachRow <- function(strata, ya) {
 # A factor declares its levels. Other labels are declared only where the procedure needs that.
 impliedStrata <- function(kind, settings, labels) {
   if (kind %in% c("SafeCMH", "MeanCS") || !is.null(settings$weights)) return(NULL)
-  if (is.factor(labels)) return(levels(labels))
+  if (is.factor(labels)) return(setdiff(levels(labels), NA))
   needed <- kind %in% c("MinCS", "MaxCS") || !is.null(settings$combiner) ||
     isTRUE(settings$simultaneous)
   if (needed) sort(unique(orElse(labels, "all")), method = "radix")

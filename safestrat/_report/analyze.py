@@ -28,6 +28,7 @@ from .findings import StratumRow
 from .report import Report
 
 TESTS = ("auto", "blocks", "conditional")
+_MOST_IDLE_STRATA = 1000
 
 # Each stratum's interval and log e-value.
 OwnResults = dict[Label, tuple[Interval, float]]
@@ -150,6 +151,11 @@ def _refuse_unconditional(reason: str, **is_set: bool) -> None:
 
 def _family(blocks: Blocks, strata: Any, weights: Any) -> tuple[Label, ...]:
     seen = labels.in_order({*blocks.strata, *blocks._origin.unused})
+    if len(seen) - len(blocks.strata) > max(len(blocks.strata), _MOST_IDLE_STRATA):
+        raise ValueError(
+            f"only {len(blocks.strata):,} of {len(seen):,} strata have a block; "
+            "is the stratum an id?"
+        )
     if strata is None and weights is None:
         return tuple(seen) or (labels.UNSTRATIFIED,)
     name = "weights" if strata is None else "strata"
@@ -216,6 +222,8 @@ def _notes(
     if blocks._origin.kind == "periods" and not blocks.unused:
         yield "Every period is taken to be complete. One that is still filling must be left out."
     intervals = [interval for interval, _ in by_stratum.values()]
+    if reason and max(each.low for each in intervals) > min(each.high for each in intervals):
+        yield "The strata's intervals have no value in common, so a common odds ratio is doubtful."
     intervals += [parts[name].interval for name in ("minimum", "maximum", "mean") if name in parts]
     if any(interval.empty for interval in intervals):
         yield (

@@ -49,7 +49,9 @@ def decision(findings: Findings) -> str:
 
 def direction(findings: Findings) -> str:
     origin = findings._origin
-    event = "success" if origin.success is None else _quoted(origin.success)
+    event = "the event" if origin.success is None else _quoted(origin.success)
+    if origin.outcome is not None:
+        event = printable(origin.outcome) + ("" if origin.success is None else f" = {event}")
     treatment, control = (
         role if label is None else f"{role} ({_quoted(label)})"
         for role, label in (("treatment", origin.treatment), ("control", origin.control))

@@ -42,16 +42,15 @@ INLINE vec log_bet(const ss_block *block, const point *estimate, vec per_likelih
     return add_log_ratio(sum, block->nb - block->yb, estimate->not_b, projected->not_b);
 }
 
-INLINE void add_to(double *row, vec term, ptrdiff_t left)
-{
-    v_store(row, v_add(v_load(row, left), term), left);
-}
+typedef struct { ss_effect effect; const ss_rates *estimate; const ss_block *block; } wager;
 
-KERNEL void add_line_bets(ss_effect effect, const ss_rates *estimate, const ss_block *data,
-                          const double *values, ptrdiff_t lines, double *log_e)
+KERNEL void solve_line_bets(const void *context, const double *values, ptrdiff_t lines,
+                            double *log_e)
 {
-    const ss_block block = *data;
-    const point estimated = broadcast(estimate);
+    const wager *w = context;
+    const ss_effect effect = w->effect;
+    const ss_block block = *w->block;
+    const point estimated = broadcast(w->estimate);
     const expectation e = expect(&estimated, block.na, block.nb);
     const vec per_likelihood =
         block.na + block.nb <= SMALL_BLOCK ? v_div(ONE, likelihood(&block, &estimated)) : ONE;
@@ -60,7 +59,7 @@ KERNEL void add_line_bets(ss_effect effect, const ss_rates *estimate, const ss_b
         add_to(log_e, log_bet(&block, &estimated, per_likelihood, &projected), 1);
         return;
     }
-    const series s = expand(estimate, block.na, block.nb);
+    const series s = expand(&estimated, block.na, block.nb);
     for (ptrdiff_t first = 0; first < lines; first += BATCH) {
         const ptrdiff_t count = lines - first < BATCH ? lines - first : BATCH;
         point projected[BATCH / WIDTH];
@@ -71,9 +70,34 @@ KERNEL void add_line_bets(ss_effect effect, const ss_rates *estimate, const ss_b
     }
 }
 
-/* The commonest test has a row of one cell, so here the lanes are blocks instead. */
+INLINE double smaller(double x, double y) { return x < y ? x : y; }
+
+KERNEL void add_line_bets(ss_effect effect, const ss_rates *estimate, const ss_block *block,
+                          const double *values, ptrdiff_t lines, double *log_e)
+{
+    const wager w = {effect, estimate, block};
+    const double failing = smaller(estimate->not_a, estimate->not_b);
+    smoothness near = {ss_difference(estimate), smaller(smaller(estimate->a, estimate->b), failing),
+                       block->na + block->nb};
+    if (effect == SS_RATIO) {
+        near.centre = estimate->b / estimate->a;
+        near.room = near.centre * failing;
+    }
+    add_bets(solve_line_bets, &w, near, values, lines, log_e);
+}
+
+INLINE point project_pairs(const point *estimates, const expectation *e, double difference)
+{
+    const series s = expand(estimates, 1, 1);
+    position at = first_step(e, &s, v_set(difference));
+    make_exact(e, &at);
+    return rates_at(&at);
+}
+
+/* A test has a row of one cell, so here the lanes are blocks instead. No lane's result depends on
+ * its neighbours, which is why any chunking of the blocks gives the same bits. */
 KERNEL void pair_bets(const ss_rates *estimates, const ss_block *blocks, ptrdiff_t count,
-                      double *log_s)
+                      double difference, double *log_s)
 {
     for (ptrdiff_t i = 0; i < count; i += WIDTH) {
         vec rates[4], counts[4];
@@ -81,7 +105,8 @@ KERNEL void pair_bets(const ss_rates *estimates, const ss_block *blocks, ptrdiff
         v_load_fours(&blocks[i].ya, count - i, counts);
         const point estimated = {rates[0], rates[1], rates[2], rates[3]};
         const expectation e = expect(&estimated, 1, 1);
-        const point projected = project_on_equality(&e);
+        const point projected = difference == 0 ? project_on_equality(&e)
+                                                : project_pairs(&estimated, &e, difference);
         const vec ya = v_min(counts[0], ONE), yb = v_min(counts[2], ONE);
         const vec s = v_div(pair_likelihood(ya, yb, &estimated), pair_likelihood(ya, yb, &projected));
         v_store(log_s + i, v_log(s), count - i);

@@ -42,7 +42,7 @@ typedef struct {
                     ss_rates *);
     void (*add_line_bets)(ss_effect, const ss_rates *, const ss_block *, const double *, ptrdiff_t,
                           double *);
-    void (*pair_bets)(const ss_rates *, const ss_block *, ptrdiff_t, double *);
+    void (*pair_bets)(const ss_rates *, const ss_block *, ptrdiff_t, double, double *);
     void (*add_round_bets)(const ss_stream *, ptrdiff_t, const double *, ptrdiff_t, double *);
     void (*log_sum)(const double *, ptrdiff_t, ptrdiff_t, const double *, double, ptrdiff_t,
                     double *);
@@ -53,6 +53,12 @@ typedef struct {
     void (*density_nodes)(const ss_density *, const double *, ptrdiff_t, double *, double *);
     void (*grid_weights)(const double *, const ss_block *, ptrdiff_t, double *);
 } ss_kernels;
+
+/* Chebyshev nodes on [-1, 1], and the matrix from values there to the terms of their series.
+ * ss_tabulate must fill them before any kernel runs. */
+#define SS_NODES 16
+extern double ss_nodes[SS_NODES], ss_to_terms[SS_NODES][SS_NODES];
+void ss_tabulate(void);
 
 /* NULL unless this build and this processor both have the instruction set. */
 const ss_kernels *ss_kernels_for(ss_instruction_set wanted);

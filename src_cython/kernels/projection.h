@@ -4,9 +4,6 @@
  * is as close as the last block's answer would be, and needs no saving or splitting.
  */
 
-/* The most by which E[S] may exceed 1, for each outcome of the block. */
-#define TOLERANCE 1e-12
-#define NEAR 0.5
 #define LAGUERRE_STEPS 10
 #define BISECTION_STEPS 62
 
@@ -19,9 +16,8 @@ typedef struct { point count; vec successes, failures, outcomes, per_outcome; } 
  * They add up to `length`, and both are kept so that each has all its digits. */
 typedef struct { vec up, down, length, x, z; } position;
 
-/* How a on the line moves with the distance of the line from the estimate. Between near_low and
- * near_high it cannot get close to 0 or 1. */
-typedef struct { vec a, not_a, difference, first, second, third; double near_low, near_high; } series;
+/* How a on the line moves with the distance of the line from the estimate. */
+typedef struct { vec a, not_a, difference, first, second, third; } series;
 
 INLINE point broadcast(const ss_rates *rates)
 {
@@ -46,26 +42,22 @@ INLINE point project_on_equality(const expectation *e)
     return p;
 }
 
-INLINE double smaller(double x, double y) { return x < y ? x : y; }
-
-INLINE series expand(const ss_rates *estimate, double na, double nb)
+INLINE series expand(const point *estimate, double na, double nb)
 {
-    const double per_a = 1 / na, per_b = 1 / nb;
-    const double variance_a = estimate->a * estimate->not_a * per_a;
-    const double variance_b = estimate->b * estimate->not_b * per_b;
-    const double skew_a = (estimate->not_a - estimate->a) * per_a;
-    const double skew_b = (estimate->not_b - estimate->b) * per_b;
-    const double precision = 1 / (variance_a + variance_b);
-    const double share_a = variance_a * precision, share_b = variance_b * precision;
-    const double bend = share_a * share_b * precision, skew = skew_a + skew_b;
-    const double twist = skew_b * skew_b - variance_b * per_b - skew_a * skew_a + variance_a * per_a
-                         - 2 * skew * (share_b * skew_b - share_a * skew_a);
-    const double difference = ss_difference(estimate);
-    const double near = NEAR * smaller(smaller(estimate->a, estimate->not_a),
-                                       smaller(estimate->b, estimate->not_b));
-    const series s = {v_set(estimate->a), v_set(estimate->not_a), v_set(difference),
-                      v_set(-share_a), v_set(bend * skew), v_set(bend * precision * twist),
-                      difference - near, difference + near};
+    const vec per_a = v_set(1 / na), per_b = v_set(1 / nb);
+    const vec variance_a = v_mul(v_mul(estimate->a, estimate->not_a), per_a);
+    const vec variance_b = v_mul(v_mul(estimate->b, estimate->not_b), per_b);
+    const vec skew_a = v_mul(v_sub(estimate->not_a, estimate->a), per_a);
+    const vec skew_b = v_mul(v_sub(estimate->not_b, estimate->b), per_b);
+    const vec precision = v_div(ONE, v_add(variance_a, variance_b));
+    const vec share_a = v_mul(variance_a, precision), share_b = v_mul(variance_b, precision);
+    const vec bend = v_mul(v_mul(share_a, share_b), precision), skew = v_add(skew_a, skew_b);
+    const vec tails = v_sub(v_mul_from(variance_b, per_b, v_mul(skew_b, skew_b)),
+                            v_mul_from(variance_a, per_a, v_mul(skew_a, skew_a)));
+    const vec twist =
+        v_mul_from(v_add(skew, skew), v_mul_from(share_a, skew_a, v_mul(share_b, skew_b)), tails);
+    const series s = {estimate->a, estimate->not_a, v_sub(estimate->b, estimate->a),
+                      v_sub(ZERO, share_a), v_mul(bend, skew), v_mul(v_mul(bend, precision), twist)};
     return s;
 }
 
@@ -203,20 +195,23 @@ INLINE void make_exact(const expectation *e, position *at)
     at->z = v_select(exact, at->z, safe.z);
 }
 
-/* Projects on up to BATCH lines. Passes that are each short let the processor overlap vectors. */
+INLINE position first_step(const expectation *e, const series *s, vec difference)
+{
+    position at = guess(s, difference);
+    confine(e, &at);
+    refine(e, &at);
+    return at;
+}
+
+/* Lines are projected on in batches, and in short passes that let the processor overlap vectors. */
 #define BATCH (8 * WIDTH)
 
 INLINE void project_on_differences(const expectation *e, const series *s,
                                    const double *differences, ptrdiff_t lines, point *projected)
 {
-    const int is_near = s->near_low < differences[0] && differences[lines - 1] < s->near_high;
     position at[BATCH / WIDTH];
-    for (ptrdiff_t i = 0, v = 0; i < lines; i += WIDTH, v++) {
-        position here = guess(s, v_load(differences + i, lines - i));
-        if (!is_near) confine(e, &here);
-        refine(e, &here);
-        at[v] = here;
-    }
+    for (ptrdiff_t i = 0, v = 0; i < lines; i += WIDTH, v++)
+        at[v] = first_step(e, s, v_load(differences + i, lines - i));
     for (ptrdiff_t i = 0, v = 0; i < lines; i += WIDTH, v++) {
         position here = at[v];
         make_exact(e, &here);
@@ -265,7 +260,7 @@ KERNEL void project(ss_effect effect, const ss_rates *estimate, double na, doubl
 {
     const point estimated = broadcast(estimate);
     const expectation e = expect(&estimated, na, nb);
-    const series s = expand(estimate, na, nb);
+    const series s = expand(&estimated, na, nb);
     for (ptrdiff_t i = 0; i < lines; i += WIDTH) {
         const ptrdiff_t count = lines - i < WIDTH ? lines - i : WIDTH;
         double a[WIDTH], not_a[WIDTH], b[WIDTH], not_b[WIDTH];

@@ -38,13 +38,17 @@ INLINE vec distance_reached(const ss_stream *streams, ptrdiff_t count, vec multi
     return distance;
 }
 
-typedef struct { double first, second, third, room, failures, outcomes; } round_summary;
+typedef struct {
+    const ss_stream *streams;
+    ptrdiff_t count;
+    double first, second, third, room, failures, outcomes, strongest_pull;
+} round_summary;
 
 /* The Taylor series of the multiplier in the distance, and sums that bound it. */
 INLINE round_summary summarise(const ss_stream *streams, ptrdiff_t count)
 {
     double first = 0, second = 0, third = 0;
-    round_summary sums = {0, 0, 0, 0, 0, 0};
+    round_summary sums = {streams, count, 0, 0, 0, 0, 0, 0, 0};
     for (const ss_stream *stream = streams; stream < streams + count; stream++) {
         const double pull = stream->weight / stream->outcomes;
         const double variance = stream->rate * stream->not_rate;
@@ -55,6 +59,7 @@ INLINE round_summary summarise(const ss_stream *streams, ptrdiff_t count)
         third += term * pull * pull * (skew * skew - variance);
         sums.room += stream->weight * stream->not_rate;
         sums.failures += stream->outcomes * stream->not_rate;
+        if (pull > sums.strongest_pull) sums.strongest_pull = pull;
         sums.outcomes += stream->outcomes;
     }
     sums.first = 1 / first;
@@ -95,13 +100,15 @@ INLINE vec find_multiplier(const ss_stream *streams, ptrdiff_t count, const roun
     return v_select(exact, multiplier, low);
 }
 
-KERNEL void add_round_bets(const ss_stream *streams, ptrdiff_t count, const double *distances,
-                           ptrdiff_t cells, double *log_e)
+KERNEL void solve_round_bets(const void *context, const double *distances, ptrdiff_t cells,
+                             double *log_e)
 {
-    const round_summary sums = summarise(streams, count);
+    const round_summary *sums = context;
+    const ss_stream *streams = sums->streams;
+    const ptrdiff_t count = sums->count;
     for (ptrdiff_t i = 0; i < cells; i += WIDTH) {
         const vec multiplier =
-            find_multiplier(streams, count, &sums, v_load(distances + i, cells - i));
+            find_multiplier(streams, count, sums, v_load(distances + i, cells - i));
         vec log_s = ZERO;
         for (const ss_stream *stream = streams; stream < streams + count; stream++) {
             const vec pull = pull_on(stream, multiplier), root = discriminant_root(stream, pull);
@@ -122,4 +129,13 @@ KERNEL void add_round_bets(const ss_stream *streams, ptrdiff_t count, const doub
         }
         add_to(log_e + i, log_s, cells - i);
     }
+}
+
+KERNEL void add_round_bets(const ss_stream *streams, ptrdiff_t count, const double *distances,
+                           ptrdiff_t cells, double *log_e)
+{
+    const round_summary sums = summarise(streams, count);
+    /* A stream's projection has its branch points where its pull is 1. */
+    const smoothness near = {0, 1 / (sums.first * sums.strongest_pull), sums.outcomes};
+    add_bets(solve_round_bets, &sums, near, distances, cells, log_e);
 }

@@ -1,9 +1,19 @@
 /* Compiles every kernel for the vector type in force, into the table named by KERNEL_TABLE. */
+#include <math.h>
 
 #define ALL_LANES ((1 << WIDTH) - 1)
 #define ZERO v_set(0)
 #define ONE v_set(1)
 
+/* The most by which E[S] may exceed 1, for each outcome, through any one approximation. */
+#define TOLERANCE 1e-12
+
+INLINE void add_to(double *row, vec term, ptrdiff_t left)
+{
+    v_store(row, v_add(v_load(row, left), term), left);
+}
+
+#include "interpolation.h"
 #include "projection.h"
 #include "bet.h"
 #include "round.h"

@@ -7,21 +7,24 @@ from .state cimport Buffer, buffer_of, scratch
 cdef void bet_on_run(Rates* estimates, const bint* bets, const Run* run, const double* null,
                      double* log_s) noexcept nogil:
     cdef double low = null[0], high = null[1], value
-    cdef bint ends_at_zero = low == 0 or high == 0
     cdef Py_ssize_t i
+    cdef bint all_bet_on_pairs = True
     for i in range(run.size):
+        if not (bets[i] and run.blocks[i].na + run.blocks[i].nb == 2):
+            all_bet_on_pairs = False
         if not bets[i]:
             estimates[i] = Rates(0.5, 0.5, 0.5, 0.5)
-    if ends_at_zero:
-        vector.pair_bets(estimates, run.blocks, run.size, log_s)
-    for i in range(run.size):
-        if not (ends_at_zero and run.blocks[i].na + run.blocks[i].nb == 2):
-            log_s[i] = 0
-            if bets[i]:
-                bet_on_cells(DIFFERENCE, estimates + i, run.blocks + i, null, 1, log_s + i)
-        elif low != high:
+    vector.pair_bets(estimates, run.blocks, run.size, high if low == -1 else low, log_s)
+    if not low == high == 0:
+        for i in range(run.size):
             value = effect_of(DIFFERENCE, estimates + i)
             log_s[i] *= (value < low) | (value > high)
+    for i in range(0 if all_bet_on_pairs else run.size):
+        if not bets[i]:
+            log_s[i] = 0
+        elif run.blocks[i].na + run.blocks[i].nb != 2:
+            log_s[i] = 0
+            bet_on_cells(DIFFERENCE, estimates + i, run.blocks + i, null, 1, log_s + i)
 
 
 def log_bets(Effect effect, estimate, Block block, edges):

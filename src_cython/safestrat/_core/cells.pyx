@@ -123,4 +123,6 @@ cdef class Cells:
             for i in range(hull.cells):
                 if not whole.low <= hull.edges[i] < hull.edges[i + 1] <= whole.high:
                     return False
+                if 10 / FINEST < hull.edges[i + 1] < INFINITY:
+                    return False
         return True

@@ -25,15 +25,15 @@ cdef extern from "kernels/kernels.h" nogil:
         int falling[3]
 
     ctypedef struct Kernels "ss_kernels":
-        # The projection of an estimate on each line "effect = values[i]". The values increase.
+        # The projection of an estimate on each line "effect = values[i]".
         void project(Effect effect, const Rates* estimate, double na, double nb,
                      const double* values, Py_ssize_t lines, Rates* out) noexcept nogil
-        # log_e[i] += log S against the line "effect = values[i]".
+        # log_e[i] += log S against the line "effect = values[i]". The values are sorted.
         void add_line_bets(Effect effect, const Rates* estimate, const Block* block,
                            const double* values, Py_ssize_t lines, double* log_e) noexcept nogil
-        # log_s[i] against "b = a", if blocks[i] is one outcome of each group; else nonsense.
+        # log_s[i] against "b - a = difference", if blocks[i] is a pair; else nonsense.
         void pair_bets(const Rates* estimates, const Block* blocks, Py_ssize_t count,
-                       double* log_s) noexcept nogil
+                       double difference, double* log_s) noexcept nogil
         # log_e[i] += log S of a round, against the null at distances[i] from the estimate.
         void add_round_bets(const Stream* streams, Py_ssize_t count, const double* distances,
                             Py_ssize_t cells, double* log_e) noexcept nogil

@@ -7,6 +7,7 @@ cdef extern from "kernels/kernels.h":
         SS_AVX512
 
     const Kernels* ss_kernels_for(InstructionSet wanted)
+    void ss_tabulate()
 
 cdef dict INSTRUCTION_SETS = {"portable": SS_PORTABLE, "avx2": SS_AVX2, "avx512": SS_AVX512}
 
@@ -27,5 +28,6 @@ def activate(name):
     vector = ss_kernels_for(INSTRUCTION_SETS[name])
 
 
+ss_tabulate()
 scalar = ss_kernels_for(SS_PORTABLE)
 activate(available().pop())

@@ -2,7 +2,7 @@
 
 cimport cython
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
-from libc.math cimport fabs, isinf
+from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport free, malloc, realloc
 from libc.string cimport memcpy, memset
 
@@ -56,7 +56,7 @@ cdef class Buffer:
     cdef bint is_numeric(self) noexcept:
         cdef double value
         for value in self.data[:self.size]:
-            if not (fabs(value) <= LARGEST_ENTRY or self.allows_infinity and isinf(value)):
+            if not fabs(value) <= (INFINITY if self.allows_infinity else LARGEST_ENTRY):
                 return False
         return True
 

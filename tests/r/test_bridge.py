@@ -1,0 +1,63 @@
+"""Runs bridge_tests.R, and compares what it saves with Python's own results."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import safestrat as ss
+from support.samples import FIXTURES
+
+HAS_R = (
+    shutil.which("Rscript")
+    and not subprocess.run(
+        ["Rscript", "-e", "loadNamespace('reticulate')"], capture_output=True
+    ).returncode
+)
+
+pytestmark = pytest.mark.skipif(
+    not HAS_R and not os.environ.get("SAFESTRAT_REQUIRE_R"),
+    reason="the R bridge's tests need R and reticulate",
+)
+
+
+@pytest.mark.parametrize("locale", ["C.UTF-8", "C"])
+def test_bridge(tmp_path, locale):
+    ss.save(
+        ss.SafeTest([1, 2]).update(ss.Blocks([0, 0, 1], [1, 1, 1], [1, 2, 1])),
+        tmp_path / "from_python",
+    )
+    script = Path(__file__).with_name("bridge_tests.R")
+    environment = {**os.environ, "RETICULATE_PYTHON": sys.executable, "LC_ALL": locale}
+    done = subprocess.run(
+        ["Rscript", script, FIXTURES / "r_results.json"],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+
+    blocks = ss.Blocks([0, 0, 1, 0] * 15, [1, 2, 1, 0] * 15, ["Zürich", "NA", "東京"] * 20, nb=2)
+    strata = ["NA", "Zürich", "東京"]
+    expected = {
+        "test": ss.SafeTest(
+            strata,
+            crosstalk="mix",
+            combiner=ss.Switch(list(range(5, 21))),
+            null=-0.1,
+            alternative="greater",
+        ),
+        "stratum": ss.StratumCS(effect="risk_ratio", crosstalk=ss.KnownOddsRatio(2)),
+        "min": ss.MinCS(
+            strata, side="upper", combiner=ss.PseudoBayes(2), prior=ss.BetaPrior(a=(1, 2))
+        ),
+        "max": ss.MaxCS(strata, cells=32, alpha=0.1),
+        "mean": ss.MeanCS(dict(zip(strata, [1, 2, 1], strict=True)), method="rounds"),
+        "cmh": ss.SafeCMH(prior_scale=2),
+    }
+    for name, procedure in expected.items():
+        assert ss.load(tmp_path / name).to_dict() == procedure.update(blocks).to_dict(), name

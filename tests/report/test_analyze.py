@@ -1,0 +1,118 @@
+import json
+import sys
+
+import numpy as np
+import pytest
+
+import safestrat as ss
+from safestrat._base import progress, wording
+from support.samples import STRATA, draw
+
+
+def words(report):
+    return " ".join(str(report).split())
+
+
+def test_the_parts_are_the_procedures():
+    blocks, weights = draw(0, 300), {0: 1, 1: 1, 2: 2}
+    report = ss.analyze(blocks, weights)
+    test = ss.SafeTest(STRATA).update(blocks)
+    assert (report.test.to_dict(), report.e_holm, report.e_bh) == (
+        test.to_dict(),
+        test.e_holm(),
+        test.e_bh(),
+    )
+    assert report.intervals == ss.StratumCS().update(blocks).intervals
+    assert report.minimum.interval == ss.MinCS(STRATA).update(blocks).interval
+    assert report.maximum.interval == ss.MaxCS(STRATA).update(blocks).interval
+    assert report.mean.interval == ss.MeanCS(weights).update(blocks).interval
+    assert report.fixed_n == ss.fixed_n(blocks)
+
+
+def test_the_text_has_decision_direction_counts_and_unused_records():
+    group, outcome = (
+        ["old", "new"] * 30 + ["new"],
+        (["ill", "well"] * 4 + ["well", "ill"]) * 6 + ["ill"],
+    )
+    report = ss.analyze(
+        ss.Blocks.from_records(group, outcome, "north", control="old", success="well")
+    )
+    for part in (
+        f"was rejected at alpha = 0.05 after {report.test.rejected_at} blocks",
+        'the rate of "well" under treatment ("new"), minus that under control ("old")',
+        "north 6/30 24/30 0.600",
+        "1 record not yet used",
+        "valid at one look only",
+    ):
+        assert part in words(report)
+    assert "Not rejected. The null hypothesis, that the risk difference is at least -0.1," in words(
+        ss.analyze(ss.Blocks(0, 1), null=-0.1, alternative="less")
+    )
+
+
+def test_one_table_per_stratum_gets_the_conditional_test():
+    tables = ss.Blocks([10, 4], [32, 5], ["x", "y"], na=50, nb=50)
+    report = ss.analyze(tables, simultaneous=True)
+    assert report.test.to_dict() == ss.SafeCMH().update(tables).to_dict()
+    assert report.intervals["y"] == ss.SafeCMH(alpha=0.025).update(tables[1]).interval
+    assert report.e_holm == ("x",)
+    assert "because there is one table per stratum" in words(report)
+
+
+def test_the_first_pairs_of_a_stream_do_not():
+    assert isinstance(ss.analyze(ss.Blocks([0, 1], [1, 1], ["x", "y"])).test, ss.SafeTest)
+
+
+@pytest.mark.parametrize(
+    "blocks",
+    [
+        ss.Blocks([], []),
+        ss.Blocks([0] * 300 + [1] * 900, [1] * 300 + [0] * 900),
+        ss.Blocks([0, 0], [10**9] * 2, na=10**9, nb=10**9),
+    ],
+)
+@pytest.mark.parametrize("options", [{}, {"effect": "risk_ratio"}, {"test": "conditional"}])
+def test_degenerate_data_give_strict_json_and_no_nan(blocks, options):
+    report = ss.analyze(blocks, **options)
+    assert json.loads(json.dumps(report.to_dict(), allow_nan=False))["blocks"] == len(blocks)
+    assert "nan" not in str(report).split()
+
+
+def test_labels_stay_text():
+    labels = ['=1+1"', "two\nlines\x1b[31m", "007"]
+    report = ss.analyze(ss.Blocks([0] * 6, [1] * 6, labels * 2))
+    assert {row["stratum"] for row in json.loads(json.dumps(report.to_dict()))["strata"]} == set(
+        labels
+    )
+    assert r"two\nlines\x1b[31m" in str(report)
+
+
+def test_an_id_as_the_stratum_is_refused_before_memory_is_spent():
+    with pytest.warns(ss.DataWarning):
+        blocks = ss.Blocks.from_records(
+            np.arange(20_000) % 2, np.zeros(20_000), np.arange(20_000), control=0
+        )
+    with pytest.raises(ValueError, match="is the stratum an id"):
+        ss.analyze(blocks)
+
+
+def test_printed_intervals_hold_the_exact_ones():
+    assert wording.span(ss.Interval(-0.12341, 0.5)) == "-0.124 to 0.500"
+    assert wording.span(ss.Interval(0.000012, 0.0000301)) == "0.000012 to 0.000031"
+    assert [wording.from_log(np.log(x)) for x in (20, 9999.9, 3e-20)] == [
+        "20",
+        "1.00e+4",
+        "3.00e-20",
+    ]
+
+
+@pytest.mark.parametrize("has_tqdm", [True, False])
+def test_progress_shows_on_a_terminal_only(monkeypatch, capsys, has_tqdm):
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    if not has_tqdm:
+        monkeypatch.setitem(sys.modules, "tqdm", None)
+    ss.analyze(draw(0, 30))
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    ss.analyze(draw(0, 30))
+    assert "Analysing" in capsys.readouterr().err

@@ -1,0 +1,1 @@
+"""References that share no code with the package, and simulated data."""
