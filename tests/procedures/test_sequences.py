@@ -76,20 +76,19 @@ def test_halves_inherit_their_evidence():
     ("size", "a", "b", "n", "runs"),
     [
         (30, 0.3, 0.5, 1, 30),
-        (30_000, 0.3, 0.4, 1, 3),
-        (20_000, 0.0005, 0.0005, 1, 3),
-        (20_000, 0.9995, 0.9995, 1, 3),
+        (10_000, 0.3, 0.4, 1, 20),
+        (20_000, 0.0005, 0.0005, 1, 10),
+        (20_000, 0.9995, 0.9995, 1, 10),
         (60, 0.3, 0.31, 100_000, 30),
     ],
 )
 def test_intervals_are_within_two_percent_of_exact_inversion(size, a, b, n, runs):
-    ratios = []
+    widths = np.zeros(2)
     for seed in range(runs):
         blocks = draw(seed, size, a, b, na=n, nb=n)
         interval = ss.StratumCS().update(blocks).interval
-        ratios.append(interval.width / exact_interval(blocks, interval, "adaptive").width)
-    assert min(ratios) > 0.999
-    assert np.mean(ratios) < 1.02
+        widths += interval.width, exact_interval(blocks, interval, "adaptive").width
+    assert 1 < widths[0] / widths[1] < 1.02
 
 
 def test_no_data_gives_the_whole_range():

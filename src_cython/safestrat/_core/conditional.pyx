@@ -59,7 +59,7 @@ cdef class ConditionalEngine(Engine):
         if self.likelihood.add(block):
             self.status.mode = self.peak_of(self.precision, self.support, self.status.mode)
             self.status.log_e = self.log_integral(self.status.mode)
-            observe(self.progress, self.level, self.status.log_e, self.progress.blocks)
+            observe(self, &self.status.log_e, 1, self.progress.blocks - 1)
             self.forget()
         if row != NULL:
             row[0] = self.status.log_e

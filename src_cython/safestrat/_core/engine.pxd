@@ -44,12 +44,18 @@ cdef class Engine:
     cdef void forget(self) noexcept nogil
 
 
-cdef inline void observe(Progress* progress, double level, double log_e,
-                         double block) noexcept nogil:
+cdef inline void observe(Engine engine, const double* log_e, Py_ssize_t count,
+                         double before) noexcept nogil:
     """A test rejects at the first block with E >= 1 / alpha, and stays rejected."""
-    progress.peak = max(progress.peak, log_e)
-    if progress.rejected_at == 0 and log_e >= level:
-        progress.rejected_at = block
+    cdef double peak = engine.progress.peak
+    cdef Py_ssize_t i
+    for i in range(count):
+        peak = max(log_e[i], peak)
+    engine.progress.peak = peak
+    for i in range(count if engine.progress.rejected_at == 0 and peak >= engine.level else 0):
+        if log_e[i] >= engine.level:
+            engine.progress.rejected_at = before + i + 1
+            return
 
 
 cdef inline void write_bounds(Engine engine, Py_ssize_t target, double* row) noexcept nogil:

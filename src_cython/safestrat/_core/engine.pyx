@@ -19,11 +19,12 @@ cdef int feed(Engine engine, Table table, const double* indexes, Py_ssize_t star
     cdef Run run
     cdef Column strata = table.stratum
     cdef double* rows = NULL
-    cdef Py_ssize_t i
+    cdef Py_ssize_t i, first = start
     while start < stop:
         run.size, run.before = min(stop - start, LONGEST_RUN), engine.progress.blocks
         read_blocks(table, start, run.size, run.blocks)
-        for i in range(run.size):
+        # With one stratum, the first run's indexes serve the others too.
+        for i in range(run.size if strata.mask or start == first else 0):
             run.strata[i] = <Py_ssize_t>indexes[entry(strata, start + i)]
             require(0 <= run.strata[i] < engine.strata)
         if engine.history is not None:

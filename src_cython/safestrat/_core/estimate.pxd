@@ -10,10 +10,10 @@ cdef enum:
     MOST_MEMBERS = 8
 
 
-# All that an estimator may know before a block: the tallies of its stratum and of all strata.
+# All that an estimator may know before a block: the counts of its stratum, and of all strata.
 cdef struct Past:
-    const Tally* own
-    const Tally* total
+    Block own
+    Tally total
     # The pooled estimators' centre, kept by the first of them to need it. Until then, 0.
     double per_variance
     Rates centre
@@ -27,6 +27,9 @@ cdef class Estimator:
 
     # Writes the estimate for a block of `outcomes` in all, or returns False to sit it out.
     cdef bint estimate(self, Past* past, double outcomes, Rates* out) noexcept nogil
+    # The same for each block of a run. Only an estimator that is cheaper than a call overrides it.
+    cdef void estimate_run(self, Past* pasts, const Run* run, Rates* estimates,
+                           bint* bets) noexcept nogil
 
 
 # Weighted estimators over one set of counts. A procedure runs once for each member.
@@ -44,17 +47,18 @@ cdef class Mixture:
     cdef void forecast_run(self, const Run* run, Rates* estimates, bint* bets) noexcept nogil
 
 
-cdef inline Past past_from(const Tally* own, const Tally* total) noexcept nogil:
-    return Past(own, total, 0, Rates(0, 0, 0, 0))
-
-
 cdef inline Past past_of(Mixture mixture, Py_ssize_t stratum) noexcept nogil:
-    return past_from(tally_of(mixture.counts, stratum), total_of(mixture.counts))
+    return Past(tally_of(mixture.counts, stratum).counts, total_of(mixture.counts)[0], 0,
+                Rates(0, 0, 0, 0))
+
+
+cdef inline bint has_both_groups(const Block* block) noexcept nogil:
+    return (block.na > 0) & (block.nb > 0)
 
 
 cdef inline bint forecast(Mixture mixture, int member, Past* past, const Block* block,
                           Rates* out) noexcept nogil:
     """A member's estimate for a block, or False if it does not bet on it."""
-    return block.na > 0 and block.nb > 0 and (<Estimator>mixture.estimators[member]).estimate(
+    return has_both_groups(block) and (<Estimator>mixture.estimators[member]).estimate(
         past, block.na + block.nb, out
     )

@@ -16,6 +16,15 @@ cdef class Estimator:
     cdef bint estimate(self, Past* past, double outcomes, Rates* out) noexcept nogil:
         return False
 
+    cdef void estimate_run(self, Past* pasts, const Run* run, Rates* estimates,
+                           bint* bets) noexcept nogil:
+        cdef const Block* block
+        cdef Py_ssize_t i
+        for i in range(run.size):
+            block = run.blocks + i
+            bets[i] = has_both_groups(block) and self.estimate(pasts + i, block.na + block.nb,
+                                                               estimates + i)
+
 
 cdef class BetaEstimator(Estimator):
     cdef Beta prior_a, prior_b
@@ -36,24 +45,32 @@ cdef inline Rates posterior_means(const Block* a, Beta prior_a, const Block* b,
 
 cdef class OwnMeans(BetaEstimator):
     cdef bint estimate(self, Past* past, double outcomes, Rates* out) noexcept nogil:
-        cdef const Block* own = &past.own.counts
+        cdef const Block* own = &past.own
         out[0] = posterior_means(own, self.prior_a, own, self.prior_b)
         return True
+
+    cdef void estimate_run(self, Past* pasts, const Run* run, Rates* estimates,
+                           bint* bets) noexcept nogil:
+        cdef Beta prior_a = self.prior_a, prior_b = self.prior_b
+        cdef Py_ssize_t i
+        for i in range(run.size):
+            estimates[i] = posterior_means(&pasts[i].own, prior_a, &pasts[i].own, prior_b)
+            bets[i] = has_both_groups(run.blocks + i)
 
 
 cdef class SharedControl(BetaEstimator):
     cdef bint estimate(self, Past* past, double outcomes, Rates* out) noexcept nogil:
         out[0] = posterior_means(&past.total.counts, self.prior_a,
-                                 &past.own.counts, self.prior_b)
+                                 &past.own, self.prior_b)
         return True
 
 
-cdef class Restricted(OwnMeans):
+cdef class Restricted(BetaEstimator):
     def __cinit__(self):
         self.cost = RESTRICTED_COST
 
     cdef bint restrict(self, Curve curve, double value, const Past* past, Rates* out) noexcept nogil:
-        out[0] = away_from_edges(posterior_on(curve, value, self.prior_a, &past.own.counts))
+        out[0] = away_from_edges(posterior_on(curve, value, self.prior_a, &past.own))
         return True
 
 
@@ -63,7 +80,8 @@ cdef class SharedOdds(Restricted):
         cdef double for_b = pooled.yb * (pooled.na - pooled.ya)
         cdef double for_a = pooled.ya * (pooled.nb - pooled.yb)
         if for_b == 0 or for_a == 0:
-            return OwnMeans.estimate(self, past, outcomes, out)
+            out[0] = posterior_means(&past.own, self.prior_a, &past.own, self.prior_b)
+            return True
         return self.restrict(ODDS_CURVE, for_b / for_a, past, out)
 
 
@@ -90,14 +108,14 @@ cdef class KnownEffect(Restricted):
     cdef bint estimate(self, Past* past, double outcomes, Rates* out) noexcept nogil:
         if self.grid is None:
             return self.restrict(self.curve, self.value, past, out)
-        out[0] = self.grid.mean(&past.own.counts)
+        out[0] = self.grid.mean(&past.own)
         return True
 
 
 cdef void find_centre(Past* past) noexcept nogil:
     """The point with the strata's common odds ratio and this stratum's overall rate."""
-    cdef const Tally* total = past.total
-    cdef const Block* own = &past.own.counts
+    cdef const Tally* total = &past.total
+    cdef const Block* own = &past.own
     cdef double all_successes = total.counts.ya + total.counts.yb
     cdef double all_outcomes = total.counts.na + total.counts.nb
     cdef double share = 2 / (all_outcomes + 1), outcomes = own.na + own.nb
@@ -117,7 +135,7 @@ cdef class Pooled(Estimator):
         self.strength, self.needs_odds = strength, True
 
     cdef bint estimate(self, Past* past, double outcomes, Rates* out) noexcept nogil:
-        cdef const Block* own = &past.own.counts
+        cdef const Block* own = &past.own
         # A large bet on little knowledge loses more than the block can give.
         if outcomes > 4 * (own.na + own.nb + 5):
             return False
@@ -150,16 +168,18 @@ cdef class Mixture:
             self.size += 1
 
     cdef void forecast_run(self, const Run* run, Rates* estimates, bint* bets) noexcept nogil:
-        cdef Tally* total = total_of(self.counts)
-        cdef Tally* own
+        cdef Past pasts[LONGEST_RUN]
+        cdef Tally* first = tally_of(self.counts, 0)
+        cdef Tally total = total_of(self.counts)[0]
         cdef bint tracks_odds = self.counts.tracks_odds
-        cdef Past past
-        cdef Py_ssize_t i, place
+        cdef Py_ssize_t i
         cdef int member
         for i in range(run.size):
-            own = total + 1 + run.strata[i]
-            past = past_from(own, total)
-            for member in range(self.size):
-                place = member * LONGEST_RUN + i
-                bets[place] = forecast(self, member, &past, run.blocks + i, estimates + place)
-            add_to_tallies(own, total, tracks_odds, run.blocks + i)
+            pasts[i].own, pasts[i].total = first[run.strata[i]].counts, total
+            pasts[i].per_variance = 0
+            add_to_tallies(first + run.strata[i], &total, tracks_odds, run.blocks + i)
+        total_of(self.counts)[0] = total
+        for member in range(self.size):
+            (<Estimator>self.estimators[member]).estimate_run(
+                pasts, run, estimates + member * LONGEST_RUN, bets + member * LONGEST_RUN
+            )

@@ -1,11 +1,12 @@
 """The test: a row of one cell, whose edges are the ends of the null."""
 
 cimport cython
+from libc.string cimport memcpy
 
 from .bet cimport bet_on_run
 from .combiner cimport Combiner
 from .counts cimport LONGEST_RUN, Counts, Run
-from .engine cimport Engine, Progress, observe
+from .engine cimport Engine, observe
 from .estimate cimport MOST_MEMBERS, Mixture
 from .kernels cimport Rates, vector
 from .state cimport Buffer, span
@@ -58,17 +59,17 @@ cdef class TestEngine(Engine):
             self.combiner.follow(self.combined.data + member * self.combiner.rows, run, log_s)
         self.mix(self.evidence, LONGEST_RUN, run.size, log_e)
 
-        cdef Progress progress = self.progress[0]
-        for i in range(run.size):
-            observe(&progress, self.level, log_e[i], run.before + i + 1)
-        progress.blocks += run.size
-        self.progress[0] = progress
+        observe(self, log_e, run.size, run.before)
+        self.progress.blocks += run.size
         return 0
 
     cdef void mix(self, const double* log_e, Py_ssize_t stride, Py_ssize_t count,
                   double* out) noexcept nogil:
-        vector.log_sum(log_e, stride, self.mixture.size, self.mixture.log_weights, 1, count, out)
         cdef Py_ssize_t i
+        if self.mixture.size == 1:
+            memcpy(out, log_e, count * sizeof(double))
+            return
+        vector.log_sum(log_e, stride, self.mixture.size, self.mixture.log_weights, 1, count, out)
         if self.rounding != 0:
             for i in range(count):
                 out[i] -= self.rounding

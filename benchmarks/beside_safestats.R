@@ -1,0 +1,58 @@
+# Times safestrat beside safestats, if that is installed, on simulated data:
+#     RETICULATE_PYTHON=.venv/bin/python Rscript benchmarks/beside_safestats.R
+# The three take turns, so that a busy machine slows all alike. Ratios are medians over the turns.
+
+source(reticulate::import("safestrat")$r_bridge())
+hasPeer <- requireNamespace("safestats", quietly = TRUE)
+TURNS <- 5
+
+set.seed(1)
+ya <- rbinom(1e5, 1, 0.3)
+yb <- rbinom(1e5, 1, 0.4)
+python <- reticulate::py_run_string("
+import statistics, timeit, numpy as np, safestrat as ss
+def load(a, b):
+    global ya, yb
+    ya, yb = (np.frombuffer(y, np.int32).astype(np.int64) for y in (a, b))
+def seconds(code, repeats):
+    return statistics.median(timeit.repeat(code, globals=globals(), number=1, repeat=int(repeats)))
+")
+python$load(writeBin(ya, raw()), writeBin(yb, raw()))
+
+seconds <- function(call, repeats) {
+  median(replicate(repeats, {
+    start <- Sys.time()
+    capture.output(suppressMessages(invisible(eval(call))))
+    as.numeric(Sys.time() - start, units = "secs")
+  }))
+}
+
+if (hasPeer) design <- safestats::designSafeTwoProportions(na = 1, nb = 1, nBlocksPlan = 1e5)
+jobs <- list(
+  "test, 100,000 pairs" = list(
+    quote(safestats::safeTwoProportionsTest(ya, yb, design)),
+    "ss.SafeTest(crosstalk='none', history=False).update(ss.Blocks(ya, yb)).e_value",
+    quote(safestratTest(ya, yb, crosstalk = "none", history = FALSE)), 50),
+  "  the same, with a history" = list(
+    quote(safestats::safeTwoProportionsTest(ya, yb, design)),
+    "ss.SafeTest(crosstalk='none').update(ss.Blocks(ya, yb)).e_value",
+    quote(safestratTest(ya, yb, crosstalk = "none")), 50),
+  "interval, 1,000 pairs" = list(
+    quote(safestats::computeConfidenceBoundsForDifferenceTwoProportions(ya[1:1000], yb[1:1000], 200, design)),
+    "ss.StratumCS(crosstalk='none').update(ss.Blocks(ya[:1000], yb[:1000])).interval",
+    quote(safestratStratumCS(ya[1:1000], yb[1:1000], crosstalk = "none")), 50),
+  "design, 0.2 at 80% power" = list(
+    quote(safestats::designSafeTwoProportions(na = 1, nb = 1, delta = 0.2, beta = 0.2)),
+    "ss.design(0.2, 0.8, crosstalk='none', progress=False)",
+    quote(safestratDesign(0.2, 0.8, crosstalk = "none", progress = FALSE)), 7)
+)
+
+cat(sprintf("%-28s%12s%12s%9s%12s%9s\n", "", "safestats", "Python", "ratio", "bridge", "ratio"))
+for (name in names(jobs)) {
+  job <- jobs[[name]]
+  times <- replicate(TURNS, c(if (hasPeer) seconds(job[[1]], 1) else NA,
+                              python$seconds(job[[2]], job[[4]]), seconds(job[[3]], job[[4]])))
+  cat(sprintf("%-28s%10.2f s%9.1f ms%8.0fx%9.1f ms%8.0fx\n", name, median(times[1, ]),
+              1e3 * median(times[2, ]), median(times[1, ] / times[2, ]),
+              1e3 * median(times[3, ]), median(times[1, ] / times[3, ])))
+}

@@ -1,0 +1,1 @@
+"""The experiments of Turner and Grünwald (2023), on simulated data."""
