@@ -22,7 +22,7 @@ def log_e_path(ya, yb):
 
 
 def interval(ya, yb, points=200, alpha=0.05, chunk=50):
-    """On a fixed grid. Rejected points are dropped after each chunk; the cubic is solved by cosines."""
+    """Rejected grid points are dropped after each chunk. The cubic is solved by cosines."""
     estimates = posterior_means(ya)[:, None], posterior_means(yb)[:, None], ya[:, None], yb[:, None]
     d, log_e = np.linspace(-0.99, 0.99, points), np.zeros(points)
     for start in range(0, len(ya), chunk):

@@ -39,9 +39,10 @@ def report(title, *arguments):
     start = time.perf_counter()
     process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - start
     assert status == 0, title
     print(
-        f"{title:<45}{time.perf_counter() - start:8.1f} s{usage.ru_maxrss / 1024:8.0f} MiB",
+        f"{title:<45}{seconds:8.1f} s{usage.ru_maxrss / 1024:8.0f} MiB",
         flush=True,
     )
 
@@ -60,7 +61,16 @@ def main():
         path = Path(folder, "records.csv")
         for records in (10**6, 10**7):
             subprocess.run([sys.executable, "-c", WRITE.format(records=records), path], check=True)
-            options = ["--group", "arm", "--outcome", "outcome", "--control", "A", "--stratum", "site"]
+            options = [
+                "--group",
+                "arm",
+                "--outcome",
+                "outcome",
+                "--control",
+                "A",
+                "--stratum",
+                "site",
+            ]
             report(
                 f"safestrat analyze, {records:,} records",
                 "-m",

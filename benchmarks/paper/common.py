@@ -32,14 +32,15 @@ def sample(scenario, seed, blocks=None):
         else rng.permutation(strata.repeat(scenario.counts))
     )
     ya, yb = (
-        rng.binomial(1, np.array(rates)[k]) for rates in (scenario.control, scenario.treatment)
+        rng.binomial(1, np.array(rates)[k])
+        for rates in (scenario.control_rate, scenario.treatment_rate)
     )
     return ss.Blocks(ya, yb, np.array(scenario.strata)[k])
 
 
 def oracle_log_bets(scenario, k, ya, yb):
     """log S of the bet that knows the rates; `k` counts strata from 0."""
-    a, b = np.array(scenario.control)[k], np.array(scenario.treatment)[k]
+    a, b = np.array(scenario.control_rate)[k], np.array(scenario.treatment_rate)[k]
     pooled = (a + b) / 2
     return sum(
         np.log(np.where(y, rate / pooled, (1 - rate) / (1 - pooled)))

@@ -67,7 +67,9 @@ def _crosstalk_figure(names):
                 f"{title}, {name}, final width",
                 {k: simulation.width(stratum=k).value for k in STRATA},
             )
-        for stratum, a, b in zip(STRATA, scenario.control, scenario.treatment, strict=True):
+        for stratum, a, b in zip(
+            STRATA, scenario.control_rate, scenario.treatment_rate, strict=True
+        ):
             above.plot(len(blocks) + 3, b - a, "<", color=line(stratum - 1)["color"])
             below.plot([], color=line(stratum - 1)["color"], label=f"stratum {stratum}")
         above.set(title=title, ylabel="One trial, and the truth")
@@ -91,7 +93,10 @@ def _bound(side, combiner=COMBINERS["product"]):
 
 def _minimum_figure(scenario, combiners, from_truth=False):
     figure, (example, mean) = panels(1, 2)
-    blocks, truth = sample(scenario, 1), min(np.subtract(scenario.treatment, scenario.control))
+    blocks, truth = (
+        sample(scenario, 1),
+        min(np.subtract(scenario.treatment_rate, scenario.control_rate)),
+    )
     paths = {
         name: _bound("upper", each).update(blocks).history.high for name, each in combiners.items()
     }

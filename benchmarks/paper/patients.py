@@ -33,7 +33,8 @@ def _trials(scenario):
     rng = np.random.default_rng(0)
     k = rng.choice(len(scenario.strata), (TRIALS, LONGEST))
     return k, *(
-        rng.random(k.shape) < np.array(rates)[k] for rates in (scenario.control, scenario.treatment)
+        rng.random(k.shape) < np.array(rates)[k]
+        for rates in (scenario.control_rate, scenario.treatment_rate)
     )
 
 
@@ -62,7 +63,7 @@ def table():
     print("\n| scenario | `adaptive` | `none` | `mix` | conditional | oracle | fixed-n CMH |")
     print("|---|" + "---:|" * 6)
     for name, given in SCENARIOS.items():
-        scenario = ss.Scenario(given.control, given.treatment)
+        scenario = ss.Scenario(given.control_rate, given.treatment_rate)
         needed = [
             ss.simulate(test, scenario, LONGEST, trials=TRIALS).blocks_for(0.8) for test in tests
         ]

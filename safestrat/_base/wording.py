@@ -1,6 +1,7 @@
 """Numbers and labels as people read them."""
 
 import math
+import unicodedata
 from collections.abc import Sequence
 
 from .results import Interval
@@ -46,10 +47,15 @@ def span(interval: Interval) -> str:
     return f"{low:.{decimals}f} to {math.ceil(interval.high * scale - 1e-6) / scale:.{decimals}f}"
 
 
+def _width(text: str) -> int:
+    """On a terminal, where Chinese characters and the like take two columns."""
+    return len(text) + sum(unicodedata.east_asian_width(c) in "WF" for c in text if c > "\u10ff")
+
+
 def table(rows: Sequence[Sequence[str]]) -> list[str]:
     """Lines with the first column to the left, and the others to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    first, *widths = (max(map(_width, column)) for column in zip(*rows, strict=True))
     return [
-        "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip()
-        for row in rows
+        "  ".join([name + " " * (first - _width(name)), *map(str.rjust, cells, widths)])
+        for name, *cells in rows
     ]

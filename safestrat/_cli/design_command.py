@@ -22,7 +22,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--effect", choices=list(EFFECTS), help="the effect size's scale (default: risk_difference)"
     )
     add(
-        "--control",
+        "--control-rate",
         type=float,
         nargs="+",
         metavar="RATE",
@@ -35,7 +35,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar=("LOW", "HIGH"),
         help="where to look for the worst case",
     )
-    add("--strata", type=int, metavar="K", help="the number of strata, if --control does not tell")
+    add(
+        "--n-strata",
+        type=int,
+        metavar="K",
+        help="the number of strata, if --control-rate does not tell",
+    )
     add(
         "--shares",
         type=float,
@@ -59,10 +64,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Design:
-    lists = options.given(args, "control", "shares", "na", "nb")
+    lists = options.given(args, "control_rate", "shares", "na", "nb")
     return design(
         **options.given(
-            args, "effect_size", "power", "blocks", "effect", "control_range", "strata"
+            args, "effect_size", "power", "blocks", "effect", "control_range", "n_strata"
         ),
         **options.given(args, "restricted", "null", "trials", "max_blocks", "rng"),
         **{name: values[0] if len(values) == 1 else values for name, values in lists.items()},

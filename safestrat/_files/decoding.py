@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 from typing import BinaryIO, TextIO
 
 _MARKS = (
@@ -12,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CHUNK = 2**20
+_UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xed][\x80-\x9f\xa1-\xbf]{2}")
 
 
 def as_text(file: BinaryIO, encoding: str | None) -> TextIO:
@@ -37,7 +39,11 @@ def _detect(file: BinaryIO) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     if even or odd:
         raise ValueError("this is neither text nor an xlsx workbook; save it as CSV")
-    return "utf-8" if _undecodable_line(file, "utf-8") is None else "cp1252"
+    if _undecodable_line(file, "utf-8") is None:
+        return "utf-8"
+    # A UTF-8 file with a stray byte must be refused, not read as something else.
+    has_utf8 = any(map(_UTF8_LETTER.search, iter(lambda: file.read(_CHUNK), b"")))
+    return "utf-8" if has_utf8 else "cp1252"
 
 
 def _undecodable_line(file: BinaryIO, encoding: str) -> int | None:

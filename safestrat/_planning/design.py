@@ -22,9 +22,9 @@ def design(
     blocks: int | None = None,
     *,
     effect: str = "risk_difference",
-    control: PerStratum[float] | None = None,
+    control_rate: PerStratum[float] | None = None,
     control_range: tuple[float, float] | None = None,
-    strata: int | None = None,
+    n_strata: int | None = None,
     shares: PerStratum[float] | None = None,
     na: PerStratum[int] = 1,
     nb: PerStratum[int] = 1,
@@ -52,10 +52,10 @@ def design(
         The chance to have rejected by `blocks`.
     blocks : int
     effect : {"risk_difference", "risk_ratio", "odds_ratio"}
-    control : float, sequence or mapping, optional
+    control_rate : float, sequence or mapping, optional
         The control rates. Without them, the worst of 8 rates that all strata share: evenly spaced
         in `control_range`, or from 1/8 to 7/8 of the range that the effect leaves.
-    strata : int, optional
+    n_strata : int, optional
         Their number, if no other argument tells it.
     shares, na, nb
         As in `Scenario`.
@@ -76,7 +76,7 @@ def design(
     Examples
     --------
     >>> import safestrat as ss
-    >>> plan = ss.design(effect_size=0.2, power=0.8, control=[0.1, 0.3])
+    >>> plan = ss.design(effect_size=0.2, power=0.8, control_rate=[0.1, 0.3])
     >>> plan.expected_blocks.value < plan.blocks < 250
     True
     """
@@ -103,9 +103,9 @@ def design(
     with workers(executor) as pool:
         planner = Planner(
             scale,
-            control,
-            _checked_range(control_range, control),
-            _arrivals(control, strata, shares, na, nb),
+            control_rate,
+            _checked_range(control_range, control_rate),
+            _arrivals(control_rate, n_strata, shares, na, nb),
             test_for,
             checked["alpha"],
             checked["null"],
@@ -125,7 +125,7 @@ def design(
         error,
         simulation.expected_blocks(most),
         planner.alpha,
-        control is None,
+        control_rate is None,
         case.scenario,
         simulation,
     )
@@ -176,23 +176,22 @@ def _checked_size(planner: Planner, effect_size: object) -> float:
     return size
 
 
-def _checked_range(control_range: Any, control: object) -> tuple[float, float] | None:
+def _checked_range(control_range: Any, control_rate: object) -> tuple[float, float] | None:
     if control_range is None:
         return None
     ends = checks.items(control_range, "control_range")
-    if control is not None or len(ends) != 2:
-        raise ValueError("control_range must be (low, high), and does not go with control")
+    if control_rate is not None or len(ends) != 2:
+        raise ValueError("control_range must be (low, high), and does not go with control_rate")
     low = checks.number(ends[0], "control_range[0]", 0, 1)
     return low, checks.number(ends[1], "control_range[1]", low, 1)
 
 
-def _arrivals(control: Any, strata: object, shares: Any, na: Any, nb: Any) -> dict[str, Any]:
-    if strata is not None:
-        count = checks.whole(strata, "strata", 1, limits.MAX_STRATA)
-        told = len(
-            Scenario(0 if control is None else control, 0, shares=shares, na=na, nb=nb).strata
-        )
+def _arrivals(control_rate: Any, n_strata: object, shares: Any, na: Any, nb: Any) -> dict[str, Any]:
+    if n_strata is not None:
+        count = checks.whole(n_strata, "n_strata", 1, limits.MAX_STRATA)
+        rates = 0 if control_rate is None else control_rate
+        told = len(Scenario(rates, 0, shares=shares, na=na, nb=nb).strata)
         if told not in (1, count):
-            raise ValueError(f"strata is {count}, but the other arguments describe {told}")
+            raise ValueError(f"n_strata is {count}, but the other arguments describe {told}")
         shares = [1] * count if told == 1 else shares
     return {"shares": shares, "na": na, "nb": nb}

@@ -66,7 +66,7 @@ class Design:
             "expected_blocks_error": self.expected_blocks.error,
             **{
                 name: list(getattr(self.scenario, name))
-                for name in ("control", "treatment", "shares", "na", "nb")
+                for name in ("control_rate", "treatment_rate", "shares", "na", "nb")
             },
             "trials": self.simulation.trials,
             "seed": self.simulation.seed,
@@ -74,9 +74,8 @@ class Design:
 
     def __repr__(self) -> str:
         error = f" +/- {self.blocks_error:,.0f}" if self.blocks_error else ""
-        rates = (
-            f"control {_rates(self.scenario.control)}; treatment {_rates(self.scenario.treatment)}"
-        )
+        control, treatment = map(_rates, (self.scenario.control_rate, self.scenario.treatment_rate))
+        rates = f"control {control}; treatment {treatment}"
         trials = counted(self.simulation.trials, "simulated trial")
         lines = {
             "Effect": f"{self.effect.replace('_', ' ')} {self.effect_size:.4g}",

@@ -35,7 +35,7 @@ class Case(NamedTuple):
 class Planner:
     effect: Effect
     # One rate for all strata, or one for each; None for the worst case in `control_range`.
-    control: Any
+    control_rate: Any
     control_range: tuple[float, float] | None
     # The rest of a Scenario's arguments.
     arrivals: dict[str, Any]
@@ -51,8 +51,8 @@ class Planner:
     def scenarios(self, size: float) -> list[Scenario]:
         """One for each control rate in question. Empty if the effect does not fit them."""
         low, high = self.effect.room(size)
-        if self.control is not None:
-            controls = [self.control]
+        if self.control_rate is not None:
+            controls = [self.control_rate]
         elif self.control_range is not None:
             controls = sorted(set(np.linspace(*self.control_range, _CONTROL_RATES).tolist()))
         else:
@@ -61,12 +61,14 @@ class Planner:
         result = []
         for control in controls:
             base = Scenario(control, control, **self.arrivals)
-            if not all(low - 1e-12 <= rate <= high + 1e-12 for rate in base.control):
+            if not all(low - 1e-12 <= rate <= high + 1e-12 for rate in base.control_rate):
                 return []
-            treated = [min(max(self.effect.treated(rate, size), 0), 1) for rate in base.control]
+            treated = [
+                min(max(self.effect.treated(rate, size), 0), 1) for rate in base.control_rate
+            ]
             result.append(
                 Scenario(
-                    dict(zip(base.strata, base.control, strict=True)), treated, **self.arrivals
+                    dict(zip(base.strata, base.control_rate, strict=True)), treated, **self.arrivals
                 )
             )
         return result
@@ -161,8 +163,8 @@ class Planner:
         total = 0.0
         for share, a, b, na, nb in zip(
             scenario.shares,
-            scenario.control,
-            scenario.treatment,
+            scenario.control_rate,
+            scenario.treatment_rate,
             scenario.na,
             scenario.nb,
             strict=True,

@@ -34,7 +34,7 @@ class Scenario:
 
     Parameters
     ----------
-    control, treatment : float
+    control_rate, treatment_rate : float
         The success rates.
     shares : float, optional
         Each block's stratum is drawn with these weights; equal by default.
@@ -51,8 +51,8 @@ class Scenario:
     """
 
     strata: tuple[Label, ...]
-    control: tuple[float, ...]
-    treatment: tuple[float, ...]
+    control_rate: tuple[float, ...]
+    treatment_rate: tuple[float, ...]
     shares: tuple[float, ...]
     counts: tuple[int, ...] | None
     na: tuple[int, ...]
@@ -60,8 +60,8 @@ class Scenario:
 
     def __init__(
         self,
-        control: PerStratum[float],
-        treatment: PerStratum[float],
+        control_rate: PerStratum[float],
+        treatment_rate: PerStratum[float],
         *,
         shares: PerStratum[float] | None = None,
         counts: PerStratum[int] | None = None,
@@ -70,14 +70,14 @@ class Scenario:
     ) -> None:
         if shares is not None and counts is not None:
             raise ValueError("give shares or counts, not both")
-        strata = _strata_of([control, treatment, shares, counts, na, nb])
+        strata = _strata_of([control_rate, treatment_rate, shares, counts, na, nb])
         fixed = None if counts is None else _spread(counts, "counts", _count, strata)
         given = _spread(1 if shares is None else shares, "shares", labels.weight, strata)
         weights = fixed or given
         vars(self).update(
             strata=strata,
-            control=_spread(control, "control", _rate, strata),
-            treatment=_spread(treatment, "treatment", _rate, strata),
+            control_rate=_spread(control_rate, "control_rate", _rate, strata),
+            treatment_rate=_spread(treatment_rate, "treatment_rate", _rate, strata),
             shares=tuple(labels.normalised(weights, "counts" if fixed else "shares")),
             counts=fixed,
             na=_spread(na, "na", _size, strata),
@@ -98,8 +98,8 @@ class Scenario:
 
     def _population(self, order: Sequence[int]) -> Population:
         columns: list[Sequence[Any]] = [
-            self.control,
-            self.treatment,
+            self.control_rate,
+            self.treatment_rate,
             self.na,
             self.nb,
             self.counts or self.shares,

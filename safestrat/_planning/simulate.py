@@ -112,7 +112,7 @@ def job_for(
     merges = ignore_strata or isinstance(procedure, SafeCMH)
     order = scenario._order_for(None if merges else procedure._declared)
     scale = grid.SCALES[procedure._settings.get("effect", "risk_difference")]
-    rates = [(scenario.control[k], scenario.treatment[k]) for k in order]
+    rates = [(scenario.control_rate[k], scenario.treatment_rate[k]) for k in order]
     times = _looks(looks, _horizon(scenario, blocks))
     truths = _truths(procedure, scale, rates)
     return Job(

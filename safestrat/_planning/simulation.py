@@ -41,6 +41,11 @@ class Simulation:
         As `rng`, it repeats this simulation.
     """
 
+    trials: int
+    blocks: int
+    looks: tuple[int, ...]
+    seed: int
+
     def __init__(self, job: Job, outcomes: Outcomes, strata: Sequence[Label]) -> None:
         """`strata` names the targets, if there is one for each stratum."""
         self.trials = len(outcomes.stops)

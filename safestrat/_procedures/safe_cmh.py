@@ -33,7 +33,7 @@ class SafeCMH(Evidence[ConditionalEngine]):
     >>> tables = ss.Blocks([10, 4], [22, 13], ["north", "south"], na=50, nb=50)
     >>> cmh = ss.SafeCMH().update(tables)
     >>> cmh.rejected, round(cmh.interval.low, 2), round(cmh.interval.high, 2)
-    (True, 1.12, 11.07)
+    (True, 1.16, 11.15)
     """
 
     _HISTORY_COLUMNS = ("log_e_value", "low", "high")
@@ -62,6 +62,11 @@ class SafeCMH(Evidence[ConditionalEngine]):
 
     def _indexes(self, strata: Sequence[Label]) -> list[int]:
         return [0] * len(strata)
+
+    @property
+    def strata(self) -> tuple[Label, ...]:
+        """None are kept."""
+        return ()
 
     @property
     def interval(self) -> Interval:

@@ -44,8 +44,8 @@ class SafeTest(Evidence[TestEngine]):
     --------
     >>> import safestrat as ss
     >>> test = ss.SafeTest().update(ss.Blocks([0, 0, 1, 0] * 5, [1, 1, 1, 0] * 5))
-    >>> test.rejected, round(test.log_e_value, 2)
-    (True, 3.38)
+    >>> test.rejected_at, round(test.p_value, 3)
+    (18, 0.035)
     """
 
     _HISTORY_COLUMNS = ("log_e_value",)

@@ -10,16 +10,10 @@ from .._base.labels import Label
 from .._data.blocks import Blocks
 from .._data.builder import BlockBuilder
 from .._data.column import Column
-from .._settings.combiners import Average, Product, PseudoBayes, Switch
-from .._settings.crosstalk import KnownDifference, KnownOddsRatio
 from .._settings.prior import BetaPrior
 from .._storage.format import from_bytes
+from .._storage.values import SETTINGS
 from .wire import simplified
-
-_OBJECTS: dict[str, Any] = {
-    kind.__name__: kind
-    for kind in (Product, Average, PseudoBayes, Switch, KnownOddsRatio, KnownDifference)
-}
 
 
 def settings_from(given: dict[str, Any] | list[Any]) -> dict[str, Any]:
@@ -27,7 +21,7 @@ def settings_from(given: dict[str, Any] | list[Any]) -> dict[str, Any]:
     settings = {_snake_case(name): value for name, value in simplified(given or {}).items()}
     for name, value in settings.items():
         if name in ("combiner", "crosstalk") and isinstance(value, dict):
-            kind = _OBJECTS[value.pop("safestratClass")]
+            kind = SETTINGS[value.pop("safestratClass")]
             settings[name] = kind(**{_snake_case(key): item for key, item in value.items()})
         elif name == "prior" and isinstance(value, dict):
             settings[name] = BetaPrior(**value)

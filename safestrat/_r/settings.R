@@ -1,6 +1,6 @@
 # Settings: from arguments, and from a design.
 
-BY_STRATUM <- c("weights", "roundSizes", "control", "shares", "na", "nb")
+BY_STRATUM <- c("weights", "roundSizes", "controlRate", "shares", "na", "nb")
 
 # Named vectors of values by stratum become mappings.
 asSettings <- function(values) {

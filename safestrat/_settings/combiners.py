@@ -117,6 +117,7 @@ class Switch(Combiner):
 
 
 PRODUCT = Product()
+BY_NAME = {kind.__name__: kind for kind in (Product, Average, PseudoBayes, Switch)}
 
 
 def checked(combiner: object) -> Combiner:

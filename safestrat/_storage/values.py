@@ -4,18 +4,18 @@ import dataclasses
 import math
 from typing import Any
 
-from .._settings.combiners import Average, Product, PseudoBayes, Switch
+from .._settings import combiners
 from .._settings.crosstalk import KnownDifference, KnownOddsRatio
 from .._settings.prior import BetaPrior
 
-_SETTINGS: dict[str, Any] = {
-    kind.__name__: kind
-    for kind in (Average, BetaPrior, KnownDifference, KnownOddsRatio, Product, PseudoBayes, Switch)
+SETTINGS: dict[str, Any] = {
+    **combiners.BY_NAME,
+    **{kind.__name__: kind for kind in (BetaPrior, KnownDifference, KnownOddsRatio)},
 }
 
 
 def encode(value: Any) -> Any:
-    if type(value).__name__ in _SETTINGS:
+    if type(value).__name__ in SETTINGS:
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
         return {type(value).__name__: encode_all(fields)}
     if isinstance(value, dict):
@@ -38,7 +38,7 @@ def decode(value: Any) -> Any:
         return {key: decode(item) for key, item in content}
     if tag == "range":
         return range(*content)
-    return math.inf if tag == "infinity" else _SETTINGS[tag](**decode_all(content))
+    return math.inf if tag == "infinity" else SETTINGS[tag](**decode_all(content))
 
 
 def encode_all(named: dict[str, Any]) -> dict[str, Any]:

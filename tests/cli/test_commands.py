@@ -101,8 +101,10 @@ def test_one_table_per_row(tmp_path, options):
 
 
 def test_design():
-    options = "--effect-size 0.3 --power 0.8 --control 0.2 0.4 --nb 2 --trials 100 --rng 3 --json"
-    expected = ss.design(0.3, 0.8, control=[0.2, 0.4], nb=2, trials=100, rng=3)
+    options = (
+        "--effect-size 0.3 --power 0.8 --control-rate 0.2 0.4 --nb 2 --trials 100 --rng 3 --json"
+    )
+    expected = ss.design(0.3, 0.8, control_rate=[0.2, 0.4], nb=2, trials=100, rng=3)
     assert safestrat("design", *options.split()).json == expected.to_dict()
 
 

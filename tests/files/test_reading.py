@@ -129,6 +129,7 @@ REFUSED = {
     "neither text nor": b"\xd0\xcf\x11\xe0\0\x01" + b"x" * 99,
     "not an xlsx workbook": b"PK\x03\x04 and no more",
     "choose one of": workbook(first=[HEADER, *ROWS], second=[HEADER, *ROWS]),
+    "line 62 is not text in utf-8": text().encode() + b"\xe9",
     "line 2 is not text in cp1252": b"site\n\x81",
 }
 

@@ -71,7 +71,7 @@ CALLS = {
     ss.MinCS: {"strata": STRATA},
     ss.MaxCS: {"strata": STRATA},
     ss.MeanCS: {"weights": dict.fromkeys(STRATA, 1)},
-    ss.Scenario: {"control": 0.1, "treatment": 0.2},
+    ss.Scenario: {"control_rate": 0.1, "treatment_rate": 0.2},
     ss.analyze: {"blocks": draw(0, 9)},
     ss.fixed_n: {"blocks": draw(0, 9)},
 }

@@ -6,7 +6,7 @@ import safestrat as ss
 def test_agrees_with_safestats():
     plan = ss.design(0.2, 0.8, crosstalk="none")
     assert plan.blocks == pytest.approx(233, abs=3 * plan.blocks_error)
-    assert 0.3 < plan.scenario.control[0] < 0.5
+    assert 0.3 < plan.scenario.control_rate[0] < 0.5
     assert "the worst case" in str(plan)
 
 
@@ -19,13 +19,21 @@ def test_agrees_with_safestats():
             3,
             {
                 "effect": "odds_ratio",
-                "control": {"x": 0.2, "y": 0.5},
+                "control_rate": {"x": 0.2, "y": 0.5},
                 "shares": {"y": 1, "x": 3},
                 "restricted": True,
             },
         ),
-        (2, {"effect": "risk_ratio", "control": 0.2, "strata": 4, "combiner": ss.PseudoBayes()}),
-        (0.05, {"null": -0.2, "alternative": "greater", "control": 0.7}),
+        (
+            2,
+            {
+                "effect": "risk_ratio",
+                "control_rate": 0.2,
+                "n_strata": 4,
+                "combiner": ss.PseudoBayes(),
+            },
+        ),
+        (0.05, {"null": -0.2, "alternative": "greater", "control_rate": 0.7}),
     ],
     ids=str,
 )
@@ -41,7 +49,7 @@ def test_any_two_give_the_third(size, options):
 
 
 def test_the_plan_holds_in_fresh_trials():
-    plan = ss.design(0.25, 0.9, control=[0.1, 0.4], na=2, alpha=0.01)
+    plan = ss.design(0.25, 0.9, control_rate=[0.1, 0.4], na=2, alpha=0.01)
     value, error = ss.simulate(ss.SafeTest(alpha=0.01), plan.scenario, plan.blocks, rng=1).power()
     assert value == pytest.approx(0.9, abs=4 * error)
     assert plan.outcomes == 3 * plan.blocks
@@ -75,7 +83,10 @@ def test_a_restriction_saves_blocks():
             "cannot be reached",
         ),
         ({"power": 0.8, "blocks": 2}, "by any effect"),
-        ({"effect_size": 0.2, "power": 0.8, "control": 0.9}, "needs control rates from 0 to 0.8"),
+        (
+            {"effect_size": 0.2, "power": 0.8, "control_rate": 0.9},
+            "needs control rates from 0 to 0.8",
+        ),
         ({"effect_size": 0.2, "power": 0.99999}, "more trials"),
     ],
 )

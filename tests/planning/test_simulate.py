@@ -158,8 +158,8 @@ def test_a_scenario_is_matched_by_label():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: ss.Scenario([0.1, 1.2], 0.5), r"control\[1\]"),
-        (lambda: ss.Scenario([0.1, 0.2], [0.5] * 3), "treatment has 3 values for 2 strata"),
+        (lambda: ss.Scenario([0.1, 1.2], 0.5), r"control_rate\[1\]"),
+        (lambda: ss.Scenario([0.1, 0.2], [0.5] * 3), "treatment_rate has 3 values for 2 strata"),
         (lambda: ss.simulate(ss.SafeTest(), ss.Scenario(0.1, 0.2)), "blocks is needed"),
         (lambda: ss.simulate(ss.SafeTest(), FIGURE_2, 121), "blocks .* to 120"),
         (lambda: ss.simulate(ss.MinCS([1, 2]), FIGURE_2), "3 values for 2 strata"),

@@ -1,6 +1,7 @@
 """Runs bridge_tests.R, and compares what it saves with Python's own results."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import safestrat as ss
-from support.samples import FIXTURES
+from support.samples import FIXTURES, ROOT
 
 HAS_R = (
     shutil.which("Rscript")
@@ -24,6 +25,15 @@ pytestmark = pytest.mark.skipif(
 )
 
 
+def rscript(folder, *arguments, **variables):
+    environment = {**os.environ, "RETICULATE_PYTHON": sys.executable, **variables}
+    done = subprocess.run(
+        ["Rscript", *arguments], cwd=folder, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
 @pytest.mark.parametrize("locale", ["C.UTF-8", "C"])
 def test_bridge(tmp_path, locale):
     ss.save(
@@ -31,15 +41,7 @@ def test_bridge(tmp_path, locale):
         tmp_path / "from_python",
     )
     script = Path(__file__).with_name("bridge_tests.R")
-    environment = {**os.environ, "RETICULATE_PYTHON": sys.executable, "LC_ALL": locale}
-    done = subprocess.run(
-        ["Rscript", script, FIXTURES / "r_results.json"],
-        cwd=tmp_path,
-        env=environment,
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
+    rscript(tmp_path, script, FIXTURES / "r_results.json", LC_ALL=locale)
 
     blocks = ss.Blocks([0, 0, 1, 0] * 15, [1, 2, 1, 0] * 15, ["Zürich", "NA", "東京"] * 20, nb=2)
     strata = ["NA", "Zürich", "東京"]
@@ -61,3 +63,12 @@ def test_bridge(tmp_path, locale):
     }
     for name, procedure in expected.items():
         assert ss.load(tmp_path / name).to_dict() == procedure.update(blocks).to_dict(), name
+
+
+def test_the_manuals_examples(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    blocks = re.findall(
+        r"^```r\n(.*?)^```", (ROOT / "docs" / "r.md").read_text(), re.DOTALL | re.MULTILINE
+    )
+    (tmp_path / "manual.R").write_text("\n".join(["options(warn = 2)", *blocks]))
+    assert "Decision" in rscript(tmp_path, "manual.R")

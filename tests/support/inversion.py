@@ -30,7 +30,7 @@ def exact_interval(blocks, near, crosstalk):
 
 
 def brute_force_mean(blocks, strata, crosstalk, points, alpha=0.05):
-    """The running interval of the universal method with equal weights, from every vector of a grid."""
+    """The universal method's interval for equal weights, from every vector of a grid."""
     grid = np.linspace(-1, 1, points + 2)[1:-1]
     means = np.linspace(grid[0], grid[-1], strata * (points - 1) + 1)
     paths = {

@@ -1,0 +1,88 @@
+import ast
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import safestrat as ss
+
+PACKAGE = Path(ss.__file__).parent
+# Each layer may import only those before it.
+LAYERS = [
+    "_core",
+    "_base",
+    "_data",
+    "_files",
+    "_settings",
+    "_procedures",
+    "_storage",
+    "_report",
+    "_planning",
+    "_plots",
+    "plot",
+    "_r",
+    "_cli",
+    "__main__",
+    "__init__",
+]
+
+
+def python(*arguments, **options):
+    done = subprocess.run(
+        [sys.executable, *map(str, arguments)], capture_output=True, text=True, **options
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_a_downstream_package_runs_and_passes_strict_mypy(tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    shutil.copytree(Path(__file__).with_name("downstream"), source)
+    python(
+        "-m",
+        "pip",
+        "install",
+        "--no-index",
+        "--no-deps",
+        "--no-build-isolation",
+        "--target",
+        site,
+        source,
+    )
+    code = "import trialwatch; print(trialwatch.watch([0] * 20, [1] * 20)[0])"
+    assert python("-c", code, cwd=site) == "True\n"
+    # mypy cannot see through an editable install.
+    found_at = {} if PACKAGE.parent.name == "site-packages" else {"PYTHONPATH": str(PACKAGE.parent)}
+    assert "Success" in python(
+        "-m", "mypy", "--strict", "trialwatch", cwd=site, env={**os.environ, **found_at}
+    )
+
+
+def test_the_import_is_light(tmp_path):
+    loaded = python("-c", "import sys, safestrat; print(*sys.modules)", cwd=tmp_path).split()
+    assert not {"scipy", "matplotlib", "pandas", "tqdm", "concurrent"} & set(loaded)
+
+
+def test_a_clone_that_shadows_the_installed_package_still_works(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / "safestrat", ignore=shutil.ignore_patterns("*.so", "*.pyd"))
+    environment = {**os.environ, "PYTHONPATH": str(Path(ss._core.__path__[0]).parents[1])}
+    code = "import safestrat as ss; print(ss.SafeTest().e_value, ss.__file__)"
+    assert python("-c", code, cwd=tmp_path, env=environment).split(maxsplit=1) == [
+        "1.0",
+        f"{tmp_path / 'safestrat' / '__init__.py'}\n",
+    ]
+
+
+def test_the_package_carries_its_types_and_r_code():
+    for name in ("py.typed", "_core/engine.pyi", "_r/wire.R", ss.r_bridge()):
+        assert (PACKAGE / name).is_file()
+
+
+def test_imports_run_one_way():
+    for path in PACKAGE.glob("*/*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level == 2 and node.module:
+                assert LAYERS.index(node.module.split(".")[0]) < LAYERS.index(path.parent.name), (
+                    path
+                )
