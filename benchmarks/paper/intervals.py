@@ -113,6 +113,8 @@ def _minimum_figure(scenario, combiners, from_truth=False):
         ylabel="Bounds on the minimum",
     )
     _truth(example, truth)
+    example.legend(frameon=False, fontsize="small", loc="upper right", ncols=2)
+    example.set_ylim(top=1.5)
     gaps = {
         name: _widths(
             ss.simulate(_bound("upper", each), scenario, trials=TRIALS, looks=range(1, 91))

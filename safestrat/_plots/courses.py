@@ -161,7 +161,7 @@ def _frame(ax: Axes, values: list[float], is_ratio: bool) -> None:
     low, high = min(values), max(values)
     if is_ratio:
         ax.set_yscale("log")
-        ax.set_ylim(low / 1.5, high * 1.5)
+        ax.set_ylim(style.ratio_view(values, 0.15))
         style.ratio_axis(ax.yaxis)
     else:
         margin = 0.15 * (high - low) or 1

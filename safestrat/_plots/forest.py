@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, NamedTuple
 
 from .._base import checks
@@ -96,8 +95,7 @@ def entries(report: Report) -> list[Entry]:
 def _view(rows: list[Entry], is_ratio: bool) -> tuple[float, float]:
     ends = [end for row in rows if not row.interval.empty for end in row.interval]
     if is_ratio:
-        logs = [0, *(math.log10(end) for end in ends if 1e-3 < end < 1e3)]
-        return 10 ** (min(logs) - 0.2), 10 ** (max(logs) + 0.2)
+        return style.ratio_view([1, *(end for end in ends if 1e-3 < end < 1e3)], 0.08)
     low, high = min([0, *ends]), max([0, *ends])
     margin = 0.05 * (high - low) or 1
     return low - margin, high + margin

@@ -86,14 +86,21 @@ def blocks_axis(ax: Axes, unit: str = "Blocks") -> None:
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
 
 
+def ratio_view(values: list[float], margin: float) -> tuple[float, float]:
+    """From the least to the greatest, and that share of the distance more on a log scale."""
+    factor = (max(values) / min(values)) ** margin if max(values) > min(values) else 10
+    return min(values) / factor, max(values) * factor
+
+
 def ratio_axis(axis: Any) -> None:
     """Plain numbers on a logarithmic axis."""
-    from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+    from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
 
     low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high / low < 500 else (1,)))
+    wide = LogLocator(subs=(1, 2, 5) if high / low < 500 else (1,))
+    axis.set_major_locator(wide if high / low > 8 else MaxNLocator(5, steps=[1, 2, 5, 10]))
     axis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
 
 
 def thinned(*series: NDArray[Any]) -> NDArray[np.intp]:
