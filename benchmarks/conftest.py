@@ -3,6 +3,7 @@
 import pytest
 
 from safestrat._core import kernels
+from support.instruction_sets import instruction_set  # noqa: F401
 
 # What is compared, the slower benchmark, and the faster.
 RATIOS = [
@@ -30,14 +31,6 @@ def measure(benchmark, request):
             _fastest[request.node.name] = benchmark.stats.stats.min / blocks
 
     return run
-
-
-@pytest.fixture(params=kernels.available())
-def instruction_set(request):
-    before = kernels.active()
-    kernels.activate(request.param)
-    yield
-    kernels.activate(before)
 
 
 def pytest_terminal_summary(terminalreporter):

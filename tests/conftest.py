@@ -1,7 +1,6 @@
-import pytest
 from hypothesis import HealthCheck, settings
 
-from safestrat._core import kernels
+from support.instruction_sets import instruction_set  # noqa: F401
 
 settings.register_profile(
     "quick",
@@ -13,12 +12,3 @@ settings.register_profile(
 )
 settings.register_profile("long", settings.get_profile("quick"), max_examples=3000)
 settings.load_profile("quick")
-
-
-@pytest.fixture(params=kernels.available())
-def instruction_set(request):
-    """Runs the test once for each instruction set that this processor has."""
-    before = kernels.active()
-    kernels.activate(request.param)
-    yield request.param
-    kernels.activate(before)

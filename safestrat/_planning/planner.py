@@ -132,12 +132,17 @@ class Planner:
             return self.effect.away(self.effect.none + self.null, sign * distance)
 
         def detected(distance: float) -> Case | None:
-            if self._fewest_conceivable(self.scenarios(size_at(distance)), power) > blocks:
+            scenarios = self.scenarios(size_at(distance))
+            if not scenarios or self._fewest_conceivable(scenarios, power) > blocks:
                 return None
             case = self.weakest(size_at(distance), blocks)
             return case if case.simulation.power().value >= power else None
 
-        farthest = _last_true(lambda distance: bool(self.scenarios(size_at(distance))))
+        def is_not_too_far(distance: float) -> bool:
+            size = size_at(distance)
+            return sign * (size - self.effect.none) <= 0 or bool(self.scenarios(size))
+
+        farthest = _last_true(is_not_too_far)
         low, high, found = 0.0, farthest * 1e-7, None
         while high > 0 and not (found := detected(high)) and high < farthest:
             low, high = high, min(high * _STRIDE, farthest)

@@ -1,7 +1,7 @@
 """The truth that simulated trials are drawn from."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Any, TypeAlias, TypeVar
 
@@ -57,6 +57,7 @@ class Scenario:
     counts: tuple[int, ...] | None
     na: tuple[int, ...]
     nb: tuple[int, ...]
+    _is_labelled: bool = field(repr=False)
 
     def __init__(
         self,
@@ -70,12 +71,14 @@ class Scenario:
     ) -> None:
         if shares is not None and counts is not None:
             raise ValueError("give shares or counts, not both")
-        strata = _strata_of([control_rate, treatment_rate, shares, counts, na, nb])
+        arguments = [control_rate, treatment_rate, shares, counts, na, nb]
+        strata = _strata_of(arguments)
         fixed = None if counts is None else _spread(counts, "counts", _count, strata)
         given = _spread(1 if shares is None else shares, "shares", labels.weight, strata)
         weights = fixed or given
         vars(self).update(
             strata=strata,
+            _is_labelled=any(map(labels.is_mapping, arguments)),
             control_rate=_spread(control_rate, "control_rate", _rate, strata),
             treatment_rate=_spread(treatment_rate, "treatment_rate", _rate, strata),
             shares=tuple(labels.normalised(weights, "counts" if fixed else "shares")),
@@ -89,12 +92,8 @@ class Scenario:
         positions = {label: i for i, label in enumerate(self.strata)}
         if strata is None:
             return list(positions.values())
-        is_unlabelled = self.strata == tuple(range(len(self.strata))) and set(strata) != set(
-            positions
-        )
-        return labels.aligned(
-            range(len(positions)) if is_unlabelled else positions, "the scenario", strata
-        )
+        values = positions if self._is_labelled else range(len(positions))
+        return labels.aligned(values, "the scenario", strata)
 
     def _population(self, order: Sequence[int]) -> Population:
         columns: list[Sequence[Any]] = [

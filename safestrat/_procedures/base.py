@@ -53,7 +53,8 @@ class Procedure(Stateful, Generic[EngineType]):
     def update(self, blocks: Blocks) -> Self:
         """Takes the blocks that have arrived since the last call, and returns this object.
 
-        If it raises, Ctrl-C included, the object is left as it was.
+        It takes all of them or none: after an error, or Ctrl-C during the work, the object is as it
+        was. If Ctrl-C lands just as it ends, `blocks` tells which.
         """
         self._update(checks.instance(blocks, "blocks", Blocks), None)
         return self

@@ -33,7 +33,8 @@ class MeanCS(ConfidenceSequence[MeanEngine]):
         Each stratum's share of the population, fixed beforehand. They are scaled to add up to 1.
     method : {"both", "rounds", "universal"}
         "rounds" bets on a few blocks of every stratum at once, and is far narrower with many
-        strata, but waits for the slowest. "universal" is the paper's, and never waits.
+        strata, but waits for the slowest. "universal" is the paper's, and never waits. If block
+        sizes respond to earlier outcomes, only "universal" is valid.
     round_sizes : mapping, optional
         The blocks that a round takes from each stratum; by default about proportional to the
         weights. A stratum with 0 is not waited for, and its effect is allowed to be anything.

@@ -1,22 +1,18 @@
 """A whole analysis in one call."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cache
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
-
-import numpy as np
 
 from .._base import checks, labels
 from .._base.labels import Label
 from .._base.progress import progress_of
-from .._base.results import Interval
-from .._data.blocks import Blocks, is_one_table_per_stratum, totals_by_stratum
+from .._data.blocks import Blocks, is_one_table_per_stratum
 from .._procedures import multiplicity
 from .._procedures.base import Procedure
-from .._procedures.extreme_cs import MaxCS, MinCS
+from .._procedures.extreme_cs import SIDES, MaxCS, MinCS
 from .._procedures.fixed_n import fixed_n
-from .._procedures.mean_cs import MeanCS
+from .._procedures.mean_cs import METHODS, MeanCS
 from .._procedures.safe_cmh import SafeCMH
 from .._procedures.safe_test import SafeTest
 from .._procedures.stratum_cs import StratumCS
@@ -24,14 +20,12 @@ from .._settings import grid
 from .._settings.combiners import PRODUCT, Combiner
 from .._settings.crosstalk import Crosstalk
 from .._settings.prior import DEFAULT_PRIOR, BetaPrior
-from .findings import StratumRow
+from .notes import notes
 from .report import Report
+from .strata import conditional_by_stratum, rows
 
 TESTS = ("auto", "blocks", "conditional")
 _MOST_IDLE_STRATA = 1000
-
-# Each stratum's interval and log e-value.
-OwnResults = dict[Label, tuple[Interval, float]]
 
 
 def analyze(
@@ -88,16 +82,16 @@ def analyze(
     betting: dict[str, Any] = {**common, "crosstalk": crosstalk, "prior": prior}
     on_cells: dict[str, Any] = {**betting, "effect": effect, "cells": cells}
 
-    parts: dict[str, Any] = {}
+    on_blocks = SafeTest(family, combiner=combiner, null=null, alternative=alternative, **betting)
+    on_tables = SafeCMH(prior_scale=prior_scale, alternative=alternative, **common)
+    checks.choice(side, "side", SIDES)
+    checks.choice(method, "method", METHODS)
+    parts: dict[str, Any] = {"test": on_tables if reason else on_blocks}
     if reason:
         _refuse_unconditional(
             reason, null=null != 0, effect=effect != "risk_difference", combiner=combiner != PRODUCT
         )
-        parts["test"] = SafeCMH(prior_scale=prior_scale, alternative=alternative, **common)
     else:
-        parts["test"] = SafeTest(
-            family, combiner=combiner, null=null, alternative=alternative, **betting
-        )
         parts["sequences"] = StratumCS(family, simultaneous=simultaneous, **on_cells)
         if len(family) > 1:
             parts["minimum"] = MinCS(family, combiner=combiner, side=side, **on_cells)
@@ -108,7 +102,7 @@ def analyze(
 
     main = parts["test"]
     if reason:
-        by_stratum = _conditional_by_stratum(
+        by_stratum = conditional_by_stratum(
             main, blocks, family, checks.flag(simultaneous, "simultaneous")
         )
     else:
@@ -123,10 +117,10 @@ def analyze(
         e_holm=multiplicity.e_holm(log_e_values, main.alpha),
         e_bh=multiplicity.e_bh(log_e_values, main.alpha),
         warnings=blocks._origin.warnings,
-        _rows=tuple(_rows(blocks, by_stratum, scale)),
+        _rows=tuple(rows(blocks, by_stratum, scale)),
         _origin=blocks._origin,
         _simultaneous=simultaneous,
-        _notes=tuple(_notes(blocks, reason, parts, by_stratum)),
+        _notes=tuple(notes(blocks, test, reason, parts, [each for each, _ in by_stratum.values()])),
         **parts,
     )
 
@@ -175,58 +169,3 @@ def _run(procedures: Sequence[Procedure[Any]], blocks: Blocks, progress: bool | 
                 procedure._update(blocks, None)
             else:
                 procedure._update(blocks, lambda done, cost=cost: advance(done * cost))  # type: ignore[misc]
-
-
-def _conditional_by_stratum(
-    overall: SafeCMH, blocks: Blocks, family: Sequence[Label], simultaneous: bool
-) -> OwnResults:
-    alpha = overall.alpha / len(family) if simultaneous else overall.alpha
-    settings = {**overall._settings, "alpha": alpha, "history": False}
-
-    # Many strata are small ones, and small ones repeat.
-    @cache
-    def on_its_own(tables: bytes) -> tuple[Interval, float]:
-        ya, na, yb, nb = np.frombuffer(tables, np.int64).reshape(-1, 4).T
-        own = SafeCMH(**settings).update(Blocks(ya, yb, na=na, nb=nb))
-        return own.interval, own.log_e_value
-
-    if len(family) == 1:
-        return {family[0]: (overall.interval, overall.log_e_value)}
-    indexes = blocks._column(4)
-    tables = np.column_stack([blocks._column(i) for i in range(4)])[
-        np.argsort(indexes, kind="stable")
-    ]
-    parts = dict(
-        zip(blocks.strata, np.split(tables, np.cumsum(np.bincount(indexes))), strict=False)
-    )
-    return {label: on_its_own(parts.get(label, tables[:0]).tobytes()) for label in family}
-
-
-def _rows(blocks: Blocks, by_stratum: OwnResults, scale: str) -> Iterator[StratumRow]:
-    totals = np.column_stack([np.bincount(blocks._column(4)), totals_by_stratum(blocks)])
-    counts = dict(zip(blocks.strata, totals.astype(np.int64).tolist(), strict=True))
-    measure = grid.odds_ratio if scale == "odds_ratio" else grid.SCALES[scale].of_rates
-    for label, (interval, log_e_value) in by_stratum.items():
-        size, ya, na, yb, nb = counts.get(label, [0] * 5)
-        estimate = measure(ya / na, yb / nb) if na and nb else math.nan
-        unused = sum(blocks._origin.unused.get(label, ()))
-        known = None if math.isnan(estimate) else estimate
-        yield StratumRow(label, size, ya, na, yb, nb, known, interval, log_e_value, unused)
-
-
-def _notes(
-    blocks: Blocks, reason: str | None, parts: dict[str, Any], by_stratum: OwnResults
-) -> Iterator[str]:
-    if reason:
-        yield f"The conditional test (SafeCMH) is used, because {reason}."
-    if blocks._origin.kind == "periods" and not blocks.unused:
-        yield "Every period is taken to be complete. One that is still filling must be left out."
-    intervals = [interval for interval, _ in by_stratum.values()]
-    if reason and max(each.low for each in intervals) > min(each.high for each in intervals):
-        yield "The strata's intervals have no value in common, so a common odds ratio is doubtful."
-    intervals += [parts[name].interval for name in ("minimum", "maximum", "mean") if name in parts]
-    if any(interval.empty for interval in intervals):
-        yield (
-            "An interval is empty: every value has been rejected. That has a chance of at most "
-            "alpha, unless the effect changes over time or the order depends on the outcomes."
-        )

@@ -7,6 +7,7 @@ import pytest
 
 import safestrat as ss
 from safestrat._core import kernels
+from support.instruction_sets import using
 from support.samples import STRATA, draw, ragged
 
 SEQUENCES = [
@@ -20,10 +21,9 @@ SEQUENCES = [
 @pytest.mark.parametrize("make", SEQUENCES)
 def test_intervals_are_those_of_the_portable_build(instruction_set, make):
     for blocks in (ragged(1, 200), draw(2, 1200, [0.002] * 3, [0.001, 0.004, 0.002])):
-        kernels.activate(instruction_set)
         found = make().update(blocks).history
-        kernels.activate("portable")
-        portable = make().update(blocks).history
+        with using("portable"):
+            portable = make().update(blocks).history
         assert np.array_equal(found.low, portable.low)
         assert np.array_equal(found.high, portable.high)
 

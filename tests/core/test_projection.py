@@ -1,4 +1,5 @@
 import itertools
+from functools import cache
 
 import mpmath as mp
 import numpy as np
@@ -28,6 +29,7 @@ def estimate_of(a, b):
     return a, 1 - a, b, 1 - b
 
 
+@cache
 def exact_projection(effect, a, b, na, nb, value):
     a, b, value = mp.mpf(a), mp.mpf(b), mp.mpf(value)
     slope, shift = (value, 0) if effect == RATIO else (1, value)

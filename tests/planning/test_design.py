@@ -93,3 +93,8 @@ def test_a_restriction_saves_blocks():
 def test_what_cannot_be_done_says_so(arguments, message):
     with pytest.raises(ValueError, match=message):
         ss.design(**arguments)
+
+
+def test_a_margin_wider_than_the_control_rate():
+    options = {"null": -0.1, "alternative": "greater", "control_rate": 0.05, "trials": 200}
+    assert 0 < ss.design(power=0.8, blocks=500, **options).effect_size + 0.05 < 0.05

@@ -169,3 +169,19 @@ def test_a_scenario_is_matched_by_label():
 def test_bad_arguments_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_different_seeds_share_no_trials():
+    scenario = ss.Scenario(0.3, 0.33)
+    times = [
+        ss.simulate(ss.SafeTest(), scenario, 10**5, trials=5, rng=seed).stopping_times
+        for seed in range(5)
+    ]
+    assert len(np.unique(times)) == 25
+
+
+def test_lists_follow_the_procedures_order():
+    simulation = ss.simulate(
+        ss.StratumCS([1, 0]), ss.Scenario(0.5, 0.5, shares=[1, 0]), 30, trials=5
+    )
+    assert simulation.width(stratum=1).value < simulation.width(stratum=0).value == 2

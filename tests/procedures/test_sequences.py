@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import safestrat as ss
+from safestrat._core import kernels
 from support import reference
+from support.instruction_sets import using
 from support.inversion import exact_interval
 from support.samples import COMBINERS, CROSSTALKS, STRATA, draw, ragged
 
@@ -133,16 +135,14 @@ def expected_minimum(blocks, crosstalk, combiner, side, effect):
 
 
 @pytest.mark.parametrize(("i", "combiner"), list(enumerate(COMBINERS)), ids=str)
-def test_minimum_against_the_reference(instruction_set, i, combiner):
+def test_minimum_against_the_reference(i, combiner):
     blocks, effect, side = draw(i, 90, na=2), list(EDGES)[i % 2], ("both", "upper", "lower")[i % 3]
-    history = (
-        ss.MinCS(STRATA, combiner=combiner, side=side, effect=effect, grid=EDGES[effect])
-        .update(blocks)
-        .history
-    )
-    assert list(zip(history.low, history.high, strict=True)) == expected_minimum(
-        blocks, "adaptive", combiner, side, effect
-    )
+    expected = expected_minimum(blocks, "adaptive", combiner, side, effect)
+    for name in kernels.available():
+        minimum = ss.MinCS(STRATA, combiner=combiner, side=side, effect=effect, grid=EDGES[effect])
+        with using(name):
+            history = minimum.update(blocks).history
+        assert list(zip(history.low, history.high, strict=True)) == expected
 
 
 @pytest.mark.parametrize("combiner", COMBINERS, ids=str)

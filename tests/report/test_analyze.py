@@ -116,3 +116,23 @@ def test_progress_shows_on_a_terminal_only(monkeypatch, capsys, has_tqdm):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     ss.analyze(draw(0, 30))
     assert "Analysing" in capsys.readouterr().err
+
+
+def test_a_choice_of_test_that_more_rows_could_change_is_pointed_out():
+    tables = ss.Blocks([10, 4, 10], [25, 16, 13], ["n", "s", "n"], na=50, nb=50)
+    assert "This one is conditional." in words(ss.analyze(tables[:2]))
+    assert "This one is blocks." in words(ss.analyze(tables))
+    assert "This one is" not in words(ss.analyze(tables, test="conditional"))
+
+
+def test_sizes_that_vary_draw_a_note_about_the_mean():
+    varying, weights = draw(0, 30, na=np.arange(30) % 2 + 1), dict.fromkeys(STRATA, 1)
+    assert "Block sizes vary" in words(ss.analyze(varying, weights))
+    assert "Block sizes vary" not in words(ss.analyze(varying, weights, method="universal"))
+    assert "Block sizes vary" not in words(ss.analyze(draw(0, 30, na=2), weights))
+
+
+@pytest.mark.parametrize("name", ["crosstalk", "side", "prior", "method", "prior_scale"])
+def test_unused_settings_are_checked_too(name):
+    with pytest.raises(ValueError, match=name):
+        ss.analyze(draw(0, 9), test="conditional", **{name: "bogus"})

@@ -13,7 +13,8 @@ cdef uint64_t split_mix(uint64_t* state) noexcept nogil:
 
 
 cdef Source source_for(uint64_t seed, uint64_t trial) noexcept nogil:
-    cdef uint64_t state = split_mix(&seed) ^ split_mix(&trial)
+    cdef uint64_t state = split_mix(&seed) + trial
+    state = split_mix(&state)
     cdef Source source
     source.a = split_mix(&state)
     source.b = split_mix(&state)

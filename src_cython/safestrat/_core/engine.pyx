@@ -12,6 +12,9 @@ from .table cimport Column, Table, entry, read_blocks
 # releasing the GIL for.
 cdef double SLICE = 1e8
 cdef double WORTH_RELEASING = 2e4
+# Shorter work runs to its end. So does work that is quicker than copying the state to undo it,
+# at about a nanosecond a byte.
+cdef double WORTH_UNDOING = 1e5
 
 
 cdef int feed(Engine engine, Table table, const double* indexes, Py_ssize_t start,
@@ -109,7 +112,7 @@ cdef class Engine:
         self.expect(table.size)
         if self.history is not None:
             self.history.reserve(self.history.size + table.size * self.columns)
-        if work > SLICE or progress is not None:
+        if progress is not None or work > WORTH_UNDOING and work > min(self.state.size(), SLICE):
             feed_in_slices(self, table, mapping.data, progress)
         elif work > WORTH_RELEASING:
             with nogil:

@@ -46,9 +46,9 @@ cdef inline Hull laid_out(double* values, Py_ssize_t capacity, Py_ssize_t cells)
 @cython.final
 cdef class GradedCells:
     def __init__(self, State state, str name, Py_ssize_t cells, Py_ssize_t rows):
-        self.density, self.rows = cells / 2.0, rows
-        # The widths allow at most about pi times `cells`, and two more for each halving.
-        self.capacity = 13 * cells // 4 + 2 * MOST_HALVINGS
+        self.density, self.rows = 0.75 * cells, rows
+        # The widths allow at most 2 pi times the density in cells, and two more for each halving.
+        self.capacity = 19 * cells // 4 + 2 * MOST_HALVINGS
         self.sizes = state.add(name + ".sizes")
         self.values = state.add(name + ".values")
         self.spare = scratch((1 + rows) * (self.capacity + 1))

@@ -44,6 +44,8 @@ cdef class State:
     cdef Buffer last
 
     cdef Buffer add(self, str name, Py_ssize_t size=*)
+    # The bytes that mark copies.
+    cdef double size(self) except -1
     # Remembers the contents, for any number of calls of rewind.
     cdef int mark(self) except -1
     cdef void rewind(self) noexcept nogil

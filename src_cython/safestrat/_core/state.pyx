@@ -72,6 +72,13 @@ cdef class State:
         self.buffers[name] = self.last = buffer
         return buffer
 
+    cdef double size(self) except -1:
+        cdef Buffer buffer
+        cdef double entries = 0
+        for buffer in self.buffers.values():
+            entries += 0 if buffer.append_only else buffer.size
+        return entries * sizeof(double)
+
     cdef int mark(self) except -1:
         cdef Buffer buffer
         for buffer in self.buffers.values():

@@ -54,7 +54,7 @@ cdef class Universal(MeanMethod):
         self.status.bounds = Bounds(-1, 1)
         self.regrade_at = state.add("universal.regrade_at", self.strata)
         self.is_current = scratch(self.strata)
-        self.cost = self.mixture.cost + self.mixture.size * (80 * cells + 1000 * self.strata)
+        self.cost = self.mixture.cost + self.mixture.size * (120 * cells + 1000 * self.strata)
         self.bytes_needed = self.cells.bytes_for(self.strata) + self.dual.bytes_needed()
 
     cdef int start(self) except -1:
