@@ -7,7 +7,8 @@ from .._procedures.mean_cs import METHODS
 from .._report.analyze import TESTS, analyze
 from .._report.report import Report
 from .._settings.grid import SCALES
-from . import data, options
+from . import file_options, options
+from .source import Source
 
 HELP = "test and estimate from a file of records or of tables"
 USAGE = """
@@ -16,7 +17,7 @@ USAGE = """
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    data.add_options(parser)
+    file_options.add_options(parser)
     add = options.add_shared(parser)
     add("--test", choices=TESTS, help="auto takes the conditional test for whole tables")
     add("--null", type=float, metavar="D", help="the risk difference under the null (default: 0)")
@@ -51,7 +52,7 @@ def run(args: argparse.Namespace) -> Report:
     settings = options.shared_settings(args)
     if args.weights is None:
         options.refuse(args, ("method",), "needs --weights")
-    source = data.Source(args)
+    source = Source(args)
     return analyze(
         source.blocks,
         args.weights and source.by_stratum(args.weights, "--weights"),

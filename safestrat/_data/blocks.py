@@ -23,6 +23,7 @@ from .records import Coding
 from .tables import split_array, tabulate
 
 _FIRST_STRATUM = bytes(4)
+_LABEL_TYPES = frozenset([str, int, np.str_, np.int64, np.int32])
 # This many strata of one block each are not the start of a stream.
 _MANY_STRATA = 30
 
@@ -280,10 +281,13 @@ class Blocks:
 
 
 def _pack_strata(stratum: Any, size: int) -> tuple[tuple[Label, ...], bytes]:
-    # The usual ways to give one label, taken without NumPy for the sake of one-block updates.
-    single = stratum[0] if type(stratum) is list and len(stratum) == size == 1 else stratum
-    if size and (stratum is None or type(single) is str or type(single) is int):
-        return (UNSTRATIFIED if stratum is None else single,), _FIRST_STRATUM
+    # The usual ways to give one label are taken without NumPy, for the sake of one-block updates.
+    if size and stratum is None:
+        return (UNSTRATIFIED,), _FIRST_STRATUM
+    is_sequence = type(stratum) is list or (type(stratum) is np.ndarray and stratum.ndim == 1)
+    single = stratum[0] if is_sequence and len(stratum) == size == 1 else stratum
+    if size and type(single) in _LABEL_TYPES:
+        return (single.item() if isinstance(single, np.generic) else single,), _FIRST_STRATUM
     column = stratum_column(stratum, size)
     common_length({"ya": size, "stratum": len(column)})
     labels, indexes = column.as_strata()

@@ -11,14 +11,19 @@ from .._base.limits import MAX_COUNT
 from .._core.table import pack_array, pack_plain
 from .arrays import as_vector
 
+_FEW = 32
+_NUMBER_TYPES = frozenset([int, float, bool, np.int64, np.int32, np.float64, np.bool_])
 _PACKABLE = (np.dtype(np.int32), np.dtype(np.int64), np.dtype(np.float64))
 
 
 def pack(values: Any, name: str) -> tuple[bytes, int | None]:
     """The column, and its length unless it is a single number."""
-    column = pack_plain(values)
+    # A few numbers are packed faster without NumPy, which matters to one-block updates.
+    is_short = type(values) is np.ndarray and values.size <= _FEW and values.dtype.kind in "biuf"
+    plain = values.tolist() if is_short else values
+    column = pack_plain(plain, _NUMBER_TYPES)
     if column is not None:
-        return column, len(values) if type(values) is list else None
+        return column, len(plain) if type(plain) is list else None
     array = as_vector(values, name)
     column = pack_array(_numeric(array.reshape(-1)))
     if column is None:

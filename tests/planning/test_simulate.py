@@ -172,12 +172,23 @@ def test_bad_arguments_are_named(call, message):
 
 
 def test_different_seeds_share_no_trials():
-    scenario = ss.Scenario(0.3, 0.33)
-    times = [
-        ss.simulate(ss.SafeTest(), scenario, 10**5, trials=5, rng=seed).stopping_times
-        for seed in range(5)
-    ]
-    assert len(np.unique(times)) == 25
+    """A trial is known by its stopping times under two effects, which chance will not tie."""
+
+    def times(seed, rate):
+        return ss.simulate(
+            ss.SafeTest(), ss.Scenario(0.3, rate), 10**5, trials=5, rng=seed
+        ).stopping_times
+
+    assert (
+        len(
+            {
+                pair
+                for seed in range(5)
+                for pair in zip(times(seed, 0.33), times(seed, 0.35), strict=True)
+            }
+        )
+        == 25
+    )
 
 
 def test_lists_follow_the_procedures_order():

@@ -25,17 +25,18 @@ cdef inline bint store_count(double value, int32_t* out) noexcept nogil:
     return out[0] == value
 
 
-def pack_plain(values):
-    """The column for an int, or a list of ints. None for anything else, or for a bad count."""
+def pack_plain(values, frozenset number_types):
+    """The column for a number, or a list of them. None for anything else, or for a bad count."""
     cdef list items = values if type(values) is list else [values]
-    cdef bytes column = new_column(len(items))
+    cdef Py_ssize_t i, size = len(items)
+    cdef bytes column = new_column(size)
     cdef int32_t* out = entries_of(column)
-    cdef Py_ssize_t i
-    for i in range(<Py_ssize_t>(len(column) // sizeof(int32_t))):
+    for i in range(size):
         item = items[i]
-        if type(item) is not int or not 0 <= item <= MAX_COUNT:
+        if type(item) not in number_types or type(item) is int and not 0 <= item <= MAX_COUNT:
             return None
-        out[i] = item
+        if not store_count(item, out + i):
+            return None
     return column
 
 
