@@ -4,6 +4,7 @@ import argparse
 import io
 import json
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -13,7 +14,7 @@ from .._base.checks import DataWarning
 from .._base.wording import printable
 from .._plots import page
 from . import analyze_command, design_command
-from .options import Parser
+from .options import Parser, flag_of
 
 _BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -73,5 +74,10 @@ def _run(args: argparse.Namespace) -> str:
     return json.dumps(result.to_dict(), indent=2, allow_nan=False) if args.json else str(result)
 
 
+def _with_flags(text: str) -> str:
+    """The library names an option in a way that suits Python, R and the shell alike."""
+    return re.sub(r"the\s+option\s+'(\w+)'", lambda match: flag_of(match[1]), text)
+
+
 def _tell(kind: str, message: str) -> None:
-    print(f"safestrat: {kind}: {printable(message)}", file=sys.stderr)
+    print(f"safestrat: {kind}: {printable(_with_flags(message))}", file=sys.stderr)

@@ -11,6 +11,7 @@ from .._base import checks
 from .._base.labels import Label
 from .._data.blocks import Blocks, assemble
 from .._data.column import Column
+from .._data.diagnostics import table_problems
 from .._data.ordering import ranks
 from .._data.origin import Origin
 from .._files import cells
@@ -117,8 +118,16 @@ class Source:
         are_tables = "stratum" not in columns and any(
             len(np.unique(counts[n])) > 1 for n in ("na", "nb")
         )
-        origin = Origin("tables" if are_tables else "counts", remarks=self._remarks)
-        return assemble(counts.values(), columns.get("stratum"), origin)
+        stratum = columns.get("stratum")
+        codes = np.zeros(len(counts["ya"]), np.int32) if stratum is None else stratum.as_strata()[1]
+        origin = Origin(
+            "tables" if are_tables else "counts",
+            control=self._args.counts[0],
+            treatment=self._args.counts[2],
+            remarks=self._remarks,
+            warnings=tuple(table_problems(np.column_stack(list(counts.values())), codes)),
+        )
+        return assemble(counts.values(), stratum, origin)
 
 
 def _taken(columns: dict[str, Column], rows: Any) -> dict[str, Column]:

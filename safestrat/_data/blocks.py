@@ -126,6 +126,8 @@ class Blocks:
         >>> len(blocks), blocks.unused
         (1, 1)
         """
+        if isinstance(group, str) and isinstance(outcome, str):
+            raise ValueError("group and outcome must be the columns themselves, not their names")
         pairer = Pairer(Coding.checked(control, treatment, success, missing), na, nb)
         counts, strata = pairer.add(group, outcome, stratum)
         return assemble(counts, strata, pairer.origin())
@@ -176,7 +178,8 @@ class Blocks:
 
         By default each table is ``[[treatment successes, treatment failures], [control successes,
         control failures]]``, so that its odds ratio is the one that R's mantelhaen.test reports.
-        The strata are 0, 1, ... unless `stratum` names them.
+        `control_row` and `success_column` describe any other layout. The strata are 0, 1, ...
+        unless `stratum` names them.
 
         Examples
         --------

@@ -26,6 +26,13 @@ class Column:
     def __len__(self) -> int:
         return len(self.codes)
 
+    @property
+    def hint(self) -> str:
+        """For an error that may come from a file's own marks for a missing value."""
+        return (
+            "" if self.lines is None else " (--missing-values sets what counts as missing, like NA)"
+        )
+
     def where(self, row: int) -> str:
         if self.lines is None:
             return f"{self.name}[{row}]"
@@ -43,7 +50,9 @@ class Column:
     def refuse_missing(self, advice: str = "") -> None:
         if None in self.values and (missing := self.missing()).any():
             more = f", as are {missing.sum() - 1:,} more" if missing.sum() > 1 else ""
-            raise ValueError(f"{self.where(int(missing.argmax()))} is missing{more}{advice}")
+            raise ValueError(
+                f"{self.where(int(missing.argmax()))} is missing{more}{advice}{self.hint}"
+            )
 
     def present(self) -> list[Label]:
         """The values that occur, the commonest first."""

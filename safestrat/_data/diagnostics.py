@@ -1,7 +1,7 @@
 """Looks for signs that records break an assumption, or are being wasted."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -34,6 +34,7 @@ def pairing_problems(strata: Sequence[Label], arms: Arms) -> dict[str, str]:
     mixed = _mixed(arms)
     found = {
         "one group": one_group(strata, arms["records"]),
+        "spelling": _twins(strata),
         "unused": _many_unused(arms),
         "order": _sorted_by_outcome(mixed) or _drift(mixed),
     }
@@ -51,6 +52,25 @@ def one_group(strata: Sequence[Label], records: NDArray[np.float64]) -> str | No
         + " Is the stratum an id?"
         * bool(is_id)
     )
+
+
+def _twins(strata: Sequence[Label]) -> str | None:
+    first: dict[str, Label] = {}
+    for label in strata:
+        twin = first.setdefault(str(label).strip().casefold(), label)
+        if twin != label:
+            return f"The strata {checks.listed([twin, label])} look alike, but are kept apart."
+    return None
+
+
+def table_problems(counts: NDArray[np.int64], strata: NDArray[np.int32]) -> Iterator[str]:
+    """Of rows of (ya, na, yb, nb)."""
+    if len(counts) > 2 and counts.any() and (2 * counts == counts.sum(axis=0)).all(axis=1).any():
+        yield "One row is the sum of the others. If it is a total, every outcome is counted twice."
+    order = np.argsort(strata, kind="stable")
+    steps = np.diff(counts[order], axis=0)[np.diff(strata[order]) == 0]
+    if len(steps) >= 4 and (steps >= 0).all() and (steps[:, 1::2] > 0).all():
+        yield "The counts rise in every row. Each row must hold new outcomes, not running totals."
 
 
 def _many_unused(arms: Arms) -> str | None:

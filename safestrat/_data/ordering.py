@@ -14,7 +14,9 @@ from .._base.labels import Label
 from .column import Column
 
 _TIME = r"(?:[ T,]+(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([ap]m)?)?"
-_DATE = r"(\d{1,4}|[a-z]{3,9})[-/., ]+(\d{1,2}|[a-z]{3,9})[-/., ]+(\d{1,4})" + _TIME
+# Digits need a separator between them, but not beside letters, as in 31jan2024.
+_GAP = r"(?:[-/., ]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
+_DATE = rf"(\d{{1,4}}|[a-z]{{3,9}}){_GAP}(\d{{1,2}}|[a-z]{{3,9}}){_GAP}(\d{{1,4}}){_TIME}"
 _MONTHS = "january february march april may june july august september october november december"
 
 Reading = Callable[[str], Any]

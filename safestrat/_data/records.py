@@ -115,11 +115,11 @@ def _blanked(column: Column, kept: Mask) -> Column:
 
 def _with_labels_seen(coding: Coding, groups: Column, outcomes: Column, kept: Mask) -> Coding:
     if coding.treatment is None:
-        advice = "; name the 'treatment' to compare it with the control and drop the others"
+        advice = "; to drop the other groups, set the option 'treatment'"
         seen = _the_other(groups, kept, "control", coding.control, coding.seen_treatment, advice)
         coding = replace(coding, seen_treatment=seen)
     if coding.success is not None:
-        advice = "; an outcome has two values"
+        advice = "; an outcome has two values" + outcomes.hint
         seen = _the_other(outcomes, kept, "success", coding.success, coding.seen_failure, advice)
         return replace(coding, seen_failure=seen)
     present = outcomes.take(kept).present()
@@ -127,7 +127,7 @@ def _with_labels_seen(coding: Coding, groups: Column, outcomes: Column, kept: Ma
         if truth_of(value) is None:
             raise ValueError(
                 f"{outcomes.where(outcomes.first_row(value))} is {checks.shown(value)}, not 0 or 1 "
-                f"(or yes or no); say which of {checks.listed(present)} is the 'success'"
+                f"(or yes or no); set the option 'success' to one of {checks.listed(present)}"
             )
     return coding
 
@@ -139,7 +139,8 @@ def _the_other(
     present = column.take(kept).present()
     known: Sequence[Label] = [] if seen is None else [seen]
     others = [value for value in dict.fromkeys([*known, *present]) if value != named]
-    if len(others) > 1 and named not in present and seen is None:
+    is_misspelt = any(str(v).strip().casefold() == str(named).strip().casefold() for v in others)
+    if (len(others) > 1 or is_misspelt) and named not in present and seen is None:
         raise ValueError(
             f"{role} is {checks.shown(named)}, but {column.name} has only {checks.listed(present)}"
         )

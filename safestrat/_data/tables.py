@@ -20,6 +20,11 @@ def split_array(
     """ya, na, yb and nb from an array with axes (group, outcome, stratum)."""
     row = checks.whole(control_row, "control_row", 0, 1)
     column = checks.whole(success_column, "success_column", 0, 1)
+    if hasattr(tables, "columns"):
+        raise ValueError(
+            "a data frame's labels would be ignored; pass tables.to_numpy(), with control_row and "
+            "success_column"
+        )
     array = tables if isinstance(tables, np.ma.MaskedArray) else _as_array(tables)
     if array.shape[:2] != (2, 2) or array.ndim > 3:
         raise ValueError(

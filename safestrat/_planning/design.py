@@ -117,6 +117,7 @@ def design(
         )
         size, most, error, case = _solve(planner, effect_size, power, blocks, max_blocks)
     simulation = case.simulation
+    rates = [scenario.control_rate[0] for scenario in planner.scenarios(size)]
     return Design(
         effect,
         size,
@@ -125,7 +126,9 @@ def design(
         error,
         simulation.expected_blocks(most),
         planner.alpha,
-        control_rate is None,
+        planner.alternative,
+        planner.null,
+        (rates[0], rates[-1]) if control_rate is None else None,
         case.scenario,
         simulation,
     )

@@ -25,6 +25,8 @@ class Design:
         Its Monte Carlo error, if it is what was sought; else 0.
     expected_blocks : Estimate
         The mean length of a trial that stops when it rejects.
+    control_range : (float, float) or None
+        Where the worst case was sought; None if the control rates were given.
     scenario : Scenario
         The rates that the figures are for: the worst case, unless control rates were given.
     simulation : Simulation
@@ -38,7 +40,9 @@ class Design:
     blocks_error: float
     expected_blocks: Estimate
     alpha: float
-    is_worst_case: bool
+    alternative: str
+    null: float
+    control_range: tuple[float, float] | None
     scenario: Scenario
     simulation: Simulation
 
@@ -56,7 +60,8 @@ class Design:
             "blocks_error",
             "outcomes",
             "alpha",
-            "is_worst_case",
+            "alternative",
+            "null",
         )
         return {
             **{name: getattr(self, name) for name in plain},
@@ -68,6 +73,7 @@ class Design:
                 name: list(getattr(self.scenario, name))
                 for name in ("control_rate", "treatment_rate", "shares", "na", "nb")
             },
+            "control_range": self.control_range and list(self.control_range),
             "trials": self.simulation.trials,
             "seed": self.simulation.seed,
         }
@@ -76,15 +82,22 @@ class Design:
         error = f" +/- {self.blocks_error:,.0f}" if self.blocks_error else ""
         control, treatment = map(_rates, (self.scenario.control_rate, self.scenario.treatment_rate))
         rates = f"control {control}; treatment {treatment}"
+        if self.control_range:
+            rates += " (the worst case for control rates from {:.3g} to {:.3g})".format(
+                *self.control_range
+            )
+        test = f"at alpha = {self.alpha:g}"
+        if self.null or self.alternative != "two-sided":
+            test += f", with null {self.null:g} and alternative {self.alternative}"
         trials = counted(self.simulation.trials, "simulated trial")
         lines = {
             "Effect": f"{self.effect.replace('_', ' ')} {self.effect_size:.4g}",
-            "Power": f"{self.power.value:.3f} +/- {self.power.error:.3f} at alpha = {self.alpha:g}",
+            "Power": f"{self.power.value:.3f} +/- {self.power.error:.3f} {test}",
             "Plan for": f"{self.blocks:,}{error} blocks ({counted(self.outcomes, 'outcome')})",
             "Expect": "{:,.0f} +/- {:,.0f} blocks on average, by stopping at rejection".format(
                 *self.expected_blocks
             ),
-            "Rates": rates + " (the worst case)" * self.is_worst_case,
+            "Rates": rates,
             "Basis": f"{trials}, seed {self.simulation.seed}; +/- is one standard error",
         }
         return "\n".join(f"{heading:<10}{text}" for heading, text in lines.items())

@@ -25,6 +25,8 @@ def settings_from(given: dict[str, Any] | list[Any]) -> dict[str, Any]:
             settings[name] = kind(**{_snake_case(key): item for key, item in value.items()})
         elif name == "prior" and isinstance(value, dict):
             settings[name] = BetaPrior(**value)
+        elif name == "alternative" and value in ("two.sided", "twoSided"):
+            settings[name] = "two-sided"
         elif name == "strata" and isinstance(value, str):
             settings[name] = [value]
     return settings

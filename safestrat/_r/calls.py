@@ -30,7 +30,7 @@ def _in_r_terms(message: str) -> str:
     """R counts from 1, and its arguments are in camel case."""
     message = re.sub(r"^([\w ]+)\[(\d+)\]", lambda m: f"{m[1]}[{int(m[2]) + 1}]", message)
     message = re.sub(
-        r"^.* got an unexpected keyword argument '(\w+)'.*",
+        r"^.* got an unexpected keyword argument '([\w.]+)'.*",
         lambda m: f"there is no argument '{results.camel_case(m[1])}'",
         message,
     )
@@ -52,6 +52,10 @@ def _update(state: Any, data: Any) -> dict[str, Any]:
 def _fed(procedure: Any, data: Any) -> dict[str, Any]:
     blocks, builder = blocks_from(data, procedure.strata, keeps_rest=True)
     result = _described(procedure.update(blocks), builder)
+    origin = blocks._origin
+    if origin.control is not None and origin.treatment is not None:
+        event = "" if origin.success is None else f"{origin.success} under "
+        result["comparison"] = f"{event}{origin.treatment} against {origin.control}"
     if builder is None and blocks._origin.kind == "periods":
         result |= {"unused": blocks.unused, "remarks": blocks.remarks}
     return result

@@ -51,7 +51,9 @@ fromTable <- function(x, yb, stratum, options) {
   if (length(extra)) fail(extra[1], " is for a data frame of records")
   names <- dimnames(x)
   a <- positionOf(options$control, names[[1]], 2, "control")
-  success <- positionOf(options$success, names[[2]], 1, "success")
+  # Once the rows are named, the first column is no longer a sensible guess for 0/1 or no/yes.
+  meant <- if (!is.null(options$control)) which(tolower(names[[2]]) %in% c("1", "true", "yes"))
+  success <- positionOf(options$success, names[[2]], c(meant, 1)[1], "success")
   x <- array(as.double(checkedCounts(x, "table")), c(2, 2, length(x) / 4))
   if (any(x < 0)) fail("table[", which(x < 0)[1], "] is negative")
   labels <- orElse(stratum, orElse(if (length(names) == 3) names[[3]], seq_len(dim(x)[3])))

@@ -13,10 +13,15 @@ print.safestratResult <- function(x, ...) {
   if (!is.null(x$eValue)) {
     line("e-value ", format(x$eValue, digits = 5), " (log ", format(x$logEValue, digits = 6),
          "), anytime-valid p-value ", format(x$pValue, digits = 3))
-    line("The null hypothesis ",
-         if (x$rejected) paste("was rejected after", count(x$rejectedAt), "blocks") else "is not rejected",
+    null <- switch(x$alternative, greater = "at most ", less = "at least ", "")
+    line("The null hypothesis, a difference of ", null, x$h0, " in every stratum, ",
+         if (x$rejected) paste("was rejected at block", count(x$rejectedAt)) else "is not rejected",
          " at alpha = ", x$alpha)
+    if (x$rejected && x$eValue < 1 / x$alpha) {
+      line("That rests on an earlier peak, and so on the order of the data not depending on their results")
+    }
   }
+  if (!is.null(x$comparison)) line("Effects are for ", x$comparison)
   if (!is.null(x$confSeq)) {
     what <- switch(x$procedure, MinCS = "smallest ", MaxCS = "largest ", MeanCS = "mean ", "")
     line(100 * x$ciValue, "% confidence sequence for the ", what, sub("_", " ", x$effect),
@@ -26,7 +31,7 @@ print.safestratResult <- function(x, ...) {
     if (any(unlist(x$confSeq[length(x$confSeq)]) == -Inf)) line("Inf to -Inf is empty: every value is rejected")
   }
   if (length(x$waitingFor)) line(count(x$queued), " blocks are queued, waiting for ", toString(x$waitingFor))
-  if (!is.null(x$unused)) line(count(x$unused), " records are not yet used")
+  if (isTRUE(x$unused > 0)) line(count(x$unused), " records are not yet used")
   for (reason in names(x$remarks)) line(count(x$remarks[[reason]]), " records ", reason)
   invisible(x)
 }

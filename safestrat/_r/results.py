@@ -48,6 +48,8 @@ def of_procedure(procedure: Procedure[Any]) -> dict[str, Any]:
 
 def _of_evidence(test: Evidence[Any]) -> dict[str, Any]:
     return {
+        "h0": test._settings.get("null", 0),
+        "alternative": test._settings["alternative"],
         "eValue": test.e_value,
         "logEValue": test.log_e_value,
         "pValue": test.p_value,

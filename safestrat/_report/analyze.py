@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from .._base import checks, labels
@@ -110,7 +111,7 @@ def analyze(
         by_stratum = {label: (intervals[label], log_e[label]) for label in family}
     scale = "odds_ratio" if reason else effect
     log_e_values = {label: value for label, (_, value) in by_stratum.items()}
-    return Report(
+    report = Report(
         blocks=len(blocks),
         effect=scale,
         fixed_n=fixed_n(blocks, alpha=alpha, merge_blocks=not reason),
@@ -120,9 +121,9 @@ def analyze(
         _rows=tuple(rows(blocks, by_stratum, scale)),
         _origin=blocks._origin,
         _simultaneous=simultaneous,
-        _notes=tuple(notes(blocks, test, reason, parts, [each for each, _ in by_stratum.values()])),
         **parts,
     )
+    return replace(report, _notes=notes(report, blocks, test, reason))
 
 
 def _reason_for_conditional(blocks: Blocks, test: str) -> str | None:
@@ -139,7 +140,8 @@ def _refuse_unconditional(reason: str, **is_set: bool) -> None:
     for name in (name for name, given in is_set.items() if given):
         raise ValueError(
             f"the option '{name}' does not apply to the conditional test, which is used because "
-            f"{reason}; leave it out, or set 'test' to blocks"
+            f"{reason}; leave it out. With many blocks in each stratum, the option 'test' can be "
+            "set to blocks instead"
         )
 
 

@@ -42,7 +42,7 @@ class Findings:
     _rows: tuple[StratumRow, ...]
     _origin: Origin
     _simultaneous: bool
-    _notes: tuple[str, ...]
+    _notes: tuple[str, ...] = ()
     sequences: StratumCS | None = None
     minimum: MinCS | None = None
     maximum: MaxCS | None = None

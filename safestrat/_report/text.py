@@ -41,17 +41,20 @@ def decision(findings: Findings) -> str:
             f"Not rejected. {hypothesis} stands so far at alpha = {test.alpha:g}. That does not "
             "show it to be true; more data may be added."
         )
-    return (
+    rejected = (
         f"Rejected. {hypothesis} was rejected at alpha = {test.alpha:g} after "
         f"{counted(test.rejected_at, _unit(findings))}."
     )
+    if len(findings._rows) > 1 and test._settings.get("null"):
+        return f"{rejected} That shows it to fail in at least one stratum, not in each of them."
+    return rejected
 
 
 def direction(findings: Findings) -> str:
     origin = findings._origin
     event = "the event" if origin.success is None else _quoted(origin.success)
     if origin.outcome is not None:
-        event = printable(origin.outcome) + ("" if origin.success is None else f" = {event}")
+        event = printable(origin.outcome) + f" = {'1 or yes' if origin.success is None else event}"
     treatment, control = (
         role if label is None else f"{role} ({_quoted(label)})"
         for role, label in (("treatment", origin.treatment), ("control", origin.control))
@@ -115,7 +118,7 @@ def _verdict(findings: Findings) -> Iterator[tuple[str, str]]:
         "Evidence",
         (
             f"The e-value is {from_log(test.log_e_value)} (log {test.log_e_value:.6f}){earlier}; "
-            f"{1 / test.alpha:g} rejects. The anytime-valid p-value is {from_log(-peak)}."
+            f"the threshold is {1 / test.alpha:g}. The anytime-valid p-value is {from_log(-peak)}."
         ),
     )
     yield "Effect", direction(findings)

@@ -71,7 +71,9 @@ def test_as_a_process():
         [sys.executable, "-m", "safestrat", *RECORDS], capture_output=True, text=True
     )
     assert (done.returncode, done.stdout, done.stderr) == (0, safestrat(*RECORDS).out, "")
-    assert 'the rate of recovered under treatment ("drug")' in " ".join(done.stdout.split())
+    assert 'the rate of recovered = 1 or yes under treatment ("drug")' in " ".join(
+        done.stdout.split()
+    )
 
 
 def test_warnings_go_to_standard_error_and_into_the_report():
@@ -128,7 +130,7 @@ def test_plot_writes_one_page(tmp_path, command):
         ([*RECORDS, "--weights", "north=1"], "not in weights: 'east', 'south'"),
         (
             [*RECORDS, "--period", "enrolled", "--null", "0.1"],
-            "does not apply to the conditional test",
+            "--null does not apply to the conditional test",
         ),
         ([*RECORDS, "--plot", "page.doc"], "must end in"),
         (["design", "--effect-size", "0.00001", "--power", "0.8"], "cannot be reached"),
@@ -138,3 +140,16 @@ def test_bad_input_exits_2_with_one_line(arguments, message):
     done = safestrat(*arguments)
     assert done.is_refusal()
     assert message in done.err
+
+
+@pytest.mark.parametrize(
+    ("sizes", "warning"),
+    [([10, 30, 20, 60], "sum of the others"), ([10, 20, 35, 40, 55], "running totals")],
+)
+def test_totals_draw_a_warning(tmp_path, sizes, warning):
+    (tmp_path / "t.csv").write_text(
+        "\n".join(["ya,na,yb,nb", *(f"{n // 5},{n},{n // 2},{n}" for n in sizes)])
+    )
+    assert (
+        warning in safestrat("analyze", tmp_path / "t.csv", "--counts", "ya", "na", "yb", "nb").err
+    )

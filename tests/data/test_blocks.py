@@ -133,3 +133,5 @@ def test_tables_have_axes_group_outcome_stratum():
         ss.Blocks.from_tables(np.moveaxis(tables, -1, 0))
     with pytest.raises(ValueError, match=r"tables\[1\]\[1\]\[0\] is -1"):
         ss.Blocks.from_tables([[1, 2], [3, -1]])
+    with pytest.raises(ValueError, match="labels would be ignored"):
+        ss.Blocks.from_tables(pd.crosstab([0, 1], [0, 1]))

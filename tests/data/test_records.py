@@ -82,6 +82,8 @@ def test_outcomes(outcome, success):
         ({"group": ["a", pd.NA, "a", "b"], "missing": "failure"}, r"group\[1\] is missing"),
         ({"stratum": ["x"] * 3}, "stratum has 3 values, but outcome has 4"),
         ({"na": {"x": 1}}, "na has no block size for stratum 'all'"),
+        ({"group": ["A"] * 4}, "control is 'a', but group has only 'A'"),
+        ({"group": "arm", "outcome": "cured"}, "not their names"),
         ({"nb": 0}, "nb must be a whole number from 1"),
     ],
 )
@@ -120,6 +122,7 @@ def simulated(seed=0, size=600, treated=0.5, rate=0.3):
     ("records", "message"),
     [
         (simulated(treated=2 / 3), "na=1, nb=2 would fit"),
+        (([0, 1] * 2, [0] * 4, ["EU", "EU", "eu ", "eu "]), "'EU', 'eu ' look alike"),
         (simulated(treated=1 / 4), "na=3, nb=1 would fit"),
         ((simulated()[0], np.sort(simulated()[1])), "sorted by outcome"),
         ((np.arange(40) % 2, np.arange(40) < 20), "sorted by outcome"),
@@ -174,6 +177,7 @@ def test_a_builder_warns_once():
         ["12/31/2023 9:00 PM", "1/2/2024", "2/1/2024"],
         ["Dec 2023", "Jan 2024", "April 2024"],
         ["2023-12", "2024-01", "2024-10"],
+        ["31DEC2023", "02JAN2024", "01FEB2024"],
         ["31-Dec-2023", "2 Jan 2024", "1 February 2024"],
         pd.to_datetime(["2023-12-31", "2024-01-02", "2024-02-01"]),
         pd.period_range("2023-12", periods=3, freq="M"),

@@ -7,7 +7,7 @@ def test_agrees_with_safestats():
     plan = ss.design(0.2, 0.8, crosstalk="none")
     assert plan.blocks == pytest.approx(233, abs=3 * plan.blocks_error)
     assert 0.3 < plan.scenario.control_rate[0] < 0.5
-    assert "the worst case" in str(plan)
+    assert "the worst case for control rates from 0.1 to 0.7" in str(plan)
 
 
 @pytest.mark.parametrize(

@@ -101,6 +101,9 @@ report <- safestratAnalyze(tables)
 stopifnot(near(report$fixedN$statistic, classical$statistic), report$confSeq[1] > 1,
           report$confSeq[1] < classical$estimate, classical$estimate < report$confSeq[2],
           safestratCMH(tables[2:1, , ], control = "old")$eValue == report$eValue)
+dimnames(tables)[[2]] <- 1:0
+flipped <- safestratCMH(tables[, 2:1, ], control = "old", alternative = "two.sided")
+stopifnot(flipped$confSeq == report$confSeq, flipped$comparison == "1 under new against old")
 refuses(safestratCMH(array(1, c(3, 2, 2))), "2x2xK")
 stopifnot(grepl("SafeCMH", tryCatch(safestratTest(tables), safestratWarning = conditionMessage)))
 

@@ -136,3 +136,34 @@ def test_sizes_that_vary_draw_a_note_about_the_mean():
 def test_unused_settings_are_checked_too(name):
     with pytest.raises(ValueError, match=name):
         ss.analyze(draw(0, 9), test="conditional", **{name: "bogus"})
+
+
+@pytest.mark.parametrize(
+    ("blocks", "options", "caution"),
+    [
+        (
+            draw(0, 300),
+            {"null": -0.1, "alternative": "greater"},
+            "at least one stratum, not in each",
+        ),
+        (draw(0, 30), {"null": 0.7, "effect": "risk_ratio"}, "The null is a risk difference"),
+        (
+            ss.Blocks([10, 60], [60, 10], ["x", "y"], na=99, nb=99),
+            {},
+            "depends on the order of the tables",
+        ),
+        (
+            ss.Blocks([10, 60], [60, 10], ["x", "y"], na=99, nb=99),
+            {},
+            "a common odds ratio is doubtful",
+        ),
+        (
+            ss.Blocks(16, 1, na=999, nb=999),
+            {"test": "blocks"},
+            "only the conditional test can learn",
+        ),
+        (ss.Blocks([1] * 9 + [0] * 8, [1] * 17), {}, "An estimate lies outside its interval"),
+    ],
+)
+def test_cautions(blocks, options, caution):
+    assert caution in words(ss.analyze(blocks, **options))
