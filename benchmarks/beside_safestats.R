@@ -4,7 +4,7 @@
 
 source(reticulate::import("safestrat")$r_bridge())
 hasPeer <- requireNamespace("safestats", quietly = TRUE)
-TURNS <- 5
+TURNS <- 3
 
 set.seed(1)
 ya <- rbinom(1e5, 1, 0.3)

@@ -16,7 +16,7 @@ RATIOS = [
         for wide in kernels.available()[1:]
     ),
     ("threads: two jobs in turn over at once", "test_threads[1]", "test_threads[2]"),
-    ("switch: 100,000 times over one", "test_switch_times[100000]", "test_switch_times[1]"),
+    ("switch: 10^9 times over 10^5", "test_switch_times[1000000000]", "test_switch_times[100000]"),
 ]
 _fastest = {}
 

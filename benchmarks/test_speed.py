@@ -87,9 +87,9 @@ def test_growth(measure, name, size, strata):
     measure(lambda: PROCEDURES[name](range(strata)).update(blocks), size)
 
 
-@pytest.mark.parametrize("times", [1, 100_000])
+@pytest.mark.parametrize("times", [10**5, 10**9])
 def test_switch_times(measure, times):
-    blocks, combiner = stratified(100_000, 3), ss.Switch(list(range(100_000, 100_000 - times, -1)))
+    blocks, combiner = stratified(100_000, 3), ss.Switch(range(1, times + 1))
     measure(lambda: ss.SafeTest(range(3), combiner=combiner).update(blocks), len(blocks))
 
 

@@ -12,6 +12,20 @@ from .kernels cimport Rates, vector
 from .state cimport Buffer, span
 
 
+cdef void add_by_stratum(double* sums, Py_ssize_t stride, const Run* run,
+                         const double* terms) noexcept nogil:
+    """A sum stays in a register while the stratum stays the same."""
+    cdef Py_ssize_t i, stratum = run.strata[0]
+    cdef double total = sums[stratum * stride]
+    for i in range(run.size):
+        if run.strata[i] != stratum:
+            sums[stratum * stride] = total
+            stratum = run.strata[i]
+            total = sums[stratum * stride]
+        total += terms[i]
+    sums[stratum * stride] = total
+
+
 @cython.final
 cdef class TestEngine(Engine):
     cdef Mixture mixture
@@ -48,14 +62,13 @@ cdef class TestEngine(Engine):
         cdef double mixed[LONGEST_RUN]
         cdef double* log_e = rows if rows else &mixed[0]
         cdef double* log_s
-        cdef Py_ssize_t i, member, members = self.mixture.size
+        cdef Py_ssize_t member, members = self.mixture.size
         self.mixture.forecast_run(run, self.estimates, self.bets)
         for member in range(members):
             log_s = self.evidence + member * LONGEST_RUN
             bet_on_run(self.estimates + member * LONGEST_RUN, self.bets + member * LONGEST_RUN, run,
                        self.null, log_s)
-            for i in range(run.size):
-                own[run.strata[i] * members + member] += log_s[i]
+            add_by_stratum(own + member, members, run, log_s)
             self.combiner.follow(self.combined.data + member * self.combiner.rows, run, log_s)
         self.mix(self.evidence, LONGEST_RUN, run.size, log_e)
 
