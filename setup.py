@@ -9,7 +9,7 @@ from setuptools import Extension, setup
 
 CORE = Path("src_cython")
 CHECKED = os.environ.get("SAFESTRAT_CHECKED") == "1"
-STABLE_ABI = os.environ.get("SAFESTRAT_STABLE_ABI") != "0"
+STABLE_ABI = os.environ.get("SAFESTRAT_STABLE_ABI") == "1"
 
 DIRECTIVES = {
     "language_level": 3,

@@ -10,7 +10,6 @@ import typing as _typing
 from ._base.checks import DataWarning
 from ._base.results import History, Interval
 from ._data.blocks import Blocks
-from ._data.builder import BlockBuilder
 from ._procedures.extreme_cs import MaxCS, MinCS
 from ._procedures.mean_cs import MeanCS
 from ._procedures.safe_cmh import SafeCMH
@@ -59,6 +58,7 @@ __all__ = [
 
 if _typing.TYPE_CHECKING:
     from . import plot
+    from ._data.builder import BlockBuilder
     from ._planning.design import design
     from ._planning.plan import Design
     from ._planning.scenario import Scenario
@@ -72,6 +72,7 @@ if _typing.TYPE_CHECKING:
 else:
     # Imported on first use, so that packages which need only the procedures start quickly.
     _LATER = {
+        "BlockBuilder": "._data.builder",
         "Design": "._planning.plan",
         "Estimate": "._planning.simulation",
         "FixedN": "._procedures.fixed_n",

@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -92,7 +91,7 @@ class Source:
                 group, outcome, columns["period"], stratum, last_is_open=is_open, **options
             )
         remarks = {**self._remarks, **blocks.remarks}
-        blocks._origin = replace(blocks._origin, remarks=remarks, outcome=args.outcome)
+        blocks._origin = blocks._origin._replace(remarks=remarks, outcome=args.outcome)
         return blocks
 
     def _sizes(self, name: str, pairs: list[tuple[Any, float]]) -> Any:

@@ -3,14 +3,14 @@
 import os
 import sys
 from importlib.machinery import EXTENSION_SUFFIXES
-from pathlib import Path
 
 
 def _locate() -> None:
     """In a clone, the source folder shadows the installed package, which alone is compiled."""
-    for folder in [Path(__file__).parent, *(Path(root, "safestrat", "_core") for root in sys.path)]:
-        if any((folder / f"kernels{suffix}").exists() for suffix in EXTENSION_SUFFIXES):
-            __path__[:] = [str(folder)]
+    # Plain strings, because pathlib is slow to import.
+    for folder in [*__path__, *(f"{root or '.'}/safestrat/_core" for root in sys.path)]:
+        if any(os.access(f"{folder}/kernels{suffix}", os.R_OK) for suffix in EXTENSION_SUFFIXES):
+            __path__[:] = [folder]
             return
     raise ImportError("safestrat's core is not compiled: run `pip install .` in the clone")
 

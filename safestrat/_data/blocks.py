@@ -18,9 +18,6 @@ from .arrays import common_length
 from .column import stratum_column
 from .counts import pack, unpack
 from .origin import FROM_COUNTS, Origin
-from .pairing import Pairer
-from .records import Coding
-from .tables import split_array, tabulate
 
 _FIRST_STRATUM = bytes(4)
 _LABEL_TYPES = frozenset([str, int, np.str_, np.int64, np.int32])
@@ -126,6 +123,10 @@ class Blocks:
         >>> len(blocks), blocks.unused
         (1, 1)
         """
+        # The code for records is imported on first use, to keep the package quick to import.
+        from .pairing import Pairer
+        from .records import Coding
+
         if isinstance(group, str) and isinstance(outcome, str):
             raise ValueError("group and outcome must be the columns themselves, not their names")
         pairer = Pairer(Coding.checked(control, treatment, success, missing), na, nb)
@@ -161,6 +162,9 @@ class Blocks:
         >>> blocks.yb.tolist(), blocks.nb.tolist()
         ([0, 2], [1, 2])
         """
+        from .records import Coding
+        from .tables import tabulate
+
         coding = Coding.checked(control, treatment, success, missing)
         is_open = checks.flag(last_is_open, "last_is_open")
         return assemble(*tabulate(coding, group, outcome, period, stratum, is_open))
@@ -188,6 +192,8 @@ class Blocks:
         >>> blocks.ya.tolist(), blocks.yb.tolist(), blocks.strata
         ([5, 2], [9, 4], (0, 1))
         """
+        from .tables import split_array
+
         counts = split_array(tables, control_row, success_column)
         labels = np.arange(len(counts[0])) if stratum is None else stratum
         return assemble(counts, labels, Origin("tables"))

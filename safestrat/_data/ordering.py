@@ -32,7 +32,8 @@ def ranks(column: Column) -> NDArray[np.intp]:
     failures: list[tuple[int, Label]] = []
     for readings in _READINGS:
         found = [_read_all(texts, read, failures) for read in readings.values()]
-        orders = [(keys, _ranks_by(column, keys)) for keys in found if keys]
+        distinct = [keys for i, keys in enumerate(found) if keys and keys not in found[:i]]
+        orders = [(keys, _ranks_by(column, keys)) for keys in distinct]
         if orders:
             _refuse_rival_orders(column, orders, " or ".join(readings))
             return orders[0][1]
@@ -84,11 +85,13 @@ def _number(point: str, separator: str) -> Reading:
     grouped = re.compile(rf"[-+]?[1-9]\d{{0,2}}([{separator} \xa0']\d{{3}})+([{point}]\d*)?")
 
     def read(text: str) -> float:
+        if text.isdecimal():
+            return int(text)
         if grouped.fullmatch(text):
             text = re.sub(rf"[{separator} \xa0']", "", text)
         if separator in text or "_" in text:
             raise ValueError(text)
-        value = int(text) if text.isdigit() else float(text.replace(point, "."))
+        value = float(text.replace(point, "."))
         if not math.isfinite(value):
             raise ValueError(text)
         return value

@@ -7,14 +7,14 @@ from itertools import chain, islice
 from typing import TextIO
 
 from . import header
-from .header import Row
+from .header import BATCH_ROWS, Batch
 
 _DELIMITERS = ",;\t|"
 
 
-def rows_of(text: TextIO, names: Sequence[str]) -> Iterator[Row]:
+def batches_of(text: TextIO, names: Sequence[str]) -> Iterator[Batch]:
     """The delimiter is the one that brings out the most of the wanted column names."""
-    start = list(islice(text, 4 * header.ROWS_SEARCHED))
+    start = list(islice(text, BATCH_ROWS))
     # Excel's own way to declare the delimiter.
     if start and (declared := re.fullmatch(r'"?sep=(.)"?\s*', start[0])):
         return _parse(chain(["\n"], start[1:], text), declared[1])
@@ -35,17 +35,36 @@ def _leniently(line: str, delimiter: str) -> list[list[str]]:
         return []
 
 
-def _parse(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+def _parse(lines: Iterable[str], delimiter: str) -> Iterator[Batch]:
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ")
-    line = 1
-    try:
-        for cells in reader:
-            if reader.line_num > line:
-                _refuse_swallowed_rows(line, cells, delimiter)
-            yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise ValueError(f"line {line} cannot be read: {error}; is a quote left open?") from None
+    first = 1
+    while True:
+        rows: list[list[str]] = []
+        try:
+            rows.extend(islice(reader, BATCH_ROWS))
+        except csv.Error as error:
+            line = _lines_of(first, [*rows, []], delimiter)[-1]
+            raise ValueError(
+                f"line {line} cannot be read: {error}; is a quote left open?"
+            ) from None
+        if not rows:
+            return
+        stop = reader.line_num + 1
+        yield (
+            range(first, stop) if stop - first == len(rows) else _lines_of(first, rows, delimiter),
+            rows,
+        )
+        first = stop
+
+
+def _lines_of(line: int, rows: list[list[str]], delimiter: str) -> list[int]:
+    """Where each row starts, when some cells hold line breaks."""
+    lines = []
+    for cells in rows:
+        _refuse_swallowed_rows(line, cells, delimiter)
+        lines.append(line)
+        line += 1 + sum(len(re.findall(r"\r\n?|\n", cell)) for cell in cells)
+    return lines
 
 
 def _refuse_swallowed_rows(line: int, cells: list[str], delimiter: str) -> None:

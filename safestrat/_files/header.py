@@ -8,8 +8,10 @@ from .cells import folded
 
 # A row's line number, and its cells.
 Row = tuple[int, list[str]]
-
-ROWS_SEARCHED = 50
+# The lines and the cells of consecutive rows. Readers work on many rows at a time for speed, but on
+# few enough that they are gone before the garbage collector looks at them.
+Batch = tuple[Sequence[int], list[list[str]]]
+BATCH_ROWS = 250
 
 
 def matches(cells: Sequence[str], names: Sequence[str]) -> int:

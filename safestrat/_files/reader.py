@@ -4,7 +4,8 @@ import io
 import sys
 from array import array
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
+from itertools import compress
+from operator import itemgetter
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,9 +16,7 @@ from .._base.wording import counted
 from .._data.column import Column
 from . import decoding, delimited, header, workbook
 from .cells import folded
-from .header import Row
-
-_ROWS_AT_A_TIME = 50_000
+from .header import Batch, Row
 
 
 def read_columns(
@@ -30,15 +29,16 @@ def read_columns(
         is_workbook = file.read(4) == workbook.SIGNATURE
         file.seek(0)
         if is_workbook:
-            rows = workbook.rows_of(file, names, sheet)
+            batches = workbook.batches_of(file, names, sheet)
         else:
             # The wrapper closes the file when it is dropped, so it is held to the end.
             text = decoding.as_text(file, encoding)
-            rows = delimited.rows_of(text, names)
-        collector, rows = _after_header(rows, names)
+            batches = delimited.batches_of(text, names)
+        collector = _with_first_rows(batches, names)
         with progress_of(size, "Reading", None) as advance:
             done = 0
-            while collector.take(islice(rows, _ROWS_AT_A_TIME)):
+            for batch in batches:
+                collector.take(*batch)
                 if advance and file.tell() > done:
                     advance(file.tell() - done)
                     done = file.tell()
@@ -55,15 +55,21 @@ def _opened(path: str) -> BinaryIO:
         return io.BytesIO(file.read())
 
 
-def _after_header(rows: Iterator[Row], names: Sequence[str]) -> tuple["_Collector", Iterator[Row]]:
-    start = list(islice((row for row in rows if header.filled(row[1])), header.ROWS_SEARCHED))
-    if not start:
+def _with_first_rows(batches: Iterator[Batch], names: Sequence[str]) -> "_Collector":
+    """The header is sought in the first batch that is not blank."""
+    filled = (
+        [row for row in zip(*batch, strict=True) if header.filled(row[1])] for batch in batches
+    )
+    start = next(filter(None, filled), None)
+    if start is None:
         raise ValueError("the file is empty")
     index = header.best_row(start, names)
     (line, titles), body = start[index], start[index + 1 :]
     if _has_row_names(titles, body):
         titles = ["", *titles]
-    return _Collector(titles, header.positions((line, titles), names)), chain(body, rows)
+    collector = _Collector(titles, header.positions((line, titles), names))
+    collector.take([line for line, _ in body], [cells for _, cells in body])
+    return collector
 
 
 def _has_row_names(titles: list[str], body: list[Row]) -> bool:
@@ -85,19 +91,24 @@ class _Collector:
         self.codes = [array("i") for _ in positions]
         self.texts: list[dict[str, int]] = [{} for _ in positions]
 
-    def take(self, rows: Iterator[Row]) -> bool:
-        """Returns whether there were any rows."""
-        width, line = len(self.titles), 0
-        columns = list(zip(self.positions, self.texts, self.codes, strict=True))
-        first, first_title = self.positions[0], self.titles[self.positions[0]]
-        for line, cells in rows:
-            is_plain = len(cells) == width and cells[first].strip() and cells[first] != first_title
-            if not (is_plain or self._is_record(line, cells)):
-                continue
-            self.lines.append(line)
-            for position, texts, codes in columns:
-                codes.append(texts.setdefault(cells[position], len(texts)))
-        return line > 0
+    def take(self, lines: Sequence[int], rows: list[list[str]]) -> None:
+        if not self._are_plain(rows):
+            kept = list(map(self._is_record, lines, rows))
+            lines, rows = list(compress(lines, kept)), list(compress(rows, kept))
+        self.lines.extend(lines)
+        for position, texts, codes in zip(self.positions, self.texts, self.codes, strict=True):
+            column = list(map(itemgetter(position), rows))
+            for text in dict.fromkeys(column):
+                texts.setdefault(text, len(texts))
+            codes.fromlist(list(map(texts.__getitem__, column)))
+
+    def _are_plain(self, rows: list[list[str]]) -> bool:
+        """A quick look that shows most stretches of a file to hold nothing but records."""
+        if set(map(len, rows)) != {len(self.titles)}:
+            return False
+        first = self.positions[0]
+        texts = {folded(text) for text in set(map(itemgetter(first), rows))}
+        return texts.isdisjoint(["", "\x1a", folded(self.titles[first])])
 
     def _is_record(self, line: int, cells: list[str]) -> bool:
         """Blank rows and repeats of the header are not. A row that does not fit is an error."""

@@ -9,12 +9,12 @@ from typing import Any, BinaryIO
 from .._base import checks
 from . import header
 from .cells import folded
-from .header import Row
+from .header import BATCH_ROWS, Batch, Row
 
 SIGNATURE = b"PK\x03\x04"
 
 
-def rows_of(file: BinaryIO, names: Sequence[str], sheet: str | None) -> Iterator[Row]:
+def batches_of(file: BinaryIO, names: Sequence[str], sheet: str | None) -> Iterator[Batch]:
     try:
         import openpyxl
     except ImportError:
@@ -28,7 +28,9 @@ def rows_of(file: BinaryIO, names: Sequence[str], sheet: str | None) -> Iterator
             sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
     except Exception as error:
         raise _damaged(error) from error
-    return _rows(_chosen(sheets, names, sheet))
+    rows = _rows(_chosen(sheets, names, sheet))
+    while batch := list(islice(rows, BATCH_ROWS)):
+        yield [line for line, _ in batch], [cells for _, cells in batch]
 
 
 def _damaged(error: Exception) -> ValueError:
@@ -45,10 +47,7 @@ def _chosen(sheets: Sequence[Any], names: Sequence[str], title: str | None) -> A
         raise ValueError(f"there is no sheet {checks.shown(title)}; there are {titles}")
     found = [
         max(
-            (
-                header.matches(cells, names)
-                for _, cells in islice(_rows(sheet), header.ROWS_SEARCHED)
-            ),
+            (header.matches(cells, names) for _, cells in islice(_rows(sheet), BATCH_ROWS)),
             default=0,
         )
         for sheet in sheets

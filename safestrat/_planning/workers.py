@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from .._base.progress import progress_of
+from .._base.waiting import result_of
 from .job import Job, Outcomes, run
 
 # A task should last about this many nanoseconds, by the core's generous guess.
@@ -44,7 +45,7 @@ def run_all(
                 own.append(executor.submit(run, job, first, min(size, trials - first), cancelled))
         with progress_of(trials * len(jobs), "Simulating", progress) as advance:
             for future in (future for own in futures for future in own):
-                done = len(_result(future).stops)
+                done = len(result_of(future).stops)
                 if advance:
                     advance(done)
     except BaseException:
@@ -62,16 +63,6 @@ def _trials_per_task(job: Job, trials: int, jobs: int) -> int:
     )
     size = max(size, trials / _MOST_TASKS)
     return max(int(min(size, _MOST_INTERVALS / max(len(job.looks) * len(job.truths), 1))), 1)
-
-
-def _result(future: Future[Outcomes]) -> Outcomes:
-    """Waits in short spells, because on Windows a long wait is deaf to Ctrl-C."""
-    while True:
-        try:
-            return future.result(timeout=0.2)
-        except TimeoutError:
-            if future.done():
-                return future.result()
 
 
 def _joined(parts: list[Outcomes]) -> Outcomes:

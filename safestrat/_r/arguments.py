@@ -49,7 +49,7 @@ def blocks_from(
         if "stratum" in columns and len(columns["stratum"]) == 1:
             columns["stratum"] = columns["stratum"].take(np.zeros(len(columns["ya"]), np.intp))
         blocks = Blocks(**columns)
-        blocks._origin = replace(blocks._origin, **options)
+        blocks._origin = blocks._origin._replace(**options)
         return blocks, None
     if "period" in columns:
         return Blocks.from_periods(**columns, **options), None

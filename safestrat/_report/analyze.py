@@ -1,16 +1,13 @@
 """A whole analysis in one call."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 from .._base import checks, labels
 from .._base.labels import Label
-from .._base.progress import progress_of
 from .._data.blocks import Blocks, is_one_table_per_stratum
 from .._procedures import multiplicity
-from .._procedures.base import Procedure
 from .._procedures.extreme_cs import SIDES, MaxCS, MinCS
 from .._procedures.fixed_n import fixed_n
 from .._procedures.mean_cs import METHODS, MeanCS
@@ -21,6 +18,7 @@ from .._settings import grid
 from .._settings.combiners import PRODUCT, Combiner
 from .._settings.crosstalk import Crosstalk
 from .._settings.prior import DEFAULT_PRIOR, BetaPrior
+from .feeding import feed_all
 from .notes import notes
 from .report import Report
 from .strata import conditional_by_stratum, rows
@@ -99,7 +97,7 @@ def analyze(
             parts["maximum"] = MaxCS(family, combiner=combiner, side=side, **on_cells)
     if weights is not None:
         parts["mean"] = MeanCS(weights, method=method, cells=cells, **betting)
-    _run(list(parts.values()), blocks, progress)
+    feed_all(list(parts.values()), blocks, progress)
 
     main = parts["test"]
     if reason:
@@ -161,13 +159,3 @@ def _family(blocks: Blocks, strata: Any, weights: Any) -> tuple[Label, ...]:
     if unknown := labels.in_order(set(seen) - set(family)):
         raise ValueError(f"the data have strata that are not in {name}: {checks.listed(unknown)}")
     return family
-
-
-def _run(procedures: Sequence[Procedure[Any]], blocks: Blocks, progress: bool | None) -> None:
-    costs = [math.ceil(procedure._engine.cost) for procedure in procedures]
-    with progress_of(len(blocks) * sum(costs), "Analysing", progress) as advance:
-        for procedure, cost in zip(procedures, costs, strict=True):
-            if advance is None:
-                procedure._update(blocks, None)
-            else:
-                procedure._update(blocks, lambda done, cost=cost: advance(done * cost))  # type: ignore[misc]

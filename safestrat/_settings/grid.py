@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._base import checks
 from .._base.limits import MAX_CELLS
@@ -12,8 +11,7 @@ from .._base.limits import MAX_CELLS
 DEFAULT_CELLS = 256
 
 
-@dataclass(frozen=True)
-class Scale:
+class Scale(NamedTuple):
     # The core's name for it.
     code: int
     low: float

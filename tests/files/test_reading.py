@@ -125,6 +125,9 @@ REFUSED = {
         header=["site", "arm", "curedd", "day"]
     ),
     "2 columns are called 'arm'": text(header=["site", "arm", "cured", "arm"]),
+    "line 607: cured is missing": text(
+        [*changed(4, 3, '"two\nlines"'), *ROWS * 9, *changed(4, 2, "")]
+    ),
     "the file is empty": "\n",
     "neither text nor": b"\xd0\xcf\x11\xe0\0\x01" + b"x" * 99,
     "not an xlsx workbook": b"PK\x03\x04 and no more",

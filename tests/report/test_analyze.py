@@ -1,5 +1,7 @@
+import _thread
 import json
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -13,8 +15,9 @@ def words(report):
     return " ".join(str(report).split())
 
 
-def test_the_parts_are_the_procedures():
-    blocks, weights = draw(0, 300), {0: 1, 1: 1, 2: 2}
+@pytest.mark.parametrize("size", [300, 5000])
+def test_the_parts_are_the_procedures(size):
+    blocks, weights = draw(0, size), {0: 1, 1: 1, 2: 2}
     report = ss.analyze(blocks, weights)
     test = ss.SafeTest(STRATA).update(blocks)
     assert (report.test.to_dict(), report.e_holm, report.e_bh) == (
@@ -167,3 +170,10 @@ def test_unused_settings_are_checked_too(name):
 )
 def test_cautions(blocks, options, caution):
     assert caution in words(ss.analyze(blocks, **options))
+
+
+def test_ctrl_c_stops_an_analysis_of_many_minutes():
+    blocks = draw(0, 3_000_000)
+    threading.Timer(0.3, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        ss.analyze(blocks, cells=65_536, history=False)

@@ -1,0 +1,45 @@
+"""Gives the same blocks to several procedures, side by side."""
+
+import math
+import threading
+from collections.abc import Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from typing import Any
+
+from .._base.progress import progress_of
+from .._base.waiting import result_of
+from .._data.blocks import Blocks
+from .._procedures.base import Procedure
+
+# In nanoseconds, by the core's generous guess.
+_WORTH_THREADS = 1e8
+
+
+def feed_all(procedures: Sequence[Procedure[Any]], blocks: Blocks, progress: bool | None) -> None:
+    costs = [math.ceil(procedure._engine.cost) for procedure in procedures]
+    total = len(blocks) * sum(costs)
+    cancelled, reporting = threading.Event(), threading.Lock()
+    with progress_of(total, "Analysing", progress) as advance:
+
+        def feed(procedure: Procedure[Any], cost: int) -> None:
+            def after_slice(done: int) -> None:
+                if cancelled.is_set():
+                    raise CancelledError
+                if advance:
+                    with reporting:
+                        advance(done * cost)
+
+            procedure._update(blocks, after_slice)
+
+        if total < _WORTH_THREADS:
+            for procedure, cost in zip(procedures, costs, strict=True):
+                feed(procedure, cost)
+            return
+        with ThreadPoolExecutor(len(procedures)) as pool:
+            try:
+                for future in [
+                    pool.submit(feed, *job) for job in zip(procedures, costs, strict=True)
+                ]:
+                    result_of(future)
+            finally:
+                cancelled.set()
