@@ -69,7 +69,8 @@ cdef class Restricted(BetaEstimator):
     def __cinit__(self):
         self.cost = RESTRICTED_COST
 
-    cdef bint restrict(self, Curve curve, double value, const Past* past, Rates* out) noexcept nogil:
+    cdef bint restrict(self, Curve curve, double value, const Past* past,
+                       Rates* out) noexcept nogil:
         out[0] = away_from_edges(posterior_on(curve, value, self.prior_a, &past.own))
         return True
 
