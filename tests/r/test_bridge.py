@@ -12,16 +12,19 @@ import pytest
 import safestrat as ss
 from support.samples import FIXTURES, ROOT
 
-HAS_R = (
-    shutil.which("Rscript")
-    and not subprocess.run(
-        ["Rscript", "-e", "loadNamespace('reticulate')"], capture_output=True
-    ).returncode
-)
+
+def r_can_start_this_python():
+    """reticulate 1.28, for one, cannot start Python 3.12."""
+    if shutil.which("Rscript") is None:
+        return False
+    command = ["Rscript", "-e", "stopifnot(reticulate::py_eval('1') == 1)"]
+    environment = {**os.environ, "RETICULATE_PYTHON": sys.executable}
+    return subprocess.run(command, env=environment, capture_output=True).returncode == 0
+
 
 pytestmark = pytest.mark.skipif(
-    not HAS_R and not os.environ.get("SAFESTRAT_REQUIRE_R"),
-    reason="the R bridge's tests need R and reticulate",
+    not (os.environ.get("SAFESTRAT_REQUIRE_R") or r_can_start_this_python()),
+    reason="the R bridge's tests need R, and a reticulate that can start this Python",
 )
 
 
