@@ -44,10 +44,9 @@ cdef inline Tally* total_of(Counts counts) noexcept nogil:
 
 
 cdef inline void add_block(Block* total, const Block* block) noexcept nogil:
-    total.ya += block.ya
-    total.na += block.na
-    total.yb += block.yb
-    total.nb += block.nb
+    # Stored whole: copying a block that was just stored field by field stalls the processor.
+    total[0] = Block(total.ya + block.ya, total.na + block.na,
+                     total.yb + block.yb, total.nb + block.nb)
 
 
 cdef inline bint is_block(const Block* block) noexcept nogil:
@@ -56,18 +55,19 @@ cdef inline bint is_block(const Block* block) noexcept nogil:
 
 
 cdef inline void learn(Counts counts, Py_ssize_t stratum, const Block* block) noexcept nogil:
-    add_to_tallies(tally_of(counts, stratum), total_of(counts), counts.tracks_odds, block)
-
-
-cdef inline void add_to_tallies(Tally* own, Tally* total, bint tracks_odds,
-                                const Block* block) noexcept nogil:
-    cdef double per_outcome, for_b, for_a
+    cdef Tally* own = tally_of(counts, stratum)
+    cdef Tally* total = total_of(counts)
     add_block(&own.counts, block)
     add_block(&total.counts, block)
-    if tracks_odds:
-        per_outcome = 1 / max(own.counts.na + own.counts.nb, 1.0)
-        for_b = own.counts.yb * (own.counts.na - own.counts.ya) * per_outcome
-        for_a = own.counts.ya * (own.counts.nb - own.counts.yb) * per_outcome
-        total.for_b = max(total.for_b + (for_b - own.for_b), 0.0)
-        total.for_a = max(total.for_a + (for_a - own.for_a), 0.0)
-        own.for_b, own.for_a = for_b, for_a
+    if counts.tracks_odds:
+        renew_odds(own, total, &own.counts)
+
+
+cdef inline void renew_odds(Tally* own, Tally* total, const Block* counts) noexcept nogil:
+    """Sets a stratum's Mantel-Haenszel terms to those of `counts`, in the total too."""
+    cdef double per_outcome = 1 / max(counts.na + counts.nb, 1.0)
+    cdef double for_b = counts.yb * (counts.na - counts.ya) * per_outcome
+    cdef double for_a = counts.ya * (counts.nb - counts.yb) * per_outcome
+    total.for_b = max(total.for_b + (for_b - own.for_b), 0.0)
+    total.for_a = max(total.for_a + (for_a - own.for_a), 0.0)
+    own.for_b, own.for_a = for_b, for_a

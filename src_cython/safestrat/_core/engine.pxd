@@ -49,8 +49,9 @@ cdef inline void observe(Engine engine, const double* log_e, Py_ssize_t count,
     """A test rejects at the first block with E >= 1 / alpha, and stays rejected."""
     cdef double peak = engine.progress.peak
     cdef Py_ssize_t i
-    for i in range(count):
-        peak = max(log_e[i], peak)
+    # From both ends at once, which halves the chain of comparisons that wait for each other.
+    for i in range((count + 1) // 2):
+        peak = max(max(log_e[i], log_e[count - 1 - i]), peak)
     engine.progress.peak = peak
     for i in range(count if engine.progress.rejected_at == 0 and peak >= engine.level else 0):
         if log_e[i] >= engine.level:

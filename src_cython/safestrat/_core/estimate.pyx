@@ -3,7 +3,7 @@
 cimport cython
 from libc.math cimport log
 
-from .counts cimport LONGEST_RUN, add_to_tallies
+from .counts cimport LONGEST_RUN, add_block, renew_odds
 from .kernels cimport difference
 from .projection cimport away_from_edges, expecting
 from .restricted cimport DIFFERENCE_LINE, ODDS_CURVE, Beta, Curve, GridPosterior, posterior_on
@@ -150,6 +150,27 @@ cdef class Pooled(Estimator):
         return True
 
 
+cdef inline void learn_run(Counts counts, const Run* run, Past* pasts) noexcept nogil:
+    """Learns each block of a run, and keeps what was known before it."""
+    cdef Tally* first = tally_of(counts, 0)
+    cdef Tally total = total_of(counts)[0]
+    cdef Block block
+    cdef Block* own
+    cdef Py_ssize_t i
+    for i in range(run.size):
+        own, block = &first[run.strata[i]].counts, run.blocks[i]
+        pasts[i].own, pasts[i].total, pasts[i].per_variance = own[0], total, 0
+        add_block(own, &block)
+        add_block(&total.counts, &block)
+    # A loop of its own, so that the one above compiles to vector instructions.
+    for i in range(run.size if counts.tracks_odds else 0):
+        pasts[i].total.for_b, pasts[i].total.for_a = total.for_b, total.for_a
+        block = pasts[i].own
+        add_block(&block, run.blocks + i)
+        renew_odds(first + run.strata[i], &total, &block)
+    total_of(counts)[0] = total
+
+
 @cython.final
 cdef class Mixture:
     def __init__(self, Counts counts, recipe):
@@ -170,16 +191,8 @@ cdef class Mixture:
 
     cdef void forecast_run(self, const Run* run, Rates* estimates, bint* bets) noexcept nogil:
         cdef Past pasts[LONGEST_RUN]
-        cdef Tally* first = tally_of(self.counts, 0)
-        cdef Tally total = total_of(self.counts)[0]
-        cdef bint tracks_odds = self.counts.tracks_odds
-        cdef Py_ssize_t i
         cdef int member
-        for i in range(run.size):
-            pasts[i].own, pasts[i].total = first[run.strata[i]].counts, total
-            pasts[i].per_variance = 0
-            add_to_tallies(first + run.strata[i], &total, tracks_odds, run.blocks + i)
-        total_of(self.counts)[0] = total
+        learn_run(self.counts, run, pasts)
         for member in range(self.size):
             (<Estimator>self.estimators[member]).estimate_run(
                 pasts, run, estimates + member * LONGEST_RUN, bets + member * LONGEST_RUN
