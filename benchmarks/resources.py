@@ -20,7 +20,9 @@ IMPORT = """
 import time, numpy
 start = time.perf_counter()
 import safestrat
-print(time.perf_counter() - start)
+imported = time.perf_counter()
+safestrat.SafeTest()
+print(imported - start, time.perf_counter() - start)
 """
 WRITE = """
 import sys, numpy as np
@@ -48,8 +50,11 @@ def report(title, *arguments):
 
 
 def main():
-    runs = [float(subprocess.check_output([sys.executable, "-c", IMPORT])) for _ in range(15)]
-    print(f"import, after NumPy: median {1e3 * np.median(runs):.0f} ms")
+    runs = [subprocess.check_output([sys.executable, "-c", IMPORT]).split() for _ in range(51)]
+    alone, with_test = 1e3 * np.median(np.array(runs, dtype=float), axis=0)
+    print(
+        f"import, after NumPy: median {alone:.0f} ms; {with_test:.0f} ms with a first SafeTest"
+    )
     for name in ("SafeTest", "StratumCS"):
         for blocks in (10**6, 10**8):
             report(

@@ -10,14 +10,6 @@ import typing as _typing
 from ._base.checks import DataWarning
 from ._base.results import History, Interval
 from ._data.blocks import Blocks
-from ._procedures.extreme_cs import MaxCS, MinCS
-from ._procedures.mean_cs import MeanCS
-from ._procedures.safe_cmh import SafeCMH
-from ._procedures.safe_test import SafeTest
-from ._procedures.stratum_cs import StratumCS
-from ._settings.combiners import Average, Product, PseudoBayes, Switch
-from ._settings.crosstalk import KnownDifference, KnownOddsRatio
-from ._settings.prior import BetaPrior
 
 __version__ = "1.0.0"
 
@@ -64,21 +56,42 @@ if _typing.TYPE_CHECKING:
     from ._planning.scenario import Scenario
     from ._planning.simulate import simulate
     from ._planning.simulation import Estimate, Simulation
+    from ._procedures.extreme_cs import MaxCS, MinCS
     from ._procedures.fixed_n import FixedN, fixed_n
+    from ._procedures.mean_cs import MeanCS
+    from ._procedures.safe_cmh import SafeCMH
+    from ._procedures.safe_test import SafeTest
+    from ._procedures.stratum_cs import StratumCS
     from ._r import r_bridge
     from ._report.analyze import analyze
     from ._report.report import Report
+    from ._settings.combiners import Average, Product, PseudoBayes, Switch
+    from ._settings.crosstalk import KnownDifference, KnownOddsRatio
+    from ._settings.prior import BetaPrior
     from ._storage.files import load, save
 else:
-    # Imported on first use, so that packages which need only the procedures start quickly.
+    # Imported on first use, so that a package which depends on this one loads only what it needs.
     _LATER = {
+        "Average": "._settings.combiners",
+        "BetaPrior": "._settings.prior",
         "BlockBuilder": "._data.builder",
         "Design": "._planning.plan",
         "Estimate": "._planning.simulation",
         "FixedN": "._procedures.fixed_n",
+        "KnownDifference": "._settings.crosstalk",
+        "KnownOddsRatio": "._settings.crosstalk",
+        "MaxCS": "._procedures.extreme_cs",
+        "MeanCS": "._procedures.mean_cs",
+        "MinCS": "._procedures.extreme_cs",
+        "Product": "._settings.combiners",
+        "PseudoBayes": "._settings.combiners",
         "Report": "._report.report",
+        "SafeCMH": "._procedures.safe_cmh",
+        "SafeTest": "._procedures.safe_test",
         "Scenario": "._planning.scenario",
         "Simulation": "._planning.simulation",
+        "StratumCS": "._procedures.stratum_cs",
+        "Switch": "._settings.combiners",
         "analyze": "._report.analyze",
         "design": "._planning.design",
         "fixed_n": "._procedures.fixed_n",

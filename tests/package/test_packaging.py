@@ -60,7 +60,9 @@ def test_a_downstream_package_runs_and_passes_strict_mypy(tmp_path):
 
 
 def test_the_import_is_light(tmp_path):
-    loaded = python("-c", "import sys, safestrat; print(*sys.modules)", cwd=tmp_path).split()
+    procedures = "SafeTest, SafeCMH, StratumCS, MinCS, MeanCS"
+    code = f"import sys; from safestrat import {procedures}; print(*sys.modules)"
+    loaded = python("-c", code, cwd=tmp_path).split()
     assert not {"scipy", "matplotlib", "pandas", "tqdm", "concurrent"} & set(loaded)
 
 
