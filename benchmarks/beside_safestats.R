@@ -1,10 +1,10 @@
 # Times safestrat beside safestats, if that is installed, on simulated data:
 #     RETICULATE_PYTHON=.venv/bin/python Rscript benchmarks/beside_safestats.R
-# The three take turns, so that a busy machine slows all alike. Ratios are medians over the turns.
+# The three take turns, so that a busy machine slows all alike. Ratios are medians over the turns,
+# with their quartiles.
 
 source(reticulate::import("safestrat")$r_bridge())
 hasPeer <- requireNamespace("safestats", quietly = TRUE)
-TURNS <- 3
 
 set.seed(1)
 ya <- rbinom(1e5, 1, 0.3)
@@ -32,27 +32,32 @@ jobs <- list(
   "test, 100,000 pairs" = list(
     quote(safestats::safeTwoProportionsTest(ya, yb, design)),
     "ss.SafeTest(crosstalk='none', history=False).update(ss.Blocks(ya, yb)).e_value",
-    quote(safestratTest(ya, yb, crosstalk = "none", history = FALSE)), 50),
+    quote(safestratTest(ya, yb, crosstalk = "none", history = FALSE)), repeats = 50, turns = 21),
   "  the same, with a history" = list(
     quote(safestats::safeTwoProportionsTest(ya, yb, design)),
     "ss.SafeTest(crosstalk='none').update(ss.Blocks(ya, yb)).e_value",
-    quote(safestratTest(ya, yb, crosstalk = "none")), 50),
+    quote(safestratTest(ya, yb, crosstalk = "none")), repeats = 50, turns = 21),
   "interval, 1,000 pairs" = list(
     quote(safestats::computeConfidenceBoundsForDifferenceTwoProportions(ya[1:1000], yb[1:1000], 200, design)),
     "ss.StratumCS(crosstalk='none').update(ss.Blocks(ya[:1000], yb[:1000])).interval",
-    quote(safestratStratumCS(ya[1:1000], yb[1:1000], crosstalk = "none")), 50),
+    quote(safestratStratumCS(ya[1:1000], yb[1:1000], crosstalk = "none")), repeats = 50, turns = 9),
   "design, 0.2 at 80% power" = list(
     quote(safestats::designSafeTwoProportions(na = 1, nb = 1, delta = 0.2, beta = 0.2)),
     "ss.design(0.2, 0.8, crosstalk='none', progress=False)",
-    quote(safestratDesign(0.2, 0.8, crosstalk = "none", progress = FALSE)), 7)
+    quote(safestratDesign(0.2, 0.8, crosstalk = "none", progress = FALSE)), repeats = 7, turns = 3)
 )
 
-cat(sprintf("%-28s%12s%12s%9s%12s%9s\n", "", "safestats", "Python", "ratio", "bridge", "ratio"))
+beside <- function(ours, theirs) {
+  ratios <- quantile(theirs / ours, c(0.5, 0.25, 0.75), na.rm = TRUE)
+  sprintf("%9.1f ms%7.0fx (%4.0f to %4.0f)", 1e3 * median(ours), ratios[1], ratios[2], ratios[3])
+}
+
+cat(sprintf("%-28s%12s%12s%8s%27s%8s\n", "", "safestats", "Python", "ratio", "bridge", "ratio"))
 for (name in names(jobs)) {
   job <- jobs[[name]]
-  times <- replicate(TURNS, c(if (hasPeer) seconds(job[[1]], 1) else NA,
-                              python$seconds(job[[2]], job[[4]]), seconds(job[[3]], job[[4]])))
-  cat(sprintf("%-28s%10.2f s%9.1f ms%8.0fx%9.1f ms%8.0fx\n", name, median(times[1, ]),
-              1e3 * median(times[2, ]), median(times[1, ] / times[2, ]),
-              1e3 * median(times[3, ]), median(times[1, ] / times[3, ])))
+  times <- replicate(job$turns, c(if (hasPeer) seconds(job[[1]], 1) else NA,
+                                  python$seconds(job[[2]], job$repeats),
+                                  seconds(job[[3]], job$repeats)))
+  cat(sprintf("%-28s%10.2f s%s%s\n", name, median(times[1, ]),
+              beside(times[2, ], times[1, ]), beside(times[3, ], times[1, ])))
 }
