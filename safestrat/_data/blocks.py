@@ -19,6 +19,8 @@ from .column import stratum_column
 from .counts import pack, unpack
 from .origin import FROM_COUNTS, Origin
 
+# The default sizes and stratum are packed once, for the sake of one-block updates.
+_PACKED_ONE = pack(1, "na")
 _FIRST_STRATUM = bytes(4)
 _LABEL_TYPES = frozenset([str, int, np.str_, np.int64, np.int32])
 # This many strata of one block each are not the start of a stream.
@@ -61,8 +63,8 @@ class Blocks:
     ) -> None:
         packed_ya, size = pack(ya, "ya")
         packed_yb, size_b = pack(yb, "yb")
-        packed_na, sizes_a = pack(na, "na")
-        packed_nb, sizes_b = pack(nb, "nb")
+        packed_na, sizes_a = _PACKED_ONE if type(na) is int and na == 1 else pack(na, "na")
+        packed_nb, sizes_b = _PACKED_ONE if type(nb) is int and nb == 1 else pack(nb, "nb")
         if size is None:
             size = 1
         if (
