@@ -52,9 +52,7 @@ def report(title, *arguments):
 def main():
     runs = [subprocess.check_output([sys.executable, "-c", IMPORT]).split() for _ in range(51)]
     alone, with_test = 1e3 * np.median(np.array(runs, dtype=float), axis=0)
-    print(
-        f"import, after NumPy: median {alone:.0f} ms; {with_test:.0f} ms with a first SafeTest"
-    )
+    print(f"import, after NumPy: median {alone:.0f} ms; {with_test:.0f} ms with a first SafeTest")
     for name in ("SafeTest", "StratumCS"):
         for blocks in (10**6, 10**8):
             report(

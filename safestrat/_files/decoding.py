@@ -14,6 +14,8 @@ _MARKS = (
 )
 _CHUNK = 2**20
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xed][\x80-\x9f\xa1-\xbf]{2}")
+# Four high bytes in a row, other than a ruled line: a word in Cyrillic, say, but no Western one.
+_OTHER_SCRIPT = re.compile(rb"([\xa1-\xff])(?!\1{3})[\xa1-\xff]{3}")
 
 
 def as_text(file: BinaryIO, encoding: str | None) -> TextIO:
@@ -42,8 +44,24 @@ def _detect(file: BinaryIO) -> str:
     if _undecodable_line(file, "utf-8") is None:
         return "utf-8"
     # A UTF-8 file with a stray byte must be refused, not read as something else.
-    has_utf8 = any(map(_UTF8_LETTER.search, iter(lambda: file.read(_CHUNK), b"")))
-    return "utf-8" if has_utf8 else "cp1252"
+    if _first_line_with(file, _UTF8_LETTER):
+        return "utf-8"
+    if line := _first_line_with(file, _OTHER_SCRIPT):
+        raise ValueError(
+            f"line {line} is not UTF-8, and does not look like Windows-1252; name the file's "
+            "--encoding, such as cp1251, gbk or cp1252"
+        )
+    return "cp1252"
+
+
+def _first_line_with(file: BinaryIO, pattern: re.Pattern[bytes]) -> int | None:
+    file.seek(0)
+    line = 1
+    while chunk := file.read(_CHUNK):
+        if match := pattern.search(chunk):
+            return line + chunk.count(b"\n", 0, match.start())
+        line += chunk.count(b"\n")
+    return None
 
 
 def _undecodable_line(file: BinaryIO, encoding: str) -> int | None:

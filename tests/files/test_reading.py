@@ -74,6 +74,7 @@ SAME = {
         name: text().encode(name)
         for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")
     },
+    "cp1252 with a ruled title": text(top=[["«Éducação» ········"]]).encode("cp1252"),
     "CRLF": text(end="\r\n"),
     "CR": text(end="\r"),
     "title": text(delimiter=";", top=[["Trial of a drug, by site, arm and day"], [""]]),
@@ -134,6 +135,8 @@ REFUSED = {
     "choose one of": workbook(first=[HEADER, *ROWS], second=[HEADER, *ROWS]),
     "line 62 is not text in utf-8": text().encode() + b"\xe9",
     "line 2 is not text in cp1252": b"site\n\x81",
+    "line 2 is not UTF-8, and does not look like": "site\nМосква".encode("cp1251"),  # noqa: RUF001
+    "line 3 is not UTF-8, and does not look like": "site\nnorth\n北京".encode("gbk"),
 }
 
 
