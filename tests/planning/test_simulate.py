@@ -1,6 +1,4 @@
-import _thread
 import math
-import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -8,6 +6,7 @@ import pytest
 from scipy.stats import binom, ks_2samp
 
 import safestrat as ss
+from support.ctrl_c import stopped_by_ctrl_c
 from support.samples import PROCEDURES, STRATA, draw
 
 CONTROL, TREATMENT = [0.1, 0.2, 0.8], [0.15, 0.6, 0.2]
@@ -144,8 +143,7 @@ def test_on_a_dask_cluster():
 
 
 def test_ctrl_c_stops_trials_that_would_take_hours():
-    threading.Timer(0.3, _thread.interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt):
+    with stopped_by_ctrl_c():
         ss.simulate(ss.StratumCS(), ss.Scenario(0.3, 0.3), 10**9, trials=8)
 
 

@@ -1,8 +1,6 @@
 """What holds for every procedure as data arrive."""
 
-import _thread
 import copy
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
@@ -12,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import safestrat as ss
+from support.ctrl_c import stopped_by_ctrl_c
 from support.samples import PROCEDURES, STRATA, draw, ragged, results
 
 each_procedure = pytest.mark.parametrize("make", PROCEDURES.values(), ids=PROCEDURES)
@@ -72,8 +71,7 @@ def test_an_update_that_fails_midway_is_undone(make):
 
 def test_ctrl_c_stops_an_update_of_many_minutes():
     sequence, blocks = ss.StratumCS(cells=65_536, history=False), draw(0, 3_000_000)
-    threading.Timer(0.2, _thread.interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt):
+    with stopped_by_ctrl_c():
         sequence.update(blocks)
     assert (sequence.blocks, sequence.strata) == (0, ())
 

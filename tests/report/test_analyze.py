@@ -1,13 +1,12 @@
-import _thread
 import json
 import sys
-import threading
 
 import numpy as np
 import pytest
 
 import safestrat as ss
 from safestrat._base import progress, wording
+from support.ctrl_c import stopped_by_ctrl_c
 from support.samples import STRATA, draw
 
 
@@ -174,6 +173,5 @@ def test_cautions(blocks, options, caution):
 
 def test_ctrl_c_stops_an_analysis_of_many_minutes():
     blocks = draw(0, 3_000_000)
-    threading.Timer(0.3, _thread.interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt):
+    with stopped_by_ctrl_c():
         ss.analyze(blocks, cells=65_536, history=False)
