@@ -38,7 +38,7 @@ EDGES = [
 ]
 atoms = st.one_of(
     st.sampled_from(
-        [*EDGES, None, True, b"x", 1j, object(), np.ma.masked, np.datetime64("NaT"), range(3)]
+        [*EDGES, None, True, b"x", 1j, object(), np.ma.masked, np.datetime64("NaT", "D"), range(3)]
     ),
     st.floats(),
     st.integers(-3, 5),
