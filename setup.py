@@ -26,7 +26,7 @@ KERNELS = sorted(str(path) for path in CORE.glob("kernels/*.c"))
 
 extensions = [
     Extension(
-        f"safestrat._core.{source.stem}",
+        ".".join(source.relative_to(CORE).with_suffix("").parts),
         [str(source)] + KERNELS * (source.stem == "kernels"),
         include_dirs=[str(CORE)],
         depends=HEADERS if source.stem == "kernels" else [str(CORE / "kernels/kernels.h")],
@@ -34,7 +34,7 @@ extensions = [
         extra_compile_args=FLAGS,
         py_limited_api=STABLE_ABI,
     )
-    for source in sorted(CORE.glob("safestrat/_core/*.pyx"))
+    for source in sorted(CORE.glob("safestrat/_core/*/*.pyx"))
 ]
 
 setup(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from safestrat._core import kernels
+from safestrat._core.base import kernels
 from support.instruction_sets import instruction_set  # noqa: F401
 
 # What is compared, the slower benchmark, and the faster.

@@ -52,10 +52,10 @@ if _typing.TYPE_CHECKING:
     from . import plot
     from ._data.builder import BlockBuilder
     from ._planning.design import design
-    from ._planning.plan import Design
+    from ._planning.design_result import Design
     from ._planning.scenario import Scenario
     from ._planning.simulate import simulate
-    from ._planning.simulation import Estimate, Simulation
+    from ._planning.simulation_result import Estimate, Simulation
     from ._procedures.extreme_cs import MaxCS, MinCS
     from ._procedures.fixed_n import FixedN, fixed_n
     from ._procedures.mean_cs import MeanCS
@@ -75,8 +75,8 @@ else:
         "Average": "._settings.combiners",
         "BetaPrior": "._settings.prior",
         "BlockBuilder": "._data.builder",
-        "Design": "._planning.plan",
-        "Estimate": "._planning.simulation",
+        "Design": "._planning.design_result",
+        "Estimate": "._planning.simulation_result",
         "FixedN": "._procedures.fixed_n",
         "KnownDifference": "._settings.crosstalk",
         "KnownOddsRatio": "._settings.crosstalk",
@@ -89,7 +89,7 @@ else:
         "SafeCMH": "._procedures.safe_cmh",
         "SafeTest": "._procedures.safe_test",
         "Scenario": "._planning.scenario",
-        "Simulation": "._planning.simulation",
+        "Simulation": "._planning.simulation_result",
         "StratumCS": "._procedures.stratum_cs",
         "Switch": "._settings.combiners",
         "analyze": "._report.analyze",

@@ -1,6 +1,6 @@
 """The stated limits. Each is far above real use, and exceeding one is refused at once."""
 
-from .._core.table import MAX_COUNT as MAX_COUNT
+from .._core.counts.table import MAX_COUNT as MAX_COUNT
 
 MAX_STRATA = 100_000
 MAX_CELLS = 65_536

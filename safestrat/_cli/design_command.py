@@ -3,8 +3,8 @@
 import argparse
 
 from .._planning.design import design
+from .._planning.design_result import Design
 from .._planning.effects import EFFECTS
-from .._planning.plan import Design
 from . import options
 
 HELP = "from two of effect size, power and blocks, find the third"

@@ -13,7 +13,7 @@ from .._base import checks
 from .._base.labels import UNSTRATIFIED, Label
 from .._base.limits import MAX_OUTCOMES
 from .._base.wording import counted
-from .._core.table import Table
+from .._core.counts.table import Table
 from .arrays import common_length
 from .column import stratum_column
 from .counts import pack, unpack

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .._base import checks
 from .._base.labels import as_label
 from .._base.limits import MAX_COUNT
-from .._core.table import pack_array, pack_plain
+from .._core.counts.table import pack_array, pack_plain
 from .arrays import as_vector
 
 _FEW = 32

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._base import checks, labels, limits
 from .._base.labels import Label
-from .._core.pairing import FIELDS, Pairing
+from .._core.counts.pairing import FIELDS, Pairing
 from . import diagnostics
 from .column import Column
 from .origin import Origin

@@ -8,9 +8,9 @@ from .._procedures.safe_test import SafeTest
 from .._settings.combiners import PRODUCT, Combiner
 from .._settings.crosstalk import Crosstalk
 from .._settings.prior import DEFAULT_PRIOR, BetaPrior
+from .design_result import Design
+from .design_search import Case, Planner
 from .effects import EFFECTS
-from .plan import Design
-from .planner import Case, Planner
 from .scenario import PerStratum, Scenario
 from .simulate import MAX_BLOCKS, Seed, checked_trials, seed_from
 from .workers import workers

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from .._base import checks, labels, limits
 from .._base.labels import Label
-from .._core.trials import Population
+from .._core.simulation.trials import Population
 
 T = TypeVar("T")
 PerStratum: TypeAlias = T | Sequence[T] | Mapping[Any, T]

@@ -15,9 +15,9 @@ from .._procedures.safe_cmh import SafeCMH
 from .._procedures.safe_test import SafeTest
 from .._procedures.stratum_cs import StratumCS
 from .._settings import grid
-from .job import Job
 from .scenario import Scenario
-from .simulation import Simulation
+from .simulation_job import Job
+from .simulation_result import Simulation
 from .workers import run_all, workers
 
 Seed: TypeAlias = "int | np.random.Generator | None"

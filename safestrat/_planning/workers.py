@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.progress import progress_of
 from .._base.waiting import result_of
-from .job import Job, Outcomes, run
+from .simulation_job import Job, Outcomes, run
 
 # A task should last about this many nanoseconds, by the core's generous guess.
 _TASK_COST = 1e8

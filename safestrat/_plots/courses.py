@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from .._base import checks, labels
 from .._base.wording import from_log
-from .._planning.plan import Design
-from .._planning.simulation import Simulation
+from .._planning.design_result import Design
+from .._planning.simulation_result import Simulation
 from .._procedures.evidence import Evidence
 from .._procedures.extreme_cs import MaxCS, MinCS
 from .._procedures.mean_cs import MeanCS

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._base import checks
-from .._planning.plan import Design
+from .._planning.design_result import Design
 from .._procedures.safe_cmh import SafeCMH
 from .._report import text
 from .._report.report import Report

@@ -10,7 +10,7 @@ from .._base.labels import Label
 from .._base.progress import Advance
 from .._base.results import History
 from .._base.stateful import Snapshot, Stateful
-from .._core.engine import Engine
+from .._core.engines.engine import Engine
 from .._data.blocks import Blocks
 from .._settings import crosstalk as crosstalks
 from .._settings.prior import BetaPrior

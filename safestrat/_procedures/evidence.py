@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 
 from .._base.results import exp_or_infinity, finite
 from .._base.wording import from_log
-from .._core.conditional import ConditionalEngine
-from .._core.testing import TestEngine
+from .._core.conditional.mixture import ConditionalEngine
+from .._core.engines.testing import TestEngine
 from .base import Procedure
 
 ALTERNATIVES = ("two-sided", "greater", "less")

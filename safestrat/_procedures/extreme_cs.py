@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from numpy.typing import ArrayLike
 
 from .._base import checks, labels
-from .._core.extreme_sequence import ExtremeEngine
+from .._core.engines.extreme_sequence import ExtremeEngine
 from .._settings import combiners
 from .._settings import grid as grids
 from .._settings.combiners import PRODUCT, Combiner

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._base import checks
 from .._base.results import Interval
 from .._base.wording import percent, span
-from .._core.projection import fit_difference
+from .._core.bet.projection import fit_difference
 from .._data.blocks import Blocks, totals_by_stratum
 
 Tables = NDArray[np.float64]

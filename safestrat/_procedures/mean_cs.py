@@ -5,9 +5,9 @@ from typing import Any
 
 from .._base import checks, labels
 from .._base.labels import ByStratum, Label
-from .._core.mean_sequence import MeanEngine, MeanMethod
-from .._core.rounds import Rounds
-from .._core.universal import Universal
+from .._core.mean.rounds import Rounds
+from .._core.mean.sequence import MeanEngine, MeanMethod
+from .._core.mean.universal import Universal
 from .._settings import grid as grids
 from .._settings.crosstalk import Crosstalk
 from .._settings.prior import DEFAULT_PRIOR, BetaPrior

@@ -6,7 +6,7 @@ from typing import Any
 from .._base import checks
 from .._base.labels import UNSTRATIFIED, Label
 from .._base.results import Interval
-from .._core.conditional import ConditionalEngine
+from .._core.conditional.mixture import ConditionalEngine
 from .base import common_settings
 from .evidence import ALTERNATIVES, Evidence
 

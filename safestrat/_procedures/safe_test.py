@@ -7,7 +7,7 @@ from .._base import checks, labels
 from .._base.labels import ByStratum, Label
 from .._base.progress import Advance
 from .._base.results import exp_or_infinity
-from .._core.testing import TestEngine
+from .._core.engines.testing import TestEngine
 from .._data.blocks import Blocks, is_one_table_per_stratum
 from .._settings import combiners
 from .._settings.combiners import PRODUCT, Combiner

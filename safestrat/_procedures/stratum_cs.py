@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .._base import checks, labels
 from .._base.labels import ByStratum
 from .._base.results import History, Interval
-from .._core.stratum_sequence import StratumEngine
+from .._core.engines.stratum_sequence import StratumEngine
 from .._settings import grid as grids
 from .._settings.crosstalk import Crosstalk
 from .._settings.prior import DEFAULT_PRIOR, BetaPrior

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._base.labels import Label
 from .._base.results import Interval, exp_or_infinity
-from .._planning.plan import Design
+from .._planning.design_result import Design
 from .._procedures.base import Procedure
 from .._procedures.evidence import Evidence
 from .._procedures.mean_cs import MeanCS

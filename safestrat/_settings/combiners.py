@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 from .._base import checks, labels
 from .._base.labels import Label
 from .._base.limits import MAX_OUTCOMES
-from .._core import combiner as core
-from .._core import switching
+from .._core.combiner import rules as core
+from .._core.combiner import switching
 
 Weights: TypeAlias = Mapping[Any, float] | Sequence[float] | None
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from .._base import checks
-from .._core.estimate import (
+from .._core.estimate.estimators import (
     Estimator,
     KnownEffect,
     OwnMeans,
@@ -13,7 +13,7 @@ from .._core.estimate import (
     SharedDifference,
     SharedOdds,
 )
-from .._core.restricted import Curve
+from .._core.estimate.restricted import Curve
 from .prior import BetaPrior
 
 # Each member's weight, class and settings.

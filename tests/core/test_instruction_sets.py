@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import safestrat as ss
-from safestrat._core import kernels
+from safestrat._core.base import kernels
 from support.instruction_sets import using
 from support.samples import STRATA, draw, ragged
 
@@ -33,7 +33,7 @@ def test_intervals_are_those_of_the_portable_build(instruction_set, make):
     [("", kernels.available()[-1]), ("portable", "portable"), ("mmx", "this processor runs")],
 )
 def test_the_widest_is_used_unless_the_environment_says_otherwise(wanted, printed):
-    code = "from safestrat._core import kernels; print(kernels.active())"
+    code = "from safestrat._core.base import kernels; print(kernels.active())"
     environment = {**os.environ, "SAFESTRAT_INSTRUCTION_SET": wanted}
     done = subprocess.run(
         [sys.executable, "-c", code], env=environment, capture_output=True, text=True

@@ -5,8 +5,8 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from safestrat._core.bet import log_bets
-from safestrat._core.projection import project
+from safestrat._core.bet.factor import log_bets
+from safestrat._core.bet.projection import project
 
 DIFFERENCE, RATIO = 0, 1
 RATES = [1e-9, 1e-5, 0.003, 0.3, 0.5, 0.82, 1 - 1e-4, 1 - 1e-9]

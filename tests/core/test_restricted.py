@@ -4,7 +4,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from safestrat._core.restricted import Curve, posterior
+from safestrat._core.estimate.restricted import Curve, posterior
 
 ODDS, LINE = Curve.ODDS_CURVE, Curve.DIFFERENCE_LINE
 USUAL = (0.18, 0.18)

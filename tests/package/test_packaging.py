@@ -77,7 +77,7 @@ def test_a_clone_that_shadows_the_installed_package_still_works(tmp_path):
 
 
 def test_the_package_carries_its_types_and_r_code():
-    for name in ("py.typed", "_core/engine.pyi", "_r/wire.R", ss.r_bridge()):
+    for name in ("py.typed", "_core/engines/engine.pyi", "_r/wire.R", ss.r_bridge()):
         assert (PACKAGE / name).is_file()
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import safestrat as ss
-from safestrat._core import kernels
+from safestrat._core.base import kernels
 from support import reference
 from support.instruction_sets import using
 from support.inversion import exact_interval

@@ -4,7 +4,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from safestrat._core import kernels
+from safestrat._core.base import kernels
 
 
 @contextmanager

@@ -1,0 +1,1 @@
+"""Buffers that can be saved and rewound, and the choice of kernels."""

@@ -1,0 +1,1 @@
+"""Joining the evidence of the strata."""

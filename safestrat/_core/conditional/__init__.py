@@ -1,0 +1,1 @@
+"""Whole tables, given their margins."""

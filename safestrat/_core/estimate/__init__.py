@@ -1,0 +1,1 @@
+"""What earlier blocks say about the next."""

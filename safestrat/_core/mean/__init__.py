@@ -1,0 +1,1 @@
+"""The sequence for a population's mean effect."""

@@ -1,0 +1,4 @@
+from .sequence import MeanMethod
+
+class Rounds(MeanMethod):
+    def queued(self) -> list[int]: ...

@@ -1,0 +1,3 @@
+from .sequence import MeanMethod
+
+class Universal(MeanMethod): ...

@@ -1,4 +1,0 @@
-from .mean_sequence import MeanMethod
-
-class Rounds(MeanMethod):
-    def queued(self) -> list[int]: ...

@@ -1,3 +1,0 @@
-from .mean_sequence import MeanMethod
-
-class Universal(MeanMethod): ...

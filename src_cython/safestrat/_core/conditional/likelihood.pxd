@@ -1,0 +1,41 @@
+# The conditional log likelihood of all tables so far, as a function of the log odds ratio,
+# with log L(0) = 0.
+#
+# Each table's normaliser is a polynomial in the odds ratio with negative real roots, so its
+# logarithm is analytic within pi of the real line however large the table is. A fixed set of
+# Chebyshev coefficients therefore holds the sum of any number of them, in constant memory.
+
+cimport cython
+
+from ..base.kernels cimport Block
+from ..base.state cimport Buffer
+
+cdef enum:
+    # Past this log odds ratio the log likelihood is a straight line.
+    FARTHEST = 72
+    POINTS_AT_ONCE = 8
+
+# The curvature is minus the second derivative.
+cdef struct Local:
+    double value, slope, curvature
+
+cdef struct Totals:
+    # The sum of yb less each table's origin; and how far the sum of yb could fall, and rise.
+    double excess, room_below, room_above
+
+
+@cython.final
+cdef class Likelihood:
+    cdef Buffer ledger
+    cdef Totals* totals
+    # The normalisers' coefficients, and the rounding errors of adding them up.
+    cdef Buffer coefficients
+    cdef Buffer errors
+    # The coefficients of recent margins: pairs and other small tables repeat.
+    cdef Buffer remembered
+
+    # Returns False for a table that says nothing, having an empty margin.
+    cdef bint add(self, const Block* table) noexcept nogil
+    cdef Local at(self, double log_odds_ratio) noexcept nogil
+    # Replaces each of POINTS_AT_ONCE log odds ratios by the log likelihood there.
+    cdef void evaluate(self, double* points) noexcept nogil

@@ -1,0 +1,156 @@
+"""The conditional log likelihood on panels of Chebyshev polynomials."""
+
+cimport cython
+from libc.math cimport M_PI, cos
+
+from ..base.state cimport State, scratch
+from .hypergeometric cimport Margins, fewest, log_normaliser, most, typical
+
+cdef enum:
+    PANELS = 16
+    TERMS = 24
+    COEFFICIENTS = PANELS * TERMS
+    # A slot holds its margins, their origin, and then their coefficients.
+    SLOT_SIZE = 4 + COEFFICIENTS
+    SLOTS = 127
+
+# Panels widen outward, because ever fewer roots lie near them.
+cdef double[PANELS + 1] EDGES = [
+    -FARTHEST, -48, -36, -26, -18, -12, -7, -3, 0, 3, 7, 12, 18, 26, 36, 48, FARTHEST,
+]
+cdef double[TERMS] NODES
+cdef double[TERMS][TERMS] VALUES_TO_COEFFICIENTS
+
+
+cdef void tabulate() noexcept:
+    cdef int node, term, last = TERMS - 1
+    for node in range(TERMS):
+        NODES[node] = cos(M_PI * node / last)
+        for term in range(TERMS):
+            VALUES_TO_COEFFICIENTS[node][term] = (
+                cos(M_PI * (node * term % (2 * last)) / last) * 2 / last
+                / (1 if node % last else 2) / (1 if term % last else 2)
+            )
+
+
+tabulate()
+
+
+cdef void fit(Margins margins, double origin, double* coefficients) noexcept nogil:
+    cdef double at_zero = log_normaliser(margins, origin, 0), middle, half, value
+    cdef int panel, node, term
+    for panel in range(PANELS):
+        middle, half = (EDGES[panel + 1] + EDGES[panel]) / 2, (EDGES[panel + 1] - EDGES[panel]) / 2
+        for term in range(TERMS):
+            coefficients[term] = 0
+        for node in range(TERMS):
+            value = log_normaliser(margins, origin, middle + half * NODES[node]) - at_zero
+            for term in range(TERMS):
+                coefficients[term] += value * VALUES_TO_COEFFICIENTS[node][term]
+        coefficients += TERMS
+
+
+# A log odds ratio as a point of [-1, 1] on its panel, and how far past the last panel it lies.
+cdef struct Place:
+    const double* coefficients
+    double x, scale, inside, beyond
+
+
+cdef inline Place place_of(Likelihood likelihood, double log_odds_ratio) noexcept nogil:
+    cdef double inside = min(max(log_odds_ratio, -<double>FARTHEST), <double>FARTHEST)
+    cdef int panel = PANELS // 2
+    while inside < EDGES[panel]:
+        panel -= 1
+    while inside > EDGES[panel + 1]:
+        panel += 1
+    cdef double scale = 2 / (EDGES[panel + 1] - EDGES[panel])
+    return Place(likelihood.coefficients.data + panel * TERMS, (inside - EDGES[panel]) * scale - 1,
+                 scale, inside, log_odds_ratio - inside)
+
+
+cdef inline double outer_slope(const Totals* totals, double beyond) noexcept nogil:
+    return totals.room_below if beyond < 0 else -totals.room_above
+
+
+cdef inline double value_at(const Totals* totals, Place place, double normaliser) noexcept nogil:
+    return (totals.excess * place.inside - normaliser
+            + outer_slope(totals, place.beyond) * place.beyond)
+
+
+cdef const double* slot_for(Likelihood likelihood, Margins margins) noexcept nogil:
+    cdef long long key = <long long>(961 * margins.na + 31 * margins.nb + margins.successes)
+    cdef double* slot = likelihood.remembered.data + key % SLOTS * SLOT_SIZE
+    if slot[0] != margins.na or slot[1] != margins.nb or slot[2] != margins.successes:
+        slot[0], slot[1], slot[2] = margins.na, margins.nb, margins.successes
+        slot[3] = typical(margins, 0)
+        fit(margins, slot[3], slot + 4)
+    return slot
+
+
+@cython.final
+cdef class Likelihood:
+    def __init__(self, State state):
+        self.ledger = state.add("likelihood.totals", sizeof(Totals) // sizeof(double))
+        self.totals = <Totals*>self.ledger.data
+        self.coefficients = state.add("likelihood.coefficients", COEFFICIENTS)
+        self.errors = state.add("likelihood.errors", COEFFICIENTS)
+        self.remembered = scratch(SLOTS * SLOT_SIZE)
+
+    cdef bint add(self, const Block* table) noexcept nogil:
+        cdef Margins margins = Margins(table.na, table.nb, table.ya + table.yb)
+        if fewest(margins) == most(margins):
+            return False
+        cdef const double* slot = slot_for(self, margins)
+        self.totals.excess += table.yb - slot[3]
+        self.totals.room_below += table.yb - fewest(margins)
+        self.totals.room_above += most(margins) - table.yb
+        # Kahan's summation: millions of equal terms would all be rounded the same way.
+        cdef double* sums = self.coefficients.data
+        cdef double* errors = self.errors.data
+        cdef double term, total
+        cdef int i
+        for i in range(COEFFICIENTS):
+            term = slot[4 + i] - errors[i]
+            total = sums[i] + term
+            errors[i] = (total - sums[i]) - term
+            sums[i] = total
+        return True
+
+    cdef Local at(self, double log_odds_ratio) noexcept nogil:
+        """Clenshaw's recurrence, with its first two derivatives."""
+        cdef Place place = place_of(self, log_odds_ratio)
+        cdef Local last = Local(0, 0, 0), before = last
+        cdef double twice = 2 * place.x
+        cdef int term
+        for term in range(TERMS - 1, 0, -1):
+            last, before = Local(
+                twice * last.value + (place.coefficients[term] - before.value),
+                twice * last.slope + (2 * last.value - before.slope),
+                twice * last.curvature + (4 * last.slope - before.curvature),
+            ), last
+        cdef double value = value_at(
+            self.totals, place, place.coefficients[0] + place.x * last.value - before.value
+        )
+        if place.beyond != 0:
+            return Local(value, outer_slope(self.totals, place.beyond), 0)
+        cdef double slope = last.value + place.x * last.slope - before.slope
+        cdef double curvature = 2 * last.slope + place.x * last.curvature - before.curvature
+        return Local(value, self.totals.excess - slope * place.scale,
+                     max(curvature * place.scale * place.scale, 0.0))
+
+    cdef void evaluate(self, double* points) noexcept nogil:
+        """The same recurrence for several points, so that their steps overlap."""
+        cdef Place places[POINTS_AT_ONCE]
+        cdef double last[POINTS_AT_ONCE]
+        cdef double before[POINTS_AT_ONCE]
+        cdef int term, i
+        for i in range(POINTS_AT_ONCE):
+            places[i] = place_of(self, points[i])
+            last[i] = before[i] = 0
+        for term in range(TERMS - 1, -1, -1):
+            for i in range(POINTS_AT_ONCE):
+                last[i], before[i] = (
+                    2 * places[i].x * last[i] + (places[i].coefficients[term] - before[i]), last[i]
+                )
+        for i in range(POINTS_AT_ONCE):
+            points[i] = value_at(self.totals, places[i], last[i] - places[i].x * before[i])
