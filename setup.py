@@ -1,15 +1,19 @@
 """Lists the compiled modules. Everything else is in pyproject.toml."""
 
+import multiprocessing
 import os
+import runpy
 import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 CORE = Path("src_cython")
 CHECKED = os.environ.get("SAFESTRAT_CHECKED") == "1"
 STABLE_ABI = os.environ.get("SAFESTRAT_STABLE_ABI") == "1"
+GENERATED = Path(f"build/cython{'-checked' * CHECKED}")
 
 DIRECTIVES = {
     "language_level": 3,
@@ -17,7 +21,9 @@ DIRECTIVES = {
     "initializedcheck": CHECKED,
     "wraparound": False,
     "cdivision": True,
+    "cpow": True,
     "auto_pickle": False,
+    "binding": False,
 }
 MACROS = [("SAFESTRAT_CHECKED", "1")] * CHECKED + [("Py_LIMITED_API", "0x030B0000")] * STABLE_ABI
 FLAGS = [] if sys.platform == "win32" else ["-O3", "-fno-math-errno"] + ["-g0"] * (not CHECKED)
@@ -37,13 +43,39 @@ extensions = [
     for source in sorted(CORE.glob("safestrat/_core/*/*.pyx"))
 ]
 
-setup(
-    ext_modules=cythonize(
+
+class BuildCore(build_ext):
+    """Records beside the core which sources it was built from."""
+
+    def run(self) -> None:
+        super().run()
+        tool = runpy.run_path("safestrat/_core/fingerprint.py")
+        record = Path(self.get_ext_fullpath("safestrat._core.record")).with_name(tool["RECORD"])
+        record.write_text(tool["fingerprint"](CORE))
+
+
+def declarations_have_changed() -> bool:
+    """Cython does not follow relative cimports between folders, and would keep stale C files."""
+    newest = max(path.stat().st_mtime for path in CORE.rglob("*.pxd"))
+    return any(path.stat().st_mtime < newest for path in GENERATED.rglob("*.c"))
+
+
+def translated() -> list[Extension]:
+    # Workers that are not forked would run this file again.
+    can_fork = multiprocessing.get_start_method() == "fork"
+    return cythonize(
         extensions,
-        build_dir=f"build/cython{'-checked' * CHECKED}",
+        build_dir=str(GENERATED),
         compiler_directives=DIRECTIVES,
         include_path=[str(CORE)],
-    ),
+        force=declarations_have_changed(),
+        nthreads=os.cpu_count() if can_fork else 0,
+    )
+
+
+setup(
+    ext_modules=translated(),
+    cmdclass={"build_ext": BuildCore},
     options={
         "build_ext": {"parallel": os.cpu_count()},
         "bdist_wheel": {"py_limited_api": "cp311"} if STABLE_ABI else {},

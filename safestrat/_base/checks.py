@@ -20,7 +20,7 @@ class DataWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issues a DataWarning that points at the caller's line, not at one of ours."""
-    frame, level = sys._getframe(), 1
+    frame, level = sys._getframe(), 1  # noqa: SLF001
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("safestrat."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, DataWarning, stacklevel=level)

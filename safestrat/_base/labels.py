@@ -1,8 +1,10 @@
 """Labels of strata, groups and outcomes, and values given for each stratum."""
 
 import math
+import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence, Set
+from datetime import UTC, datetime
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -15,6 +17,8 @@ T = TypeVar("T")
 # The one stratum of data that have none.
 UNSTRATIFIED = "all"
 
+_MOMENT = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d\d)(?::(\d\d)(?::(\d\d)(\.\d+)?)?)?([-+]\d\d:\d\d)?")
+
 
 def as_label(value: Any) -> Label | None:
     """Text and numbers as themselves, missing values as None, and anything else as its text."""
@@ -23,7 +27,9 @@ def as_label(value: Any) -> Label | None:
     if value is None or value is np.ma.masked or type(value).__name__ in ("NAType", "NaTType"):
         return None
     if isinstance(value, np.datetime64 | np.timedelta64):
-        return None if np.isnat(value) else str(value)
+        return None if np.isnat(value) else plain_date(str(value))
+    if isinstance(value, datetime):
+        return plain_date(str(value))
     if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, float):
@@ -33,6 +39,34 @@ def as_label(value: Any) -> Label | None:
     if isinstance(value, int):
         return value if isinstance(value, bool) else int(value)
     return value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)
+
+
+def plain_date(text: str) -> str:
+    """One spelling of an ISO date and time, whatever its unit. Other texts stay as they are."""
+    match = _MOMENT.fullmatch(text)
+    if match is None:
+        return text
+    day, hour, minute, second, fraction, zone = match.groups()
+    clock = f"{hour}:{minute or '00'}:{second or '00'}" + (fraction or "").rstrip("0").rstrip(".")
+    return day if clock == "00:00:00" and not zone else f"{day} {clock}{zone or ''}"
+
+
+def matched(labels: Sequence[Label], known: Collection[Label]) -> list[Label]:
+    """Each label, or the known one for the same date: saved files spell dates in other ways."""
+
+    def instant(label: Label) -> object:
+        if not (isinstance(label, str) and _MOMENT.fullmatch(label)):
+            return label
+        try:
+            moment = datetime.fromisoformat(label)
+        except ValueError:
+            return label
+        return plain_date(str(moment.astimezone(UTC))[:-6] if moment.tzinfo else label)
+
+    if all(label in known for label in labels):
+        return list(labels)
+    by_instant = {instant(label): label for label in known}
+    return [each if each in known else by_instant.get(instant(each), each) for each in labels]
 
 
 def label(value: object, name: str) -> Label:
@@ -119,6 +153,7 @@ class ByStratum(dict[Label, T]):
 
     def __missing__(self, key: Any) -> T:
         found = as_label(key)
+        found = found if found is None else matched([found], self)[0]
         if found is None or found not in self:
             raise KeyError(f"no stratum {checks.shown(key)}; there are {checks.listed(self)}")
         return self[found]

@@ -11,7 +11,7 @@ from .._base.progress import Advance
 from .._base.results import History
 from .._base.stateful import Snapshot, Stateful
 from .._core.engines.engine import Engine
-from .._data.blocks import Blocks
+from .._data.blocks import Blocks, table_of
 from .._settings import crosstalk as crosstalks
 from .._settings.prior import BetaPrior
 
@@ -62,13 +62,13 @@ class Procedure(Stateful, Generic[EngineType]):
     def _update(self, blocks: Blocks, progress: Advance | None) -> None:
         with self._lock:
             engine, known = self._engine, len(self._index)
-            if engine.outcomes + blocks._table.outcomes > limits.MAX_OUTCOMES:
+            if engine.outcomes + table_of(blocks).outcomes > limits.MAX_OUTCOMES:
                 raise ValueError(
                     f"blocks would pass the limit of {limits.MAX_OUTCOMES:.0e} outcomes"
                 )
             before = engine.blocks
             try:
-                engine.update(blocks._table, self._indexes(blocks._strata), progress)
+                engine.update(table_of(blocks), self._indexes(blocks.strata), progress)
             except BaseException:
                 if engine.blocks == before and self._declared is None:
                     self._index = dict(list(self._index.items())[:known])
@@ -80,8 +80,9 @@ class Procedure(Stateful, Generic[EngineType]):
         try:
             return [index[label] for label in strata]
         except KeyError:
-            new = [label for label in strata if label not in index]
-        if self._declared is not None:
+            strata = labels.matched(strata, index)
+            new = [label for label in dict.fromkeys(strata) if label not in index]
+        if new and self._declared is not None:
             raise ValueError(
                 f"stratum {checks.shown(new[0])} was not declared; the strata are "
                 + checks.listed(index)
@@ -155,3 +156,29 @@ class Procedure(Stateful, Generic[EngineType]):
         if strata:
             self._indexes(labels.declared(strata))
         return list(self._index) == strata and self._engine.restore(snapshot.buffers)
+
+
+# What the package's other layers need of a procedure, and its users do not.
+
+
+def engine_of(procedure: Procedure[EngineType]) -> EngineType:
+    return procedure._engine  # noqa: SLF001
+
+
+def settings_of(procedure: Procedure[Any]) -> dict[str, Any]:
+    """The constructor's arguments, checked."""
+    return procedure._settings  # noqa: SLF001
+
+
+def declared_strata(procedure: Procedure[Any]) -> Sequence[Label] | None:
+    return procedure._declared  # noqa: SLF001
+
+
+def admit(procedure: Procedure[Any], strata: Sequence[Label]) -> None:
+    """Makes room for strata before their blocks come."""
+    procedure._admit(strata)  # noqa: SLF001
+
+
+def feed(procedure: Procedure[Any], blocks: Blocks, progress: Advance | None) -> None:
+    """An update that calls `progress` with each number of blocks done."""
+    procedure._update(blocks, progress)  # noqa: SLF001

@@ -1,19 +1,15 @@
-"""What the two tests share: an e-value, a p-value and a decision."""
+"""What the tests share: an e-value, a p-value and a decision."""
 
 import math
-from typing import Any, TypeVar
+from typing import Any
 
 from .._base.results import exp_or_infinity, finite
 from .._base.wording import from_log
-from .._core.conditional.mixture import ConditionalEngine
-from .._core.engines.testing import TestEngine
+from .._core.engines.engine import Engine
 from .base import Procedure
 
-ALTERNATIVES = ("two-sided", "greater", "less")
-EngineType = TypeVar("EngineType", bound=TestEngine | ConditionalEngine)
 
-
-class Evidence(Procedure[EngineType]):
+class Evidence(Procedure[Engine]):
     @property
     def log_e_value(self) -> float:
         """The natural logarithm of the evidence against the null. It never overflows."""
@@ -44,7 +40,7 @@ class Evidence(Procedure[EngineType]):
 
     def _results(self) -> dict[str, Any]:
         return {
-            "alternative": self._settings["alternative"],
+            "alternative": self._settings.get("alternative", "two-sided"),
             "log_e_value": self.log_e_value,
             "e_value": finite(self.e_value),
             "p_value": self.p_value,

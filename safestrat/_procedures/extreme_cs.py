@@ -53,7 +53,7 @@ class _ExtremeCS(ConfidenceSequence[ExtremeEngine]):
             settings["history"],
             self._recipe(),
             *grids.for_core(settings),
-            settings["combiner"]._compiled(settings["strata"]),
+            combiners.compiled(settings["combiner"], settings["strata"]),
             len(settings["strata"]),
             self._IS_MINIMUM,
             settings["side"] != "upper",

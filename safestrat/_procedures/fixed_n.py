@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,11 @@ from numpy.typing import NDArray
 
 from .._base import checks
 from .._base.results import Interval
+from .._base.roots import root_between
 from .._base.wording import percent, span
 from .._core.bet.projection import fit_difference
-from .._data.blocks import Blocks, totals_by_stratum
+from .._data.blocks import Blocks
+from .._data.summaries import tables_in, totals_by_stratum
 
 Tables = NDArray[np.float64]
 _ALMOST_ONE = 1 - 1e-12
@@ -69,16 +72,19 @@ def fixed_n(blocks: Blocks, *, alpha: float = 0.05, merge_blocks: bool = True) -
     if checks.flag(merge_blocks, "merge_blocks"):
         tables = totals_by_stratum(blocks)
     else:
-        tables = np.column_stack([blocks.ya, blocks.na, blocks.yb, blocks.nb]).astype(np.float64)
+        tables = tables_in(blocks).astype(np.float64)
+    return fixed_n_of(tables, alpha)
+
+
+def fixed_n_of(counts: NDArray[Any], alpha: float) -> FixedN:
+    """Of rows of (ya, na, yb, nb)."""
+    tables = counts.astype(np.float64)
     tables = tables[(tables[:, 1] > 0) & (tables[:, 3] > 0)]
     if not len(tables):
         return FixedN(alpha, 0.0, 1.0, None, Interval(-1.0, 1.0), Interval(-1.0, 1.0))
 
-    # SciPy is slow to import, and nothing else needs it.
-    from scipy.special import ndtri
-
     score = _Score(tables)
-    quantile = -float(ndtri(alpha / 2))
+    quantile = -NormalDist().inv_cdf(alpha / 2)
     statistic = score(0) ** 2
     margin = quantile * math.sqrt(max(score.sato_variance(), 0))
     return FixedN(
@@ -112,12 +118,10 @@ class _Score:
         return float((self.estimate - difference) * self.weights.sum() / deviation)
 
     def crossing(self, target: float, end: float) -> float:
-        from scipy.optimize import brentq
-
         outer = end * _ALMOST_ONE
         if self.estimate == end or abs(self(outer)) <= abs(target):
             return float(end)
-        return float(brentq(lambda value: self(value) - target, self.estimate, outer, xtol=1e-14))
+        return root_between(lambda value: self(value) - target, self.estimate, outer)
 
     def sato_variance(self) -> float:
         ya, na, yb, nb = self.tables.T

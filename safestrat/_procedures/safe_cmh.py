@@ -6,12 +6,14 @@ from typing import Any
 from .._base import checks
 from .._base.labels import UNSTRATIFIED, Label
 from .._base.results import Interval
-from .._core.conditional.mixture import ConditionalEngine
+from .._core.engines.engine import Engine
+from .._settings.hypothesis import ALTERNATIVES, Hypothesis, checked_plan
 from .base import common_settings
-from .evidence import ALTERNATIVES, Evidence
+from .evidence import Evidence
+from .plan import Plannable
 
 
-class SafeCMH(Evidence[ConditionalEngine]):
+class SafeCMH(Evidence, Plannable):
     """An anytime-valid Cochran-Mantel-Haenszel test, with a sequence for the common odds ratio.
 
     Each block is a table, and is conditioned on its own margins. So tables may have any size, and
@@ -26,6 +28,9 @@ class SafeCMH(Evidence[ConditionalEngine]):
         A one-sided test uses half of the prior, for the test and for the interval.
     history : bool
         Whether to keep log E and the interval after every table.
+    planned : int, optional
+        The most outcomes that are planned, both groups together. The test then needs far fewer,
+        and stays valid if the trial stops sooner, runs on, or calls `replan`.
 
     Examples
     --------
@@ -45,20 +50,23 @@ class SafeCMH(Evidence[ConditionalEngine]):
         prior_scale: float = 1.0,
         alternative: str = "two-sided",
         history: bool = True,
+        planned: int | None = None,
     ) -> None:
         settings = {
             **common_settings(alpha, history),
             "prior_scale": checks.number(prior_scale, "prior_scale", 1e-4, 100),
             "alternative": checks.choice(alternative, "alternative", ALTERNATIVES),
+            "planned": checked_plan(planned),
         }
         super().__init__(settings, (UNSTRATIFIED,))
 
-    def _new_engine(self) -> ConditionalEngine:
-        settings = self._settings
-        below, above = settings["alternative"] != "greater", settings["alternative"] != "less"
-        return ConditionalEngine(
-            self.alpha, settings["history"], settings["prior_scale"], below, above
-        )
+    def _new_engine(self) -> Engine:
+        history, scale = self._settings["history"], self._settings["prior_scale"]
+        hypothesis = Hypothesis("odds_ratio", 1, self._settings["alternative"], self.alpha)
+        if self.planned is None:
+            return hypothesis.open_engine(history, scale)
+        reserve = hypothesis.open_engine(prior_scale=scale)
+        return hypothesis.planned_engine(self.planned, reserve, history=history)
 
     def _indexes(self, strata: Sequence[Label]) -> list[int]:
         return [0] * len(strata)
@@ -72,7 +80,8 @@ class SafeCMH(Evidence[ConditionalEngine]):
     def interval(self) -> Interval:
         """The odds ratios that the tables so far do not reject, if all tables share one.
 
-        It does not depend on the order of the tables, so it is not intersected with earlier ones.
+        Without a plan it does not depend on the order of the tables, so it is not intersected with
+        earlier ones. With a plan, a value that is rejected stays so.
         """
         with self._lock:
             return Interval(*self._engine.interval(0))

@@ -7,18 +7,23 @@ from .._base import checks, labels
 from .._base.labels import ByStratum, Label
 from .._base.progress import Advance
 from .._base.results import exp_or_infinity
+from .._core.engines.engine import Engine
 from .._core.engines.testing import TestEngine
-from .._data.blocks import Blocks, is_one_table_per_stratum
+from .._core.planned.engine import PlannedTestEngine
+from .._data.blocks import Blocks
+from .._data.summaries import is_one_table_per_stratum
 from .._settings import combiners
 from .._settings.combiners import PRODUCT, Combiner
 from .._settings.crosstalk import Crosstalk
+from .._settings.hypothesis import ALTERNATIVES, Hypothesis, checked_plan
 from .._settings.prior import DEFAULT_PRIOR, BetaPrior
 from . import multiplicity
 from .base import betting_settings, common_settings
-from .evidence import ALTERNATIVES, Evidence
+from .evidence import Evidence
+from .plan import Plannable
 
 
-class SafeTest(Evidence[TestEngine]):
+class SafeTest(Evidence, Plannable):
     """Tests whether the risk difference is `null` in every stratum. Look and stop at will.
 
     Parameters
@@ -39,6 +44,10 @@ class SafeTest(Evidence[TestEngine]):
     prior : BetaPrior
     history : bool
         Whether to keep log E after every block. Without it, memory is constant.
+    planned : int, optional
+        The most outcomes that are planned, both groups together. Nine tenths of the stake then go
+        on an effect that the strata share, and are spent by that size. The test stays valid if the
+        trial stops sooner, runs on, or calls `replan`.
 
     Examples
     --------
@@ -61,6 +70,7 @@ class SafeTest(Evidence[TestEngine]):
         alternative: str = "two-sided",
         prior: BetaPrior = DEFAULT_PRIOR,
         history: bool = True,
+        planned: int | None = None,
     ) -> None:
         declared = None if strata is None else labels.declared(strata)
         if declared is None and combiners.checked(combiner) != PRODUCT:
@@ -72,18 +82,31 @@ class SafeTest(Evidence[TestEngine]):
             "combiner": combiners.checked(combiner),
             "null": checks.number(null, "null", -1, 1, ends=False),
             "alternative": checks.choice(alternative, "alternative", ALTERNATIVES),
+            "planned": checked_plan(planned),
         }
         super().__init__(settings, declared)
 
-    def _new_engine(self) -> TestEngine:
+    def _new_engine(self) -> Engine:
         settings = self._settings
         low = -1 if settings["alternative"] == "greater" else settings["null"]
         high = 1 if settings["alternative"] == "less" else settings["null"]
-        combiner = settings["combiner"]._compiled(self._declared or ())
-        return TestEngine(self.alpha, settings["history"], self._recipe(), combiner, low, high)
+        combiner = combiners.compiled(settings["combiner"], self._declared or ())
+        history = settings["history"]
+        engine = TestEngine(
+            self.alpha, history and not self.planned, self._recipe(), combiner, low, high
+        )
+        if self.planned is None:
+            return engine
+        hypothesis = Hypothesis(
+            "risk_difference", settings["null"], settings["alternative"], self.alpha
+        )
+        return hypothesis.planned_engine(
+            self.planned, engine, history=history, has_interval=False, kind=PlannedTestEngine
+        )
 
     def _update(self, blocks: Blocks, progress: Advance | None) -> None:
-        if len(blocks._strata) > 1 and self.blocks == 0 and is_one_table_per_stratum(blocks):
+        is_first = len(blocks.strata) > 1 and self.blocks == 0
+        if is_first and not self.planned and is_one_table_per_stratum(blocks):
             checks.warn(
                 "These blocks are one table per stratum, from which SafeTest learns next to "
                 "nothing. If no more will come, use SafeCMH."
@@ -92,9 +115,9 @@ class SafeTest(Evidence[TestEngine]):
 
     @property
     def stratum_log_e_values(self) -> dict[Any, float]:
-        """Each stratum's own current log e-value, whatever the combiner."""
+        """Each stratum's own current log e-value, whatever the combiner and the plan."""
         with self._lock:
-            values = self._engine.stratum_log_e()
+            values = self._open_engine.stratum_log_e()
             return ByStratum({label: values[self._index[label]] for label in self.strata})
 
     @property

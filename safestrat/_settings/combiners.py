@@ -102,7 +102,7 @@ class Switch(Combiner):
             self._set("probabilities", _checked_sequence(given, "probabilities"))
 
     def _compiled(self, strata: Sequence[Label]) -> core.Combiner:
-        base = PseudoBayes(self.eta, self.weights)._compiled(strata)
+        base = core.PseudoBayes(_shares(self.weights, strata), self.eta)
         return core.Switch(base, self._times(len(strata)))
 
     def _times(self, strata: int) -> switching.SwitchTimes:
@@ -159,3 +159,8 @@ def _checked_weights(weights: Any) -> Weights:
 def _shares(weights: Weights, strata: Sequence[Label]) -> list[float]:
     given = [1.0] * len(strata) if weights is None else labels.aligned(weights, "weights", strata)
     return labels.normalised(given, "weights")
+
+
+def compiled(combiner: Combiner, strata: Sequence[Label]) -> core.Combiner:
+    """The core's version of it."""
+    return combiner._compiled(strata)  # noqa: SLF001

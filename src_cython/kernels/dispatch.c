@@ -1,7 +1,7 @@
 /* Asks the processor and the operating system which instruction sets may run. */
 #include "kernels.h"
 
-extern const ss_kernels ss_portable_kernels;
+extern const ss_kernels ss_portable_kernels, ss_neon_kernels;
 
 #if SS_X86
 extern const ss_kernels ss_avx2_kernels, ss_avx512_kernels;
@@ -60,6 +60,8 @@ const ss_kernels *ss_kernels_for(ss_instruction_set wanted)
 #if SS_X86
     if (wanted <= best_instruction_set())
         return wanted == SS_AVX2 ? &ss_avx2_kernels : &ss_avx512_kernels;
+#elif SS_ARM
+    if (wanted == SS_NEON) return &ss_neon_kernels;
 #endif
     return NULL;
 }

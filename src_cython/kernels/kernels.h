@@ -14,11 +14,17 @@
 #define SS_X86 0
 #endif
 
+#if defined(__aarch64__) && defined(__ARM_NEON)
+#define SS_ARM 1
+#else
+#define SS_ARM 0
+#endif
+
 /* Stands for log 0, so that differences of logarithms are never NaN. */
 #define SS_LOG_ZERO (-1e300)
 
 typedef enum { SS_DIFFERENCE, SS_RATIO } ss_effect;
-typedef enum { SS_PORTABLE, SS_AVX2, SS_AVX512 } ss_instruction_set;
+typedef enum { SS_PORTABLE, SS_AVX2, SS_AVX512, SS_NEON } ss_instruction_set;
 
 /* Complements are carried along, because 1 - a has no digits left when a is near 1. */
 typedef struct { double a, not_a, b, not_b; } ss_rates;
@@ -37,6 +43,13 @@ typedef struct {
     int falling[3];
 } ss_density;
 
+/* The chances, up to a factor, of `size` neighbouring values of a count: weights[0], weights[step]
+ * and so on. `observed` counts from the first. At most `lost` of the chance lies elsewhere. */
+typedef struct { const double *weights; ptrdiff_t step, size; double observed, lost; } ss_law;
+
+/* One group of a block, with a guess at its rate from earlier blocks. */
+typedef struct { double successes, outcomes, centre; } ss_group;
+
 typedef struct {
     void (*project)(ss_effect, const ss_rates *, double, double, const double *, ptrdiff_t,
                     ss_rates *);
@@ -52,6 +65,13 @@ typedef struct {
     void (*find_leaders)(const double *, ptrdiff_t, ptrdiff_t, double, ptrdiff_t, double *);
     void (*density_nodes)(const ss_density *, const double *, ptrdiff_t, double *, double *);
     void (*grid_weights)(const double *, const ss_block *, ptrdiff_t, double *);
+    void (*hazards)(const double *, const double *, ptrdiff_t, double *);
+    void (*conditional_bets)(const ss_law *, const double *, const double *, double, ptrdiff_t,
+                             double *, double *);
+    void (*add_group_factors)(const ss_group *, const double *, double, ptrdiff_t, double *);
+    void (*sum_lines)(const double *, const double *, double, double, ptrdiff_t, double *);
+    void (*add_logs)(const double *, ptrdiff_t, double *);
+    void (*exponentiate)(double *, ptrdiff_t);
 } ss_kernels;
 
 /* Chebyshev nodes on [-1, 1], and the matrix from values there to the terms of their series.

@@ -19,6 +19,7 @@ INLINE void add_to(double *row, vec term, ptrdiff_t left)
 #include "round.h"
 #include "evidence.h"
 #include "posterior.h"
+#include "planned.h"
 
 const ss_kernels KERNEL_TABLE = {
     .project = project,
@@ -31,4 +32,10 @@ const ss_kernels KERNEL_TABLE = {
     .find_leaders = find_leaders,
     .density_nodes = density_nodes,
     .grid_weights = grid_weights,
+    .hazards = hazards,
+    .conditional_bets = conditional_bets,
+    .add_group_factors = add_group_factors,
+    .sum_lines = sum_lines,
+    .add_logs = add_logs,
+    .exponentiate = exponentiate,
 };

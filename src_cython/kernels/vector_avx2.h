@@ -1,5 +1,5 @@
 /* The operations of vector_portable.h on four lanes. */
-#include <immintrin.h>
+#include "x86_intrinsics.h"
 
 #define WIDTH 4
 #if defined(__GNUC__) || defined(__clang__)

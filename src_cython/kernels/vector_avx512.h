@@ -1,5 +1,5 @@
 /* The operations of vector_portable.h on eight lanes. */
-#include <immintrin.h>
+#include "x86_intrinsics.h"
 
 #define WIDTH 8
 #if defined(__GNUC__) || defined(__clang__)

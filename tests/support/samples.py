@@ -8,6 +8,7 @@ import numpy as np
 import safestrat as ss
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
+CASES = FIXTURES / "cases"
 ROOT = Path(__file__).parents[2]
 # What R's safestats 0.8.7, and the script of the paper's authors, returned for simulated blocks.
 R_RESULTS = json.loads((FIXTURES / "r_results.json").read_text())
@@ -34,7 +35,7 @@ COMBINERS = [
     ss.Switch([7, 1, 3], [0.2, 0.5, 0.3], eta=2),
     ss.Switch(),
 ]
-PROCEDURES = {
+IN_FORMAT_1 = {
     "test": lambda **more: ss.SafeTest(**more),
     "test_switch": lambda **more: ss.SafeTest(
         STRATA,
@@ -68,6 +69,16 @@ PROCEDURES = {
     ),
     "mean": lambda **more: ss.MeanCS({0: 0.5, 1: 0.3, 2: 0.2}, cells=16, **more),
 }
+IN_FORMAT_2 = {
+    "planned_test": lambda **more: ss.SafeTest(
+        planned=3000, null=-0.1, alternative="greater", **more
+    ),
+    "planned_cmh": lambda **more: ss.SafeCMH(planned=3000, **more),
+    "overall": lambda **more: ss.OverallCS(**more),
+    "planned_overall": lambda **more: ss.OverallCS(effect="risk_ratio", planned=3000, **more),
+    "heterogeneity": lambda **more: ss.SafeHeterogeneity(**more),
+}
+PROCEDURES = IN_FORMAT_1 | IN_FORMAT_2
 
 
 def draw(

@@ -4,7 +4,6 @@ from numpy.typing import NDArray
 
 MAX_COUNT: int
 
-def pack_plain(values: object, number_types: frozenset[type]) -> bytes | None: ...
 def pack_array(values: NDArray[Any]) -> bytes | None: ...
 
 class Table:

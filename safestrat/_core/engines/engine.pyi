@@ -9,8 +9,10 @@ class Engine:
     blocks: int
     outcomes: float
     outcomes_a: float
+    log_e: float
     peak: float
     rejected_at: int | None
+    def cost_for(self, outcomes: float) -> float: ...
     def bytes_for(self, strata: int) -> float: ...
     def set_strata(self, strata: int) -> None: ...
     def update(

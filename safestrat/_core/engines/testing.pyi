@@ -3,7 +3,6 @@ from ..estimate.estimators import _Recipe
 from .engine import Engine
 
 class TestEngine(Engine):
-    log_e: float
     def __init__(
         self,
         alpha: float,

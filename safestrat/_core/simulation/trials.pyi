@@ -26,6 +26,8 @@ class Trials:
         looks: Sequence[int],
         truths: Sequence[float],
         no_effect: float,
+        leeway: float,
+        moves: bool,
     ) -> None: ...
     def run(
         self,

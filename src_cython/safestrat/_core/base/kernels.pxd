@@ -24,6 +24,14 @@ cdef extern from "kernels/kernels.h" nogil:
         double share[3]
         int falling[3]
 
+    ctypedef struct Law "ss_law":
+        const double* weights
+        Py_ssize_t step, size
+        double observed, lost
+
+    ctypedef struct Group "ss_group":
+        double successes, outcomes, centre
+
     ctypedef struct Kernels "ss_kernels":
         # The projection of an estimate on each line "effect = values[i]".
         void project(Effect effect, const Rates* estimate, double na, double nb,
@@ -58,6 +66,24 @@ cdef extern from "kernels/kernels.h" nogil:
         # Posterior weights from five rows of logarithms: prior, a, 1 - a, b, 1 - b.
         void grid_weights(const double* logs, const Block* tally, Py_ssize_t points,
                           double* weights) noexcept nogil
+        # The stake on a score that suits each wealth, with these variances still to come.
+        void hazards(const double* wealth, const double* variances, Py_ssize_t cells,
+                     double* out) noexcept nogil
+        # Replaces each wealth below 1 by a payment that rises with the count, and whose mean is at
+        # most that wealth when the law's weight y is multiplied by tilts[i]^y. `to_come` holds
+        # variances, or is NULL at the last bet. Adds the count's variance to `variances`.
+        void conditional_bets(const Law* law, const double* tilts, const double* to_come,
+                              double tolerance, Py_ssize_t cells, double* wealth,
+                              double* variances) noexcept nogil
+        # log_f[i] += log F, where the mean of F is at most exp(scale * stakes[i] * the true rate).
+        void add_group_factors(const Group* group, const double* stakes, double scale,
+                               Py_ssize_t count, double* log_f) noexcept nogil
+        # The sum of exp(heights[i] + slopes[i] x - top), and its derivative. 8 divides the count.
+        void sum_lines(const double* heights, const double* slopes, double x, double top,
+                       Py_ssize_t count, double* sums) noexcept nogil
+        # out[i] += log(values[i]).
+        void add_logs(const double* values, Py_ssize_t count, double* out) noexcept nogil
+        void exponentiate(double* values, Py_ssize_t count) noexcept nogil
 
     double difference "ss_difference"(const Rates* rates) noexcept
 

@@ -5,11 +5,14 @@ cdef extern from "kernels/kernels.h":
         SS_PORTABLE
         SS_AVX2
         SS_AVX512
+        SS_NEON
 
     const Kernels* ss_kernels_for(InstructionSet wanted)
     void ss_tabulate()
 
-cdef dict INSTRUCTION_SETS = {"portable": SS_PORTABLE, "avx2": SS_AVX2, "avx512": SS_AVX512}
+cdef dict INSTRUCTION_SETS = {
+    "portable": SS_PORTABLE, "avx2": SS_AVX2, "avx512": SS_AVX512, "neon": SS_NEON,
+}
 
 
 def available():

@@ -2,6 +2,7 @@
 
 from ..base.kernels cimport DIFFERENCE, scalar, vector
 from ..base.state cimport Buffer, buffer_of, scratch
+from ..base.views cimport View, view_of
 
 
 cdef Rates likeliest_on_line(Effect effect, double value, const Block* counts,
@@ -15,16 +16,17 @@ cdef Rates likeliest_on_line(Effect effect, double value, const Block* counts,
     return likeliest
 
 
-def fit_difference(const double[:, ::1] tables, double difference, double[:, ::1] out):
+def fit_difference(tables, double difference, out):
     """Writes the likeliest (a, 1 - a, b, 1 - b) with this difference for each (ya, na, yb, nb)."""
+    cdef View source = view_of(tables, sizeof(double)), target = view_of(out, sizeof(double), True)
     cdef Py_ssize_t i
     cdef const Block* table
     cdef Block failures
     with nogil:
-        for i in range(min(tables.shape[0], out.shape[0])):
-            table = <const Block*>&tables[i, 0]
+        for i in range(min(source.size, target.size) // 4):
+            table = <const Block*>source.data + i
             failures = Block(table.na - table.ya, table.na, table.nb - table.yb, table.nb)
-            (<Rates*>&out[i, 0])[0] = likeliest_on_line(DIFFERENCE, difference, table, &failures)
+            (<Rates*>target.data)[i] = likeliest_on_line(DIFFERENCE, difference, table, &failures)
 
 
 def project(Effect effect, estimate, double na, double nb, values):

@@ -21,3 +21,23 @@ cdef double log_normaliser(Margins margins, double origin, double log_odds_ratio
 
 # log((start + steps)! / start!), accurate however large start is.
 cdef double log_factorial_ratio(double start, double steps) noexcept nogil
+
+
+cdef struct Fourfold:
+    double ya, fa, yb, fb
+
+
+cdef inline Fourfold table_with(Margins margins, double yb) noexcept nogil:
+    cdef double ya = margins.successes - yb
+    return Fourfold(ya, margins.na - ya, yb, margins.nb - yb)
+
+
+cdef inline Fourfold mirrored(Fourfold table) noexcept nogil:
+    return Fourfold(table.yb, table.fb, table.ya, table.fa)
+
+
+cdef inline double step_up(Fourfold* table, double odds_ratio) noexcept nogil:
+    """Moves one success from a to b, and returns the new table's weight over the old one's."""
+    cdef double ratio = odds_ratio * table.fb * table.ya / ((table.yb + 1) * (table.fa + 1))
+    table[0] = Fourfold(table.ya - 1, table.fa + 1, table.yb + 1, table.fb - 1)
+    return ratio

@@ -37,15 +37,6 @@ cdef double log_factorial_ratio(double start, double steps) noexcept nogil:
             + stirling_rest(end) - stirling_rest(start))
 
 
-cdef struct Fourfold:
-    double ya, fa, yb, fb
-
-
-cdef inline Fourfold table_with(Margins margins, double yb) noexcept nogil:
-    cdef double ya = margins.successes - yb
-    return Fourfold(ya, margins.na - ya, yb, margins.nb - yb)
-
-
 cdef inline double log_weight(Fourfold table, double shift,
                               double log_odds_ratio) noexcept nogil:
     """Of the table with `shift` more successes in b, relative to this one."""
@@ -67,16 +58,11 @@ cdef double typical(Margins margins, double log_odds_ratio) noexcept nogil:
     return typical_at(margins, exp(log_odds_ratio))
 
 
-cdef double tail(double odds_ratio, double shrinking, double also_shrinking, double growing,
-                 double also_growing) noexcept nogil:
-    """The sum of the weights on one side of a table, term by term."""
+cdef double tail(Fourfold table, double odds_ratio) noexcept nogil:
+    """The sum of the weights above a table, term by term."""
     cdef double term = 1, total = 0
-    while shrinking > 0 and also_shrinking > 0 and term > NEGLIGIBLE * (1 + total):
-        growing += 1
-        also_growing += 1
-        term *= odds_ratio * shrinking * also_shrinking / (growing * also_growing)
-        shrinking -= 1
-        also_shrinking -= 1
+    while term > NEGLIGIBLE * (1 + total):
+        term *= step_up(&table, odds_ratio)
         total += term
     return total
 
@@ -101,6 +87,5 @@ cdef double log_normaliser(Margins margins, double origin, double log_odds_ratio
         total = stride * (1 + sampled_tail(table, stride, log_odds_ratio)
                           + sampled_tail(table, -stride, log_odds_ratio))
     else:
-        total = (1 + tail(odds_ratio, table.fb, table.ya, table.yb, table.fa)
-                 + tail(1 / odds_ratio, table.yb, table.fa, table.fb, table.ya))
+        total = 1 + tail(table, odds_ratio) + tail(mirrored(table), 1 / odds_ratio)
     return log_weight(table_with(margins, origin), centre - origin, log_odds_ratio) + log(total)

@@ -24,18 +24,34 @@ cdef struct Totals:
     double excess, room_below, room_above
 
 
+# A view of one log likelihood.
+cdef struct Curve:
+    const Totals* totals
+    const double* coefficients
+
+
+# One curve to start with, and more on request.
 @cython.final
 cdef class Likelihood:
-    cdef Buffer ledger
-    cdef Totals* totals
+    cdef Buffer totals
     # The normalisers' coefficients, and the rounding errors of adding them up.
     cdef Buffer coefficients
     cdef Buffer errors
     # The coefficients of recent margins: pairs and other small tables repeat.
     cdef Buffer remembered
 
+    cdef int grow(self, Py_ssize_t curves) except -1
+    cdef double bytes_for(self, Py_ssize_t curves) noexcept
     # Returns False for a table that says nothing, having an empty margin.
-    cdef bint add(self, const Block* table) noexcept nogil
-    cdef Local at(self, double log_odds_ratio) noexcept nogil
-    # Replaces each of POINTS_AT_ONCE log odds ratios by the log likelihood there.
-    cdef void evaluate(self, double* points) noexcept nogil
+    cdef bint add(self, Py_ssize_t curve, const Block* table) noexcept nogil
+    cdef Curve curve(self, Py_ssize_t curve) noexcept nogil
+    cdef bint is_consistent(self) noexcept
+
+
+cdef Local local_at(Curve curve, double log_odds_ratio) noexcept nogil
+# Replaces each of POINTS_AT_ONCE log odds ratios by the log likelihood there.
+cdef void evaluate(Curve curve, double* points) noexcept nogil
+
+
+cdef inline bint is_flat(Curve curve) noexcept nogil:
+    return curve.totals.room_below + curve.totals.room_above == 0

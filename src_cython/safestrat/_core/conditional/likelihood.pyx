@@ -1,9 +1,9 @@
 """The conditional log likelihood on panels of Chebyshev polynomials."""
 
 cimport cython
-from libc.math cimport M_PI, cos
+from libc.math cimport M_PI, cos, fabs
 
-from ..base.state cimport State, scratch
+from ..base.state cimport State, is_whole, scratch, span
 from .hypergeometric cimport Margins, fewest, log_normaliser, most, typical
 
 cdef enum:
@@ -13,6 +13,7 @@ cdef enum:
     # A slot holds its margins, their origin, and then their coefficients.
     SLOT_SIZE = 4 + COEFFICIENTS
     SLOTS = 127
+    TOTALS_SIZE = 3
 
 # Panels widen outward, because ever fewer roots lie near them.
 cdef double[PANELS + 1] EDGES = [
@@ -56,7 +57,7 @@ cdef struct Place:
     double x, scale, inside, beyond
 
 
-cdef inline Place place_of(Likelihood likelihood, double log_odds_ratio) noexcept nogil:
+cdef inline Place place_of(Curve curve, double log_odds_ratio) noexcept nogil:
     cdef double inside = min(max(log_odds_ratio, -<double>FARTHEST), <double>FARTHEST)
     cdef int panel = PANELS // 2
     while inside < EDGES[panel]:
@@ -64,7 +65,7 @@ cdef inline Place place_of(Likelihood likelihood, double log_odds_ratio) noexcep
     while inside > EDGES[panel + 1]:
         panel += 1
     cdef double scale = 2 / (EDGES[panel + 1] - EDGES[panel])
-    return Place(likelihood.coefficients.data + panel * TERMS, (inside - EDGES[panel]) * scale - 1,
+    return Place(curve.coefficients + panel * TERMS, (inside - EDGES[panel]) * scale - 1,
                  scale, inside, log_odds_ratio - inside)
 
 
@@ -90,23 +91,31 @@ cdef const double* slot_for(Likelihood likelihood, Margins margins) noexcept nog
 @cython.final
 cdef class Likelihood:
     def __init__(self, State state):
-        self.ledger = state.add("likelihood.totals", sizeof(Totals) // sizeof(double))
-        self.totals = <Totals*>self.ledger.data
+        self.totals = state.add("likelihood.totals", TOTALS_SIZE)
         self.coefficients = state.add("likelihood.coefficients", COEFFICIENTS)
         self.errors = state.add("likelihood.errors", COEFFICIENTS)
         self.remembered = scratch(SLOTS * SLOT_SIZE)
 
-    cdef bint add(self, const Block* table) noexcept nogil:
+    cdef int grow(self, Py_ssize_t curves) except -1:
+        self.totals.resize(curves * TOTALS_SIZE)
+        self.coefficients.resize(curves * COEFFICIENTS)
+        return self.errors.resize(curves * COEFFICIENTS)
+
+    cdef double bytes_for(self, Py_ssize_t curves) noexcept:
+        return <double>curves * (TOTALS_SIZE + 2 * COEFFICIENTS) * sizeof(double)
+
+    cdef bint add(self, Py_ssize_t curve, const Block* table) noexcept nogil:
         cdef Margins margins = Margins(table.na, table.nb, table.ya + table.yb)
         if fewest(margins) == most(margins):
             return False
         cdef const double* slot = slot_for(self, margins)
-        self.totals.excess += table.yb - slot[3]
-        self.totals.room_below += table.yb - fewest(margins)
-        self.totals.room_above += most(margins) - table.yb
+        cdef Totals* totals = <Totals*>span(self.totals, curve * TOTALS_SIZE, TOTALS_SIZE)
+        totals.excess += table.yb - slot[3]
+        totals.room_below += table.yb - fewest(margins)
+        totals.room_above += most(margins) - table.yb
         # Kahan's summation: millions of equal terms would all be rounded the same way.
-        cdef double* sums = self.coefficients.data
-        cdef double* errors = self.errors.data
+        cdef double* sums = span(self.coefficients, curve * COEFFICIENTS, COEFFICIENTS)
+        cdef double* errors = span(self.errors, curve * COEFFICIENTS, COEFFICIENTS)
         cdef double term, total
         cdef int i
         for i in range(COEFFICIENTS):
@@ -116,41 +125,61 @@ cdef class Likelihood:
             sums[i] = total
         return True
 
-    cdef Local at(self, double log_odds_ratio) noexcept nogil:
-        """Clenshaw's recurrence, with its first two derivatives."""
-        cdef Place place = place_of(self, log_odds_ratio)
-        cdef Local last = Local(0, 0, 0), before = last
-        cdef double twice = 2 * place.x
-        cdef int term
-        for term in range(TERMS - 1, 0, -1):
-            last, before = Local(
-                twice * last.value + (place.coefficients[term] - before.value),
-                twice * last.slope + (2 * last.value - before.slope),
-                twice * last.curvature + (4 * last.slope - before.curvature),
-            ), last
-        cdef double value = value_at(
-            self.totals, place, place.coefficients[0] + place.x * last.value - before.value
-        )
-        if place.beyond != 0:
-            return Local(value, outer_slope(self.totals, place.beyond), 0)
-        cdef double slope = last.value + place.x * last.slope - before.slope
-        cdef double curvature = 2 * last.slope + place.x * last.curvature - before.curvature
-        return Local(value, self.totals.excess - slope * place.scale,
-                     max(curvature * place.scale * place.scale, 0.0))
+    cdef Curve curve(self, Py_ssize_t curve) noexcept nogil:
+        return Curve(<Totals*>span(self.totals, curve * TOTALS_SIZE, TOTALS_SIZE),
+                     span(self.coefficients, curve * COEFFICIENTS, COEFFICIENTS))
 
-    cdef void evaluate(self, double* points) noexcept nogil:
-        """The same recurrence for several points, so that their steps overlap."""
-        cdef Place places[POINTS_AT_ONCE]
-        cdef double last[POINTS_AT_ONCE]
-        cdef double before[POINTS_AT_ONCE]
-        cdef int term, i
+    cdef bint is_consistent(self) noexcept:
+        cdef double value
+        cdef const Totals* totals
+        cdef Py_ssize_t curve
+        for value in self.coefficients.data[:self.coefficients.size]:
+            if fabs(value) > 1e18:
+                return False
+        for curve in range(self.totals.size // TOTALS_SIZE):
+            totals = self.curve(curve).totals
+            if not (is_whole(totals.excess, -2e15, 2e15) and is_whole(totals.room_below, 0, 2e15)
+                    and is_whole(totals.room_above, 0, 2e15)):
+                return False
+        return True
+
+
+cdef Local local_at(Curve curve, double log_odds_ratio) noexcept nogil:
+    """Clenshaw's recurrence, with its first two derivatives."""
+    cdef Place place = place_of(curve, log_odds_ratio)
+    cdef Local last = Local(0, 0, 0), before = last
+    cdef double twice = 2 * place.x
+    cdef int term
+    for term in range(TERMS - 1, 0, -1):
+        last, before = Local(
+            twice * last.value + (place.coefficients[term] - before.value),
+            twice * last.slope + (2 * last.value - before.slope),
+            twice * last.curvature + (4 * last.slope - before.curvature),
+        ), last
+    cdef double value = value_at(
+        curve.totals, place, place.coefficients[0] + place.x * last.value - before.value
+    )
+    if place.beyond != 0:
+        return Local(value, outer_slope(curve.totals, place.beyond), 0)
+    cdef double slope = last.value + place.x * last.slope - before.slope
+    cdef double curvature = 2 * last.slope + place.x * last.curvature - before.curvature
+    return Local(value, curve.totals.excess - slope * place.scale,
+                 max(curvature * place.scale * place.scale, 0.0))
+
+
+cdef void evaluate(Curve curve, double* points) noexcept nogil:
+    """The same recurrence for several points, so that their steps overlap."""
+    cdef Place places[POINTS_AT_ONCE]
+    cdef double last[POINTS_AT_ONCE]
+    cdef double before[POINTS_AT_ONCE]
+    cdef int term, i
+    for i in range(POINTS_AT_ONCE):
+        places[i] = place_of(curve, points[i])
+        last[i] = before[i] = 0
+    for term in range(TERMS - 1, -1, -1):
         for i in range(POINTS_AT_ONCE):
-            places[i] = place_of(self, points[i])
-            last[i] = before[i] = 0
-        for term in range(TERMS - 1, -1, -1):
-            for i in range(POINTS_AT_ONCE):
-                last[i], before[i] = (
-                    2 * places[i].x * last[i] + (places[i].coefficients[term] - before[i]), last[i]
-                )
-        for i in range(POINTS_AT_ONCE):
-            points[i] = value_at(self.totals, places[i], last[i] - places[i].x * before[i])
+            last[i], before[i] = (
+                2 * places[i].x * last[i] + (places[i].coefficients[term] - before[i]), last[i]
+            )
+    for i in range(POINTS_AT_ONCE):
+        points[i] = value_at(curve.totals, places[i], last[i] - places[i].x * before[i])

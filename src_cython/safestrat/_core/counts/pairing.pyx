@@ -6,6 +6,7 @@ from libc.stdint cimport int32_t, uint8_t
 
 from ..base.kernels cimport Block
 from ..base.state cimport Buffer, State, is_whole, span
+from ..base.views cimport View, view_of
 from .queues cimport Queues
 from .table cimport LARGEST_COUNT
 
@@ -41,15 +42,17 @@ cdef class Pairing:
         self.arms.resize((first + 2) * ARM_SIZE)
         self.arm_at(first).size, self.arm_at(first + 1).size = na, nb
 
-    def add(self, const int32_t[::1] arms, const uint8_t[::1] outcomes):
+    def add(self, arms, outcomes):
         """Returns the finished blocks, as 32-bit rows of (ya, na, yb, nb, stratum)."""
-        cdef Py_ssize_t i, finished = 0, size = min(arms.shape[0], outcomes.shape[0])
+        cdef View indexes = view_of(arms, sizeof(int32_t)), results = view_of(outcomes, 1)
+        cdef Py_ssize_t i, finished = 0, size = min(indexes.size, results.size)
         cdef bytes rows = PyBytes_FromStringAndSize(NULL, 5 * size * sizeof(int32_t))
         cdef int32_t* out = <int32_t*>PyBytes_AsString(rows)
         self.halves.reserve(size)
         with nogil:
             for i in range(size):
-                finished += self.take(arms[i], outcomes[i], out + 5 * finished)
+                finished += self.take((<int32_t*>indexes.data)[i], (<uint8_t*>results.data)[i],
+                                      out + 5 * finished)
         return rows[:5 * finished * sizeof(int32_t)]
 
     cdef int take(self, Py_ssize_t index, double outcome, int32_t* row) except -1 nogil:

@@ -4,6 +4,8 @@ cimport cython
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from libc.stdint cimport int32_t, int64_t
 
+from ..base.views cimport View, view_of
+
 MAX_COUNT = LARGEST_COUNT
 
 ctypedef fused number:
@@ -25,35 +27,32 @@ cdef inline bint store_count(double value, int32_t* out) noexcept nogil:
     return out[0] == value
 
 
-def pack_plain(values, frozenset number_types):
-    """The column for a number, or a list of them. None for anything else, or for a bad count."""
-    cdef list items = values if type(values) is list else [values]
-    cdef Py_ssize_t i, size = len(items)
-    cdef bytes column = new_column(size)
-    cdef int32_t* out = entries_of(column)
-    for i in range(size):
-        item = items[i]
-        if type(item) not in number_types or type(item) is int and not 0 <= item <= MAX_COUNT:
-            return None
-        if not store_count(item, out + i):
-            return None
-    return column
-
-
-def pack_array(const number[::1] values):
-    """The column for an array, or None if it holds a bad count."""
-    cdef bytes column = new_column(values.shape[0])
-    cdef int32_t* out = entries_of(column)
+cdef bint store_counts(const number* values, Py_ssize_t size, int32_t* out) noexcept nogil:
     cdef Py_ssize_t i
     cdef int64_t signs = 0
+    for i in range(size):
+        if number is double:
+            signs |= store_count(values[i], out + i) - 1
+        else:
+            out[i] = <int32_t>values[i]
+            signs |= values[i] | <int64_t>(LARGEST_COUNT - <unsigned long long>values[i])
+    return signs >= 0
+
+
+def pack_array(values):
+    """The column for an array of int32, int64 or doubles, or None if it holds a bad count."""
+    cdef View view = view_of(values, values.itemsize)
+    cdef bytes column = new_column(view.size)
+    cdef int32_t* out = entries_of(column)
+    cdef bint is_sound, is_real = values.dtype.kind == "f"
     with nogil:
-        for i in range(values.shape[0]):
-            if number is double:
-                signs |= store_count(values[i], out + i) - 1
-            else:
-                out[i] = <int32_t>values[i]
-                signs |= values[i] | <int64_t>(LARGEST_COUNT - <unsigned long long>values[i])
-    return column if signs >= 0 else None
+        if is_real:
+            is_sound = store_counts(<double*>view.data, view.size, out)
+        elif view.buffer.itemsize == sizeof(int32_t):
+            is_sound = store_counts(<int32_t*>view.data, view.size, out)
+        else:
+            is_sound = store_counts(<int64_t*>view.data, view.size, out)
+    return column if is_sound else None
 
 
 cdef Column view(bytes column, Py_ssize_t size) except *:

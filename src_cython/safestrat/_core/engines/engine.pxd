@@ -13,6 +13,15 @@ cdef struct Progress:
     double peak, rejected_at
 
 
+# Blocks that arrive together: one bet covers them, and their order does not matter.
+cdef struct Step:
+    const Block* blocks
+    const Py_ssize_t* strata
+    Py_ssize_t size
+    # How far a plan's clock moves: their outcomes, unless some who arrive are in no block.
+    double elapsed
+
+
 cdef class Engine:
     cdef State state
     cdef Buffer ledger
@@ -29,8 +38,16 @@ cdef class Engine:
     # Takes a run of blocks, and fills their rows of the history unless that is NULL. By default
     # it calls `step` for each.
     cdef int take(self, const Run* run, double* rows) except -1 nogil
-    # Takes block number progress.blocks.
+    # Takes block number progress.blocks. By default it is a step of its own.
     cdef int step(self, Py_ssize_t stratum, const Block* block, double* row) except -1 nogil
+    # Takes a step. Only the engines that can take several blocks at once have it.
+    cdef int advance(self, const Step* step, double* row) except -1 nogil
+    # log E against the null hypothesis.
+    cdef double evidence(self) noexcept nogil
+    # At most the least log E against any of the effects in a cell.
+    cdef double evidence_within(self, Bounds cell) noexcept nogil
+    # The cost of a block with this many outcomes.
+    cpdef double cost_for(self, double outcomes) noexcept
     # A sequence's current interval for one of its targets.
     cdef Bounds bounds(self, Py_ssize_t target) noexcept nogil
     # Makes room for this many strata; fewer than before drops the last ones.

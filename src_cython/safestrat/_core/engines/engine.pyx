@@ -39,8 +39,12 @@ cdef int feed(Engine engine, Table table, const double* indexes, Py_ssize_t star
     return 0
 
 
+cdef inline double cost_in(Engine engine, Table table) noexcept:
+    return engine.cost_for(table.outcomes / max(table.size, 1))
+
+
 cdef int feed_in_slices(Engine engine, Table table, const double* indexes, progress) except -1:
-    cdef Py_ssize_t stop, start = 0, size = <Py_ssize_t>(SLICE / engine.cost) + 1
+    cdef Py_ssize_t stop, start = 0, size = <Py_ssize_t>(SLICE / cost_in(engine, table)) + 1
     engine.state.mark()
     try:
         while start < table.size:
@@ -61,10 +65,12 @@ cdef int feed_in_slices(Engine engine, Table table, const double* indexes, progr
 
 
 cdef class Engine:
-    def __init__(self, double alpha, bint history, Py_ssize_t columns):
+    def __init__(self, double alpha, bint history, Py_ssize_t columns, Engine inner=None):
+        """An engine that is built around an `inner` one keeps its buffers in the same state."""
         self.level, self.columns = -log(alpha), columns
-        self.state = State()
-        self.ledger = self.state.add("progress", sizeof(Progress) // sizeof(double))
+        self.state = State() if inner is None else inner.state
+        self.ledger = self.state.add("progress" if inner is None else "outer.progress",
+                                     sizeof(Progress) // sizeof(double))
         self.progress = <Progress*>self.ledger.data
         if history:
             self.history = self.state.add("history")
@@ -79,7 +85,20 @@ cdef class Engine:
         return 0
 
     cdef int step(self, Py_ssize_t stratum, const Block* block, double* row) except -1 nogil:
+        cdef Step step = Step(block, &stratum, 1, block.na + block.nb)
+        return self.advance(&step, row)
+
+    cdef int advance(self, const Step* step, double* row) except -1 nogil:
         raise NotImplementedError
+
+    cdef double evidence(self) noexcept nogil:
+        return 0
+
+    cdef double evidence_within(self, Bounds cell) noexcept nogil:
+        return -INFINITY
+
+    cpdef double cost_for(self, double outcomes) noexcept:
+        return self.cost
 
     cdef Bounds bounds(self, Py_ssize_t target) noexcept nogil:
         return Bounds(-INFINITY, INFINITY)
@@ -106,7 +125,7 @@ cdef class Engine:
     def update(self, Table table, indexes, progress=None):
         """Takes all of the table, or none of it. Its stratum k is the engine's indexes[k]."""
         cdef Buffer mapping = buffer_of(indexes)
-        cdef double work = table.size * self.cost
+        cdef double work = table.size * cost_in(self, table)
         if mapping.size < table.strata:
             raise IndexError(table.strata)
         self.expect(table.size)
@@ -147,6 +166,10 @@ cdef class Engine:
             return False
         self.forget()
         return True
+
+    @property
+    def log_e(self):
+        return self.evidence()
 
     @property
     def blocks(self):

@@ -39,7 +39,7 @@ cdef class TestEngine(Engine):
     # For each member and each block of the run in hand.
     cdef Rates estimates[MOST_MEMBERS * LONGEST_RUN]
     cdef bint bets[MOST_MEMBERS * LONGEST_RUN]
-    cdef double evidence[MOST_MEMBERS * LONGEST_RUN]
+    cdef double log_bets[MOST_MEMBERS * LONGEST_RUN]
 
     def __init__(self, double alpha, bint history, recipe, Combiner combiner, double low,
                  double high):
@@ -54,7 +54,7 @@ cdef class TestEngine(Engine):
         cdef int member
         for member in range(self.mixture.size):
             combiner.start(self.combined.data + member * combiner.rows, 1, 1)
-        self.rounding = self.log_e
+        self.rounding = self.evidence()
 
     cdef int take(self, const Run* run, double* rows) except -1 nogil:
         """Each stage runs over all the blocks, which keeps its loop short and its data at hand."""
@@ -65,12 +65,12 @@ cdef class TestEngine(Engine):
         cdef Py_ssize_t member, members = self.mixture.size
         self.mixture.forecast_run(run, self.estimates, self.bets)
         for member in range(members):
-            log_s = self.evidence + member * LONGEST_RUN
+            log_s = self.log_bets + member * LONGEST_RUN
             bet_on_run(self.estimates + member * LONGEST_RUN, self.bets + member * LONGEST_RUN, run,
                        self.null, log_s)
             add_by_stratum(own + member, members, run, log_s)
             self.combiner.follow(self.combined.data + member * self.combiner.rows, run, log_s)
-        self.mix(self.evidence, LONGEST_RUN, run.size, log_e)
+        self.mix(self.log_bets, LONGEST_RUN, run.size, log_e)
 
         observe(self, log_e, run.size, run.before)
         self.progress.blocks += run.size
@@ -87,7 +87,7 @@ cdef class TestEngine(Engine):
             for i in range(count):
                 out[i] -= self.rounding
 
-    cdef double mixed(self, const double* log_e, Py_ssize_t stride) noexcept:
+    cdef double mixed(self, const double* log_e, Py_ssize_t stride) noexcept nogil:
         cdef double result
         self.mix(log_e, stride, 1, &result)
         return result
@@ -99,8 +99,7 @@ cdef class TestEngine(Engine):
     cdef bint is_consistent(self) except -1:
         return self.mixture.counts.is_consistent()
 
-    @property
-    def log_e(self):
+    cdef double evidence(self) noexcept nogil:
         return self.mixed(self.combined.data, self.combiner.rows)
 
     def stratum_log_e(self):

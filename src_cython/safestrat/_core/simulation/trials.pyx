@@ -6,10 +6,12 @@ from libc.string cimport memcpy
 
 from ..base.kernels cimport Block
 from ..base.state cimport Buffer, buffer_of, scratch
+from ..base.views cimport View, view_of
 from ..bet.factor cimport count_under
 from ..cells.zooming cimport Bounds
 from ..counts.tallies cimport Run
 from ..engines.engine cimport Engine
+from ..overall.factor cimport weight_of
 from .draws cimport Source, binomial, source_for, uniform
 
 # Longer runs are faster, but go further past the block at which the test rejects.
@@ -54,42 +56,50 @@ cdef class Trials:
     """Runs an engine that has no data from the start, again and again.
 
     A test stops when it rejects, unless it has `truths` to cover. A sequence has one truth for
-    each target; its stopping time is when an interval first leaves out `no_effect`.
+    each target; its stopping time is when an interval first leaves out `no_effect`. An
+    interval covers if it meets the stretch from the truth to `leeway` above it. A truth that
+    `moves` is the weighted average of the true risk differences of the blocks so far.
     """
 
     cdef Engine engine
     cdef Population population
-    cdef bint merges_strata, is_test
-    cdef double no_effect
+    cdef bint merges_strata, is_test, moves
+    cdef double no_effect, leeway, weight
     cdef Buffer looks, truths
 
     def __init__(self, Engine engine, Population population, bint merges_strata, bint is_test,
-                 looks, truths, double no_effect):
+                 looks, truths, double no_effect, double leeway, bint moves):
+        self.leeway, self.moves = leeway, moves
         self.engine, self.population = engine, population
         self.merges_strata, self.is_test, self.no_effect = merges_strata, is_test, no_effect
         self.looks, self.truths = buffer_of(looks), buffer_of(truths)
         engine.state.mark()
 
-    def run(self, uint64_t seed, uint64_t first, const uint8_t[::1] cancelled, double[::1] stops,
-            double[:, ::1] misses, double[:, :, :, ::1] intervals):
+    def run(self, uint64_t seed, uint64_t first, cancelled, stops, misses, intervals):
         """Fills, for each trial: its stopping time, the first block at which each target's
         truth was missed (both 0 for never), and the bounds by look and target."""
-        cdef Py_ssize_t trial
-        cdef Bounds* bounds = NULL
+        cdef View flag = view_of(cancelled, 1), stop = view_of(stops, sizeof(double), True)
+        cdef View miss = view_of(misses, sizeof(double), True)
+        cdef View bounds = view_of(intervals, sizeof(double), True)
+        cdef Py_ssize_t trial, targets = self.truths.size
+        cdef Py_ssize_t intervals_each = self.looks.size * targets
+        if miss.size < stop.size * targets or bounds.size < 2 * stop.size * intervals_each:
+            raise IndexError(stop.size)
         with nogil:
-            for trial in range(stops.shape[0]):
-                if self.truths.size:
-                    bounds = <Bounds*>&intervals[trial, 0, 0, 0]
+            for trial in range(stop.size):
                 self.engine.state.rewind()
                 self.engine.forget()
                 self.population.begin(seed, first + trial)
-                self.run_one(&cancelled[0], &stops[trial], &misses[trial, 0], bounds)
+                self.run_one(<uint8_t*>flag.data, <double*>stop.data + trial,
+                             <double*>miss.data + trial * targets,
+                             <Bounds*>bounds.data + trial * intervals_each)
 
     cdef int run_one(self, const volatile uint8_t* cancelled, double* stop, double* miss,
                      Bounds* bounds) except -1 nogil:
         cdef Run run
         cdef Py_ssize_t i, target, targets = self.truths.size
         cdef double look
+        self.weight = 0
         for look in self.looks.data[:self.looks.size]:
             while self.engine.progress.blocks < look:
                 run.before = self.engine.progress.blocks
@@ -97,6 +107,8 @@ cdef class Trials:
                 for i in range(run.size):
                     run.strata[i] = self.population.draw(run.blocks + i) * (not self.merges_strata)
                 self.engine.take(&run, NULL)
+                if self.moves:
+                    self.move_truth(run.strata[0], weight_of(run.blocks))
                 if self.is_test:
                     stop[0] = self.engine.progress.rejected_at
                 if targets:
@@ -109,9 +121,16 @@ cdef class Trials:
                 bounds += targets
         return 0
 
+    cdef void move_truth(self, Py_ssize_t stratum, double weight) noexcept nogil:
+        cdef double* truth = self.truths.data
+        cdef double own = self.population.b.data[stratum] - self.population.a.data[stratum]
+        self.weight += weight
+        truth[0] = own + (truth[0] - own) * (1 - weight / self.weight)
+
     cdef void watch(self, Py_ssize_t target, double* stop, double* miss) noexcept nogil:
         cdef Bounds bounds = self.engine.bounds(target)
-        if miss[target] == 0 and not bounds.low <= self.truths.data[target] <= bounds.high:
+        cdef double truth = self.truths.data[target]
+        if miss[target] == 0 and not (bounds.low <= truth + self.leeway and truth <= bounds.high):
             miss[target] = self.engine.progress.blocks
         if stop[0] == 0 and not self.is_test and not bounds.low <= self.no_effect <= bounds.high:
             stop[0] = self.engine.progress.blocks

@@ -1,0 +1,1 @@
+"""The overall risk difference or ratio, without weights."""

@@ -1,0 +1,1 @@
+"""Bets that spend their wealth by a planned size."""

@@ -1,0 +1,3 @@
+from .engine import Bet
+
+class ConditionalBet(Bet): ...

@@ -1,0 +1,27 @@
+from collections.abc import Sequence
+
+from ..engines.engine import Engine
+
+class Bet: ...
+
+class PlannedEngine(Engine):
+    reserve: Engine
+    planned: float
+    def __init__(
+        self,
+        alpha: float,
+        history: bool,
+        reserve: Engine,
+        bet: Bet,
+        planned: float,
+        null: float,
+        below: bool,
+        above: bool,
+        is_test: bool,
+        effect: int,
+        edges: Sequence[float] | None,
+    ) -> None: ...
+    def outlook_as_planned(self) -> float: ...
+    def outlook_as_observed(self) -> float: ...
+
+class PlannedTestEngine(PlannedEngine): ...

@@ -1,0 +1,78 @@
+"""The scales on which an effect is stated."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .crosstalk import KnownDifference, KnownOddsRatio
+
+
+@dataclass(frozen=True)
+class Effect:
+    low: float
+    none: float
+    high: float
+    # The treatment rate, from the control rate and the effect's size.
+    treated: Callable[[Any, float], Any]
+    # The control rates that leave room for an effect of a size.
+    room: Callable[[float], tuple[float, float]]
+    # The size that lies a signed distance, of at most 1, away from another.
+    away: Callable[[float, float], float]
+    known: type[KnownDifference | KnownOddsRatio] | None
+
+
+def _scaled(start: float, distance: float) -> float:
+    return start * math.exp(math.log(1000) * distance)
+
+
+EFFECTS = {
+    "risk_difference": Effect(
+        low=-1,
+        none=0,
+        high=1,
+        treated=lambda rate, size: rate + size,
+        room=lambda size: (max(0, -size), min(1, 1 - size)),
+        away=lambda start, distance: (
+            start + distance * (1 - math.copysign(1, distance) * start) * 0.999
+        ),
+        known=KnownDifference,
+    ),
+    "risk_ratio": Effect(
+        low=0,
+        none=1,
+        high=1e12,
+        treated=lambda rate, size: rate * size,
+        room=lambda size: (0, min(1, 1 / size)),
+        away=_scaled,
+        known=None,
+    ),
+    "odds_ratio": Effect(
+        low=0,
+        none=1,
+        high=1e12,
+        treated=lambda rate, size: rate * size / (1 - rate + rate * size),
+        room=lambda size: (0, 1),
+        away=_scaled,
+        known=KnownOddsRatio,
+    ),
+}
+
+
+def rates_with(
+    effect: str, size: float, na: Any, nb: Any, successes: Any
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Each table's control and treatment rate, if it had this effect and these successes in all."""
+
+    def treated(rate: NDArray[np.float64]) -> NDArray[np.float64]:
+        return np.asarray(np.clip(EFFECTS[effect].treated(rate, size), 0, 1))
+
+    low, high = np.zeros(len(successes)), np.ones(len(successes))
+    for _ in range(60):
+        middle = (low + high) / 2
+        is_short = na * middle + nb * treated(middle) < successes
+        low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
+    return low, treated(low)

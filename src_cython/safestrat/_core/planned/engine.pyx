@@ -1,0 +1,216 @@
+"""Wealth that is spent by a planned size, with an open-ended engine in reserve."""
+
+cimport cython
+from libc.math cimport INFINITY, exp, log, log1p, sqrt
+
+from ..base.kernels cimport Effect
+from ..cells.zooming cimport hull_of
+from ..counts.tallies cimport LONGEST_RUN, Run
+from ..engines.engine cimport observe, write_bounds
+from .outlook cimport chance_to_win, drift_for
+
+cdef double RESERVE = 0.1
+cdef double LOG_RESERVE = log(RESERVE)
+# A step is a leap if the outcomes before it are fewer than this many times its own.
+cdef double LEAP = 4
+cdef double PLANNED_POWER = 0.8
+
+
+cdef class Bet:
+    cdef int attach(self, State state, double null) except -1:
+        raise NotImplementedError
+
+    cdef int begin(self, const Step* step, Clock clock) except -1 nogil:
+        raise NotImplementedError
+
+    cdef int prepare(self, const Step* step, Side side) except -1 nogil:
+        return 0
+
+    cdef int place(self, const Step* step, Side side) except -1 nogil:
+        raise NotImplementedError
+
+    cdef void finish(self, const Step* step) noexcept nogil:
+        pass
+
+    cdef double standard_score(self) noexcept:
+        return 0
+
+    cdef int grow(self, Py_ssize_t strata) except -1:
+        return 0
+
+    cdef bint is_consistent(self) except -1:
+        return True
+
+
+cdef bint holds_wealth(Hull hull) noexcept:
+    cdef Side side
+    cdef Py_ssize_t rising, i
+    for rising in range(2):
+        side = side_of(hull, rising)
+        for i in range(hull.cells):
+            if not (0 <= side.wealth[i] <= 1 and 0 <= side.notes[i] <= 1e30):
+                return False
+    return True
+
+
+cdef class PlannedEngine(Engine):
+    """A row of the history holds log E if it `is_test`, and then the bounds if it has `edges`."""
+
+    def __init__(self, double alpha, bint history, Engine reserve, Bet bet, double planned,
+                 double null, bint below, bint above, bint is_test, Effect effect, edges):
+        super().__init__(alpha, history, is_test + 2 * (edges is not None), reserve)
+        self.reserve, self.bet, self.planned, self.is_test = reserve, bet, planned, is_test
+        self.alpha, self.null, self.sides = alpha, [null, null], [below, above]
+        self.account_buffer = self.state.add("plan.account", sizeof(Account) // sizeof(double))
+        self.account = <Account*>self.account_buffer.data
+        bet.attach(self.state, null)
+        cdef Hull[2] hulls = [self.test_hull(), Hull(NULL, NULL, NULL, 0, 0)]
+        if edges is not None:
+            self.cells = Cells(self.state, "plan.cells", effect, edges, True, ROWS)
+            self.cells.grow(1)
+            hulls[1] = hull_of(self.cells, 0)
+        cdef double first = (1 - RESERVE) * alpha / (below + above)
+        self.planned_drift = drift_for(first, PLANNED_POWER)
+        cdef Py_ssize_t k, rising, i
+        for k in range(2):
+            for rising in range(2):
+                for i in range(hulls[k].cells * self.sides[rising]):
+                    side_of(hulls[k], rising).wealth[i] = first
+        self.cost = reserve.cost + bet.cost * (1 + hulls[1].cells / 4)
+
+    cdef Hull test_hull(self) noexcept nogil:
+        return Hull(&self.null[0], NULL, &self.account.rows[0], 1, 1)
+
+    cdef int advance(self, const Step* step, double* row) except -1 nogil:
+        self.reserve.advance(step, NULL)
+        self.spend(step)
+        cdef double log_e
+        if self.is_test:
+            log_e = self.evidence()
+            observe(self, &log_e, 1, self.progress.blocks - 1)
+            if row != NULL:
+                row[0] = log_e
+        if row != NULL and self.cells is not None:
+            write_bounds(self, 0, row + self.is_test)
+        return 0
+
+    cdef int spend(self, const Step* step) except -1 nogil:
+        cdef double elapsed = self.account.elapsed
+        cdef Clock clock = Clock(elapsed, self.planned - elapsed, elapsed < LEAP * step.elapsed)
+        cdef Py_ssize_t rising
+        self.bet.begin(step, clock)
+        for rising in range(2 if clock.remaining > 0 else 0):
+            if self.sides[rising]:
+                self.bet.prepare(step, side_of(self.test_hull(), rising))
+                self.bet.place(step, side_of(self.test_hull(), rising))
+                if self.cells is not None:
+                    self.bet.prepare(step, side_of(hull_of(self.cells, 0), rising))
+        if self.cells is not None:
+            # The bet on a cell is no better than that on any part of it, so the parts that the
+            # reserve leaves standing may be found first.
+            if clock.is_leap:
+                self.trim(False)
+            for rising in range(2 if clock.remaining > 0 else 0):
+                if self.sides[rising]:
+                    self.bet.place(step, side_of(hull_of(self.cells, 0), rising))
+            self.trim(True)
+        self.bet.finish(step)
+        self.account.elapsed += step.elapsed
+        return 0
+
+    cdef double combined(self, Hull hull, Py_ssize_t cell, double log_reserve) noexcept nogil:
+        cdef double wealth = side_of(hull, 0).wealth[cell] + side_of(hull, 1).wealth[cell]
+        cdef double spent = wealth / self.alpha
+        if log_reserve > 600:
+            return log_reserve + LOG_RESERVE + log1p(spent / RESERVE * exp(-log_reserve))
+        if spent == 0:
+            return log_reserve + LOG_RESERVE
+        # Rounding must not undo a wealth of exactly 1.
+        return max(log(spent + RESERVE * exp(log_reserve)),
+                   self.level if wealth >= 1 else -INFINITY)
+
+    cdef void trim(self, bint by_wealth) noexcept nogil:
+        """Drops rejected cells from both ends and zooms, until the end cells stand."""
+        cdef Hull hull
+        cdef Py_ssize_t i, outward, dropped = 1
+        cdef double log_e
+        while dropped:
+            hull, dropped = hull_of(self.cells, 0), 0
+            for outward in range(-1, 2, 2):
+                i = 0 if outward < 0 else hull.cells - 1
+                while 0 <= i < hull.cells:
+                    log_e = self.reserve.evidence_within(Bounds(hull.edges[i], hull.edges[i + 1]))
+                    log_e = self.combined(hull, i, log_e) if by_wealth else log_e + LOG_RESERVE
+                    if not log_e >= self.level:
+                        break
+                    hull.marks[i] = dropped = 1
+                    i -= outward
+            if dropped:
+                self.cells.settle(0)
+
+    cdef double evidence(self) noexcept nogil:
+        if self.account.elapsed == 0:
+            return 0
+        return self.combined(self.test_hull(), 0, self.reserve.evidence())
+
+    cdef Bounds bounds(self, Py_ssize_t target) noexcept nogil:
+        return Bounds(-INFINITY, INFINITY) if self.cells is None else self.cells.bounds(0)
+
+    cpdef double cost_for(self, double outcomes) noexcept:
+        return (self.cost - self.reserve.cost) * outcomes ** 0.5 + self.reserve.cost_for(outcomes)
+
+    cdef int grow(self, Py_ssize_t strata) except -1:
+        self.reserve.set_strata(strata)
+        return self.bet.grow(strata)
+
+    cdef bint is_consistent(self) except -1:
+        return (0 <= self.account.elapsed <= 2e15 and holds_wealth(self.test_hull())
+                and self.reserve.is_consistent() and self.bet.is_consistent()
+                and (self.cells is None
+                     or self.cells.is_consistent() and holds_wealth(hull_of(self.cells, 0))))
+
+    cdef void forget(self) noexcept nogil:
+        self.reserve.forget()
+
+    cdef double share_ahead(self) noexcept nogil:
+        return max(1 - self.account.elapsed / self.planned, 0.0)
+
+    cdef double outlook(self) noexcept nogil:
+        cdef double drift = self.planned_drift * sqrt(self.share_ahead()), best = 0
+        cdef int rising
+        for rising in range(2 if drift > 0 else 0):
+            best = max(chance_to_win(side_of(self.test_hull(), rising).wealth[0], drift), best)
+        return best
+
+    def outlook_as_planned(self):
+        return self.outlook()
+
+    def outlook_as_observed(self):
+        """The same chance, if the effect is the one seen so far."""
+        cdef double ahead = self.share_ahead(), drift = 0, chance = 0
+        cdef int rising
+        if 0 < ahead < 1:
+            drift = self.bet.standard_score() * sqrt(ahead / (1 - ahead))
+        for rising in range(2 if ahead > 0 else 0):
+            chance += chance_to_win(side_of(self.test_hull(), rising).wealth[0],
+                                    drift if rising else -drift)
+        return min(chance, 1.0)
+
+
+@cython.final
+cdef class PlannedTestEngine(PlannedEngine):
+    """For a reserve that takes a whole run of blocks at once, as the paper's test does."""
+
+    cdef int take(self, const Run* run, double* rows) except -1 nogil:
+        cdef double room[LONGEST_RUN]
+        cdef double* log_e = rows if rows else &room[0]
+        cdef Step step
+        cdef Py_ssize_t i
+        self.reserve.take(run, log_e)
+        for i in range(run.size):
+            step = Step(&run.blocks[i], &run.strata[i], 1, run.blocks[i].na + run.blocks[i].nb)
+            self.spend(&step)
+            log_e[i] = self.combined(self.test_hull(), 0, log_e[i]) if self.account.elapsed else 0
+        observe(self, log_e, run.size, run.before)
+        self.progress.blocks += run.size
+        return 0

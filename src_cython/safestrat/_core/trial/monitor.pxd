@@ -1,0 +1,48 @@
+# One comparison of a trial: records arrive, the pacer closes blocks, and an engine takes those of
+# each time as one step. Real data and rehearsals both come through `arrive` and `end_time`.
+
+cimport cython
+
+from ..base.state cimport Buffer, State
+from ..engines.engine cimport Engine, Step
+from .pacing cimport Pacer
+
+cdef enum Role:
+    CONTROL, TREATED, BYSTANDER
+
+# Where things stood after a step.
+cdef struct Mark:
+    # The comparison's people who had arrived, and the whole trial's.
+    double time, seen, arrived, log_e, low, high
+
+cdef struct Standing:
+    double seen, arrived, arrived_at_last_step, steps, peak
+    # The plan at which the queues were last emptied.
+    double closed_plan
+    # The course keeps every `stride`-th step.
+    double stride
+    Mark latest, rejection
+
+# A stratum's Mantel-Haenszel sums over its blocks.
+cdef struct Sums:
+    double for_b, for_a, weight, rate_a, rate_b
+
+
+@cython.final
+cdef class Monitor:
+    cdef State state
+    cdef Pacer pacer
+    cdef readonly Engine engine
+    # Follows each stratum on its own, unless it is None.
+    cdef public Engine by_stratum
+    # Infinite if there is no plan.
+    cdef double planned
+    cdef bint keeps_course
+    cdef Buffer ledger, course, sums
+    cdef Standing* standing
+
+    cdef void arrive(self, Py_ssize_t stratum, Role role, double successes,
+                     double records) noexcept nogil
+    # Returns the number of blocks that closed.
+    cdef Py_ssize_t end_time(self, double time) except -1 nogil
+    cdef int record(self, const Step* step) except -1 nogil

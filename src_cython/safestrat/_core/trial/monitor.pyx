@@ -1,0 +1,188 @@
+"""From records in order of time to evidence, with a course of bounded length."""
+
+cimport cython
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY, fmod
+from libc.stdint cimport int32_t
+
+from ..base.kernels cimport Block
+from ..base.state cimport is_whole, span
+from ..base.views cimport View, view_of
+from ..cells.zooming cimport Bounds
+from ..overall.factor cimport weight_of
+from ..planned.engine cimport PlannedEngine
+from .pacing cimport LINE_SIZE
+
+cdef enum:
+    MARK_SIZE = 6
+    SUMS_SIZE = 5
+    MOST_MARKS = 256
+# In nanoseconds, by the engines' generous guess: how long to run between checks for Ctrl-C.
+cdef double SLICE = 2e8
+
+MARK_FIELDS = ("time", "seen", "arrived", "log_e", "low", "high")
+SUM_FIELDS = ("for_b", "for_a", "weight", "rate_a", "rate_b")
+LINE_WIDTH = LINE_SIZE
+ROW_TYPE = [
+    ("time", "f8"), ("successes", "f8"), ("records", "f8"), ("stratum", "i4"), ("role", "i4"),
+]
+
+
+cdef struct Row:
+    double time, successes, records
+    int32_t stratum, role
+
+
+cdef bytes bytes_of(Buffer buffer):
+    return PyBytes_FromStringAndSize(<char*>buffer.data, buffer.size * sizeof(double))
+
+
+cdef inline Mark bounded(Mark mark, Engine engine) noexcept nogil:
+    cdef Bounds bounds = engine.bounds(0)
+    mark.low, mark.high = bounds.low, bounds.high
+    return mark
+
+
+@cython.final
+cdef class Monitor:
+    def __init__(self, Engine engine, Engine by_stratum, bint keeps_course):
+        self.engine, self.by_stratum, self.keeps_course = engine, by_stratum, keeps_course
+        self.planned = engine.planned if isinstance(engine, PlannedEngine) else INFINITY
+        self.state = State()
+        self.pacer = Pacer(self.state)
+        self.ledger = self.state.add("standing", sizeof(Standing) // sizeof(double))
+        self.standing = <Standing*>self.ledger.data
+        self.standing.stride = 1
+        self.sums = self.state.add("sums")
+        self.course = self.state.add("course")
+        self.course.open_ended = self.course.allows_infinity = self.ledger.allows_infinity = True
+
+    cdef void arrive(self, Py_ssize_t stratum, Role role, double successes,
+                     double records) noexcept nogil:
+        self.standing.arrived += records
+        if role != BYSTANDER:
+            self.standing.seen += records
+            self.pacer.arrive(stratum, role == TREATED, successes, records)
+
+    cdef Py_ssize_t end_time(self, double time) except -1 nogil:
+        cdef Standing* standing = self.standing
+        cdef bint is_last = standing.arrived >= self.planned != standing.closed_plan
+        cdef Step step = self.pacer.close(is_last)
+        if is_last:
+            standing.closed_plan = self.planned
+        if step.size == 0:
+            return 0
+        step.elapsed = standing.arrived - standing.arrived_at_last_step
+        standing.arrived_at_last_step = standing.arrived
+        self.engine.advance(&step, NULL)
+        standing.latest = Mark(time, standing.seen, standing.arrived, self.engine.evidence(), 0, 0)
+        standing.peak = max(standing.latest.log_e, standing.peak)
+        if standing.rejection.seen == 0 and standing.peak >= self.engine.level:
+            standing.rejection = bounded(standing.latest, self.engine)
+        if self.keeps_course:
+            self.record(&step)
+        return step.size
+
+    cdef int record(self, const Step* step) except -1 nogil:
+        cdef Standing* standing = self.standing
+        cdef const Block* block
+        cdef Sums* sums
+        cdef Py_ssize_t i, count = self.course.size // MARK_SIZE
+        for i in range(step.size):
+            block = step.blocks + i
+            sums = <Sums*>span(self.sums, step.strata[i] * SUMS_SIZE, SUMS_SIZE)
+            sums.for_b += block.yb * (block.na - block.ya) / (block.na + block.nb)
+            sums.for_a += block.ya * (block.nb - block.yb) / (block.na + block.nb)
+            sums.weight += weight_of(block)
+            sums.rate_a += weight_of(block) * block.ya / block.na
+            sums.rate_b += weight_of(block) * block.yb / block.nb
+        if self.by_stratum is not None:
+            self.by_stratum.advance(step, NULL)
+        standing.steps += 1
+        if fmod(standing.steps, standing.stride) != 0:
+            return 0
+        self.course.resize((count + 1) * MARK_SIZE)
+        cdef Mark* marks = <Mark*>self.course.data
+        marks[count] = bounded(standing.latest, self.engine)
+        if count + 1 >= MOST_MARKS:
+            for i in range((count + 1) // 2):
+                marks[i] = marks[2 * i + 1]
+            self.course.size = (count + 1) // 2 * MARK_SIZE
+            standing.stride *= 2
+        return 0
+
+    def set_strata(self, Py_ssize_t strata):
+        self.pacer.grow(strata)
+        self.sums.resize(strata * SUMS_SIZE)
+        self.engine.set_strata(strata)
+        if self.by_stratum is not None:
+            self.by_stratum.set_strata(strata)
+
+    def replan(self, double planned):
+        (<PlannedEngine?>self.engine).planned = self.planned = planned
+
+    def feed(self, rows):
+        """Rows of one time are neighbours. After an error, the monitor must be thrown away."""
+        cdef View view = view_of(rows, sizeof(Row))
+        cdef const Row* row = <Row*>view.data
+        cdef const Row* end = row + view.size
+        cdef Py_ssize_t blocks
+        cdef double work, before = self.standing.seen
+        while row < end:
+            work = 0
+            with nogil:
+                while row < end and work < SLICE:
+                    if not 0 <= row.stratum < self.pacer.strata:
+                        raise IndexError
+                    self.arrive(row.stratum, <Role>row.role, row.successes, row.records)
+                    row += 1
+                    work += 50
+                    if row == end or row.time != (row - 1).time:
+                        blocks = self.end_time((row - 1).time)
+                        if blocks:
+                            work += blocks * (self.engine.cost + 1e5) + self.standing.seen - before
+                            before = self.standing.seen
+            PyErr_CheckSignals()
+
+    def marks(self):
+        """The MARK_FIELDS of the course, as doubles."""
+        return bytes_of(self.course)
+
+    def stratum_sums(self):
+        """The SUM_FIELDS of every stratum, as doubles."""
+        return bytes_of(self.sums)
+
+    def lines(self):
+        """LINE_WIDTH doubles for each stratum and group, starting with used, set aside, waiting."""
+        return bytes_of(self.pacer.lines)
+
+    @property
+    def latest(self):
+        return <dict>bounded(self.standing.latest, self.engine)
+
+    @property
+    def rejection(self):
+        return <dict>self.standing.rejection if self.standing.rejection.seen else None
+
+    @property
+    def peak(self):
+        return self.standing.peak
+
+    def dump(self):
+        return self.state.dump()
+
+    def restore(self, dict contents):
+        """Whether the contents were a sound state for the strata that have been set."""
+        cdef const Standing* standing = self.standing
+        return (self.state.fill(contents) and self.pacer.is_consistent()
+                and self.course.size % MARK_SIZE == 0
+                and self.course.size < MOST_MARKS * MARK_SIZE
+                and is_whole(standing.arrived, 0, 2e15)
+                and is_whole(standing.seen, 0, standing.arrived)
+                and is_whole(standing.arrived_at_last_step, 0, standing.arrived)
+                and is_whole(standing.rejection.seen, 0, standing.seen)
+                and is_whole(standing.rejection.arrived, 0, standing.arrived)
+                and is_whole(standing.latest.seen, 0, standing.seen)
+                and is_whole(standing.steps, 0, 2e15) and is_whole(standing.stride, 1, 2e15)
+                and 0 <= standing.peak < INFINITY)

@@ -1,0 +1,49 @@
+# Blocks that keep pace with enrolment. A group's records with the same time in a stratum form a
+# parcel, which is never split, and block sizes depend on the groups alone, never on outcomes.
+
+cimport cython
+
+from ..base.kernels cimport Block
+from ..base.state cimport Buffer, span
+from ..engines.engine cimport Step
+
+cdef enum:
+    # A block leaves at most this many records waiting, so all before them can be one parcel.
+    MOST_LEFT = 8
+    MOST_PARCELS = MOST_LEFT + 2
+
+cdef struct Parcel:
+    double successes, records
+
+# One group of one stratum.
+cdef struct Line:
+    # Records in blocks; with no concurrent comparison; and waiting, in `parcel_count` parcels.
+    double used, set_aside, waiting, parcel_count
+    Parcel parcels[MOST_PARCELS]
+    # What the time in hand has brought.
+    Parcel arriving
+
+cdef enum:
+    LINE_SIZE = 6 + 2 * MOST_PARCELS
+
+
+@cython.final
+cdef class Pacer:
+    cdef Buffer lines
+    cdef Py_ssize_t strata
+    # The strata in which records are arriving, and then the blocks that they close.
+    cdef Py_ssize_t* touched
+    cdef Py_ssize_t touched_count
+    cdef Buffer blocks
+
+    cdef int grow(self, Py_ssize_t strata) except -1
+    cdef void arrive(self, Py_ssize_t stratum, bint treated, double successes,
+                     double records) noexcept nogil
+    # Ends the time in hand. At the last, whatever can still form a block does.
+    cdef Step close(self, bint is_last) noexcept nogil
+    cdef bint is_consistent(self) noexcept
+
+
+cdef inline Line* lines_of(Pacer pacer, Py_ssize_t stratum) noexcept nogil:
+    """The control group's, and after it the treatment group's."""
+    return <Line*>span(pacer.lines, 2 * stratum * LINE_SIZE, 2 * LINE_SIZE)
