@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Iterator, Mapping
-from typing import Any, SupportsIndex
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base import checks
-from .._base.labels import UNSTRATIFIED, Label
+from .._base.labels import Label
 from .._base.limits import MAX_OUTCOMES
 from .._base.wording import counted
+from .._columns.arrays import common_length, refuse_misaligned
 from .._core.counts.table import Table
-from .arrays import common_length
-from .column import stratum_column
-from .counts import pack, unpack
 from .origin import FROM_COUNTS, Origin
+from .packing import pack, pack_strata, unpack
 
-# The default sizes and stratum are packed once, for the sake of one-block updates.
-_PACKED_ONE = pack(1, "na")
-_FIRST_STRATUM = bytes(4)
-_LABEL_TYPES = frozenset([str, int, np.str_, np.int64, np.int32])
-# This many strata of one block each are not the start of a stream.
-_MANY_STRATA = 30
+if TYPE_CHECKING:
+    from .._intake.rows import Rows
 
 
 class Blocks:
@@ -61,26 +57,21 @@ class Blocks:
         na: ArrayLike = 1,
         nb: ArrayLike = 1,
     ) -> None:
-        packed_ya, size = pack(ya, "ya")
-        packed_yb, size_b = pack(yb, "yb")
-        packed_na, sizes_a = _PACKED_ONE if type(na) is int and na == 1 else pack(na, "na")
-        packed_nb, sizes_b = _PACKED_ONE if type(nb) is int and nb == 1 else pack(nb, "nb")
-        if size is None:
-            size = 1
-        if (
-            not (size_b == size or (size_b is None and size == 1))
-            or sizes_a is not None
-            or sizes_b is not None
-        ):
-            given = {
-                "ya": size,
-                "yb": 1 if size_b is None else size_b,
-                "na": sizes_a,
-                "nb": sizes_b,
+        refuse_misaligned({"ya": ya, "na": na, "yb": yb, "nb": nb, "stratum": stratum})
+        packed = {
+            name: pack(v, name) for name, v in (("ya", ya), ("na", na), ("yb", yb), ("nb", nb))
+        }
+        # One number is one block's successes, but every block's size.
+        size = common_length(
+            {
+                name: 1 if length is None else length
+                for name, (_, length) in packed.items()
+                if length is not None or name.startswith("y")
             }
-            common_length({name: length for name, length in given.items() if length is not None})
-        self._strata, indexes = _pack_strata(stratum, size)
-        self._table = table = Table(size, packed_ya, packed_na, packed_yb, packed_nb, indexes)
+        )
+        self._strata, indexes = pack_strata(stratum, size)
+        ya_, na_, yb_, nb_ = (column for column, _ in packed.values())
+        self._table = table = Table(size, ya_, na_, yb_, nb_, indexes)
         self._origin = FROM_COUNTS
         if table.first_excess >= 0 or table.outcomes > MAX_OUTCOMES:
             raise ValueError(self._excess())
@@ -126,14 +117,11 @@ class Blocks:
         (1, 1)
         """
         # The code for records is imported on first use, to keep the package quick to import.
-        from .pairing import Pairer
-        from .records import Coding
+        from .forming import paired
 
-        if isinstance(group, str) and isinstance(outcome, str):
-            raise ValueError("group and outcome must be the columns themselves, not their names")
-        pairer = Pairer(Coding.checked(control, treatment, success, missing), na, nb)
-        counts, strata = pairer.add(group, outcome, stratum)
-        return assemble(counts, strata, pairer.origin())
+        return paired(
+            _rows(group, outcome, stratum, None, control, treatment, success, missing), na, nb
+        )
 
     @classmethod
     def from_periods(
@@ -164,12 +152,12 @@ class Blocks:
         >>> blocks.yb.tolist(), blocks.nb.tolist()
         ([0, 2], [1, 2])
         """
-        from .records import Coding
-        from .tables import tabulate
+        from .forming import tabulated
 
-        coding = Coding.checked(control, treatment, success, missing)
-        is_open = checks.flag(last_is_open, "last_is_open")
-        return assemble(*tabulate(coding, group, outcome, period, stratum, is_open))
+        # One missing period is an error, and not the absence of periods.
+        period = math.nan if period is None else period
+        rows = _rows(group, outcome, stratum, period, control, treatment, success, missing)
+        return tabulated(rows, last_is_open=checks.flag(last_is_open, "last_is_open"))
 
     @classmethod
     def from_tables(
@@ -194,7 +182,7 @@ class Blocks:
         >>> blocks.ya.tolist(), blocks.yb.tolist(), blocks.strata
         ([5, 2], [9, 4], (0, 1))
         """
-        from .tables import split_array
+        from .table_arrays import split_array
 
         counts = split_array(tables, control_row, success_column)
         labels = np.arange(len(counts[0])) if stratum is None else stratum
@@ -228,7 +216,7 @@ class Blocks:
 
     @property
     def unused(self) -> int:
-        """How many of the records that these blocks were made from are in none of them yet."""
+        """How many of the records that these blocks were made from are compared with none."""
         return sum(a + b for a, b in self._origin.unused.values())
 
     @property
@@ -251,7 +239,7 @@ class Blocks:
             key = slice(rows[key], rows[key] + 1)
         rows = rows[key]
         table, used = self._table.rows(rows.start, rows.step if len(rows) > 1 else 1, len(rows))
-        part = object.__new__(Blocks)
+        part: Blocks = object.__new__(Blocks)
         part._table, part._origin = table, self._origin.of_a_part()
         part._strata = tuple([self._strata[index] for index in used])
         return part
@@ -262,9 +250,8 @@ class Blocks:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Blocks):
             return NotImplemented
-        return self._strata == other._strata and all(
-            np.array_equal(self._column(i), other._column(i)) for i in range(5)
-        )
+        columns = ("ya", "na", "yb", "nb", "stratum")
+        return all(np.array_equal(getattr(self, name), getattr(other, name)) for name in columns)
 
     def __hash__(self) -> int:
         return hash((self._strata, len(self), self._table.outcomes))
@@ -291,47 +278,61 @@ class Blocks:
         )
 
 
-def _pack_strata(stratum: Any, size: int) -> tuple[tuple[Label, ...], bytes]:
-    # The usual ways to give one label are taken without NumPy, for the sake of one-block updates.
-    if size and stratum is None:
-        return (UNSTRATIFIED,), _FIRST_STRATUM
-    is_sequence = type(stratum) is list or (type(stratum) is np.ndarray and stratum.ndim == 1)
-    single = stratum[0] if is_sequence and len(stratum) == size == 1 else stratum
-    if size and type(single) in _LABEL_TYPES:
-        return (single.item() if isinstance(single, np.generic) else single,), _FIRST_STRATUM
-    column = stratum_column(stratum, size)
-    common_length({"ya": size, "stratum": len(column)})
-    labels, indexes = column.as_strata()
-    return labels, indexes.tobytes()
+def _rows(
+    group: Any,
+    outcome: Any,
+    stratum: Any,
+    period: Any,
+    control: object,
+    treatment: object,
+    success: object,
+    missing: object,
+) -> Rows:
+    from .._intake.coding import Coding
+    from .._intake.encoding import columns_of, encode
+
+    if isinstance(group, str) and isinstance(outcome, str):
+        raise ValueError("group and outcome must be the columns themselves, not their names")
+    coding = Coding.literal(control, treatment, success, missing)
+    return encode(columns_of(group, outcome, stratum, period), coding, None, "period")
 
 
 def _unpickle(
     columns: list[NDArray[np.int64]], strata: tuple[Label, ...], origin: Origin
 ) -> Blocks:
-    blocks = assemble(columns[:4], np.array(strata, dtype=object)[columns[4]], FROM_COUNTS)
-    blocks._origin = origin
-    return blocks
+    ya, na, yb, nb, indexes = columns
+    return with_origin(
+        Blocks(ya, yb, np.array(strata, dtype=object)[indexes], na=na, nb=nb), origin
+    )
 
 
 def assemble(counts: Any, stratum: Any, origin: Origin) -> Blocks:
     """Blocks from (ya, na, yb, nb), with their origin's warnings issued."""
     ya, na, yb, nb = counts
-    blocks = Blocks(ya, yb, stratum, na=na, nb=nb)
-    blocks._origin = origin
+    blocks = with_origin(Blocks(ya, yb, stratum, na=na, nb=nb), origin)
     for message in origin.warnings:
         checks.warn(message)
     return blocks
 
 
-def totals_by_stratum(blocks: Blocks) -> NDArray[np.float64]:
-    """A row of (ya, na, yb, nb) for each of the strata."""
-    indexes, strata = blocks._column(4), len(blocks.strata)
-    sums = [np.bincount(indexes, blocks._column(i), strata) for i in range(4)]
-    return np.column_stack(sums).astype(np.float64)
+# What the package's other layers need of blocks, and its users do not.
 
 
-def is_one_table_per_stratum(blocks: Blocks) -> bool:
-    """As opposed to a stream that has only begun, and has no stratum's second block yet."""
-    size = len(blocks)
-    are_tables = blocks._origin.kind != "records" and blocks._table.outcomes > 2 * size
-    return size == len(blocks.strata) and (are_tables or size >= _MANY_STRATA)
+def origin_of(blocks: Blocks) -> Origin:
+    return blocks._origin  # noqa: SLF001
+
+
+def with_origin(blocks: Blocks, origin: Origin) -> Blocks:
+    """For blocks that have just been made, and that no user holds yet."""
+    blocks._origin = origin  # noqa: SLF001
+    return blocks
+
+
+def table_of(blocks: Blocks) -> Table:
+    """The core's view of them."""
+    return blocks._table  # noqa: SLF001
+
+
+def stratum_indexes(blocks: Blocks) -> NDArray[np.int64]:
+    """Each block's position in `blocks.strata`."""
+    return blocks._column(4)  # noqa: SLF001

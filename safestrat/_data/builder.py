@@ -1,7 +1,7 @@
 """A builder of blocks for records that keep arriving."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +10,12 @@ from .._base.labels import ByStratum
 from .._base.limits import MAX_OUTCOMES
 from .._base.stateful import Snapshot, Stateful
 from .._base.wording import counted
+from .._intake.coding import Coding
+from .._intake.encoding import columns_of, encode
+from .._intake.rows import Rows
 from .blocks import Blocks, assemble
-from .origin import Origin
+from .origin import origin_for
 from .pairing import Pairer
-from .records import Coding
 
 # The records are looked over at this count, and again each time it has doubled.
 _FIRST_CHECK = 100
@@ -47,12 +49,12 @@ class BlockBuilder(Stateful):
         missing: str = "error",
     ) -> None:
         super().__init__()
-        coding = Coding.checked(control, treatment, success, missing)
+        coding = Coding.literal(control, treatment, success, missing)
         self._pairer = Pairer(coding, na, nb)
         self._settings = {
             "control": coding.control,
             "success": coding.success,
-            "treatment": coding.treatment,
+            "treatment": next(iter(coding.treatments), None),
             "missing": coding.missing,
             **self._pairer.sizes,
         }
@@ -61,15 +63,17 @@ class BlockBuilder(Stateful):
 
     def add(self, group: Any, outcome: Any, stratum: Any = None) -> Blocks:
         """Takes one record or several, and returns the blocks that they finish, perhaps none."""
+        columns = columns_of(group, outcome, stratum)
+        return self._add(lambda coding: encode(columns, coding, None))
+
+    def _add(self, read: Callable[[Coding], Rows]) -> Blocks:
         with self._lock:
             # First, so that a warning which is raised as an error cannot lose finished blocks.
             if self.records >= self._check_at:
                 self._warn_once()
-            counts, strata = self._pairer.add(group, outcome, stratum)
-            coding = self._pairer.coding
-        return assemble(
-            counts, strata, Origin("records", coding.control, coding.treated, coding.success)
-        )
+            rows = read(self._pairer.coding)
+            counts, strata = self._pairer.add(rows)
+        return assemble(counts, strata, origin_for(rows, "records")._replace(remarks={}))
 
     @property
     def records(self) -> int:
@@ -144,3 +148,10 @@ class BlockBuilder(Stateful):
         return pairer.resume(
             labels.declared(learned["strata"]) if learned["strata"] else (), snapshot.buffers
         )
+
+
+def add_rows(builder: BlockBuilder, read: Callable[[Coding], Rows]) -> Blocks:
+    """Adds the rows that `read` gives for the builder's labels, and warns at once."""
+    blocks = builder._add(read)  # noqa: SLF001
+    builder._warn_once()  # noqa: SLF001
+    return blocks

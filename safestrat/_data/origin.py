@@ -1,27 +1,59 @@
-"""What a set of blocks remembers of the records that it was made from."""
+"""What a set of blocks remembers of the rows that it was made from."""
 
-from collections.abc import Mapping
-from typing import Literal, NamedTuple
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from .._base.labels import Label
 
+if TYPE_CHECKING:
+    from .._intake.rows import Rows
+    from .classical import Classical
+
+Kind = Literal["counts", "records", "periods", "tables"]
+
 
 class Origin(NamedTuple):
-    kind: Literal["counts", "records", "periods", "tables"] = "counts"
+    kind: Kind = "counts"
     control: Label | None = None
     treatment: Label | None = None
     success: Label | None = None
-    # Control and treatment records that are in no block, for the strata that have any.
+    # Control and treatment records that are compared with none, for the strata that have any.
     unused: Mapping[Label, tuple[int, int]] = {}
     # Records dropped or filled in, by reason.
     remarks: Mapping[str, int] = {}
     warnings: tuple[str, ...] = ()
     # The name of the outcome's column, if it came from a file.
     outcome: str | None = None
+    # Those of the warnings that put the guarantee in doubt.
+    doubts: tuple[str, ...] = ()
+    # All records, used or not, for the fixed-n test.
+    classical: Classical | None = None
+    # Those of the unused records that are in the period which is still open.
+    open_records: int = 0
+    # Whether a column of times gave the order.
+    is_timed: bool = False
 
-    def of_a_part(self) -> "Origin":
+    def of_a_part(self) -> Origin:
         """A slice keeps the names and the warnings, but cannot answer for the records."""
-        return self._replace(unused={}, remarks={}) if self.unused or self.remarks else self
+        return self._replace(unused={}, remarks={}, classical=None, open_records=0)
 
 
 FROM_COUNTS = Origin()
+
+
+def origin_for(
+    rows: Rows, kind: Kind, warnings: Sequence[str] = (), doubts: Sequence[str] = ()
+) -> Origin:
+    control, treatment, *_ = (*rows.coding.groups, None)
+    return Origin(
+        kind,
+        control,
+        treatment,
+        rows.coding.success,
+        remarks=rows.remarks,
+        warnings=(*rows.warnings, *warnings),
+        doubts=(*rows.doubts, *doubts),
+        is_timed=rows.time is not None,
+    )

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 
 from .._base import checks, labels, limits
 from .._base.labels import Label
+from .._columns.column import Column, Places
 from .._core.counts.pairing import FIELDS, Pairing
-from . import diagnostics
-from .column import Column
-from .origin import Origin
-from .records import Coding, encode
+from .._intake.coding import Coding
+from .._intake.rows import Rows
+from . import diagnostics, order_checks
+from .classical import classical_tables
+from .origin import Origin, origin_for
 
 Sizes = int | dict[Label, int]
 
@@ -34,19 +36,20 @@ class Pairer:
         self.records = 0
         self.core = Pairing()
 
-    def add(self, group: Any, outcome: Any, stratum: Any) -> tuple[NDArray[np.int32], Column]:
+    def add(self, rows: Rows) -> tuple[NDArray[np.int32], Column]:
         """The ya, na, yb and nb of the blocks that these records finish, and their strata."""
-        records = encode(self.coding, group, outcome, stratum)
-        self._admit([label for label in records.strata if label not in self.index])
-        first_arms = np.array([2 * self.index[label] for label in records.strata], np.int32)
-        arms = first_arms[records.arms >> 1] + (records.arms & 1)
-        rows = np.frombuffer(self.core.add(arms, records.outcomes), np.int32).reshape(-1, 5).T
-        self.coding = records.coding
+        strata = labels.matched(rows.strata, self.index)
+        self._admit([label for label in strata if label not in self.index])
+        first_arms = np.array([2 * self.index[label] for label in strata], np.int32)
+        arms = first_arms[rows.stratum] + rows.group
+        blocks = self.core.add(arms, rows.successes.astype(np.uint8, copy=False))
+        *counts, indexes = np.frombuffer(blocks, np.int32).reshape(-1, 5).T
+        self.coding = rows.coding
         self.records += len(arms)
-        self.remarks.update(records.remarks)
+        self.remarks.update(rows.remarks)
         order = np.argsort(first_arms)
-        codes = order[np.searchsorted(first_arms, 2 * rows[4], sorter=order)].astype(np.int32)
-        return rows[:4], Column("stratum", records.strata, codes)
+        codes = order[np.searchsorted(first_arms, 2 * indexes, sorter=order)].astype(np.int32)
+        return np.array(counts), Column("stratum", codes, Places(), strata)
 
     def _admit(self, strata: Sequence[Label]) -> None:
         limits.check_strata(len(self.index) + len(strata), "stratum")
@@ -59,11 +62,12 @@ class Pairer:
         sizes = self.sizes[name]
         if isinstance(sizes, int):
             return sizes
+        (stratum,) = labels.matched([stratum], sizes)
         if stratum not in sizes:
             raise ValueError(f"{name} has no block size for stratum {checks.shown(stratum)}")
         return sizes[stratum]
 
-    def _arms(self) -> diagnostics.Arms:
+    def _arms(self) -> order_checks.Arms:
         rows = np.frombuffer(self.core.arm_rows()).reshape(-1, 2, len(FIELDS))
         return {name: rows[:, :, i] for i, name in enumerate(FIELDS)}
 
@@ -78,16 +82,31 @@ class Pairer:
         counts = diagnostics.unused(self._arms()).astype(np.int64).tolist()
         return {label: (a, b) for label, (a, b) in zip(self.index, counts, strict=True) if a or b}
 
-    def problems(self) -> dict[str, str]:
-        return diagnostics.pairing_problems(list(self.index), self._arms())
+    def problems(self, order: NDArray[np.int32] | None = None) -> dict[str, str]:
+        """By kind. `order` is every record's arm, if all are at hand."""
+        arms, strata = self._arms(), list(self.index)
 
-    def origin(self) -> Origin:
-        return Origin(
-            "records",
-            self.coding.control,
-            self.coding.treated,
-            self.coding.success,
-            self.unused(),
-            dict(self.remarks),
-            tuple(self.problems().values()),
+        def fall_out_of_step(sizes: NDArray[Any]) -> bool:
+            if order is None:
+                return order_checks.end_out_of_step({**arms, "size": sizes})
+            return order_checks.fall_out_of_step(order, sizes)
+
+        waste = diagnostics.many_unused(diagnostics.unused(arms).sum(), self.records, "in no block")
+        lag = order_checks.OUT_OF_STEP if fall_out_of_step(arms["size"]) else None
+        pace = " ".join(filter(None, [lag, waste]))
+        pace = pace and f"{pace} {diagnostics.better_sizes(arms, fall_out_of_step)}"
+        found = {
+            "one group": diagnostics.one_group(strata, arms["records"]),
+            "spelling": diagnostics.twins(strata),
+            "unused": pace,
+            "order": order_checks.outcome_problem(arms),
+        }
+        return {kind: message for kind, message in found.items() if message}
+
+    def origin(self, rows: Rows) -> Origin:
+        """Of the blocks from these rows, which are all that were added."""
+        problems = self.problems(2 * rows.stratum + rows.group)
+        doubts = [m for k, m in problems.items() if k == "order" or order_checks.OUT_OF_STEP in m]
+        return origin_for(rows, "records", list(problems.values()), doubts)._replace(
+            unused=self.unused(), classical=classical_tables(rows, by_time=False)
         )

@@ -1,1 +1,1 @@
-"""From files, as people save them, to columns."""
+"""From files as people save them, and from data frames, to columns."""

@@ -1,9 +1,8 @@
-"""From bytes to lines of text."""
+"""The encoding of a text file."""
 
 import codecs
-import io
 import re
-from typing import BinaryIO, TextIO
+from typing import BinaryIO
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,17 +17,18 @@ _UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xed][\x80-\x
 _OTHER_SCRIPT = re.compile(rb"([\xa1-\xff])(?!\1{3})[\xa1-\xff]{3}")
 
 
-def as_text(file: BinaryIO, encoding: str | None) -> TextIO:
-    """The file must be seekable. Its line ends are left for the CSV reader."""
-    encoding = encoding or _detect(file)
+def encoding_of(file: BinaryIO, named: str | None) -> str:
+    """One in which all of the file can be read. The file must be seekable."""
+    encoding = named or _detect(file)
     try:
         line = _undecodable_line(file, encoding)
-        text = io.TextIOWrapper(file, encoding, newline="")
     except (LookupError, TypeError):
         raise ValueError(f"{encoding!r} is not a known text encoding") from None
     if line is not None:
-        raise ValueError(f"line {line} is not text in {encoding}; name the file's --encoding")
-    return text
+        raise ValueError(
+            f"line {line} is not text in {encoding}; name the file's with the option 'encoding'"
+        )
+    return codecs.lookup(encoding).name
 
 
 def _detect(file: BinaryIO) -> str:
@@ -40,7 +40,7 @@ def _detect(file: BinaryIO) -> str:
     if max(even, odd) > len(start) // 4:
         return "utf-16-be" if even > odd else "utf-16-le"
     if even or odd:
-        raise ValueError("this is neither text nor an xlsx workbook; save it as CSV")
+        raise ValueError("this is neither text nor a known kind of file; save it as CSV")
     if _undecodable_line(file, "utf-8") is None:
         return "utf-8"
     # A UTF-8 file with a stray byte must be refused, not read as something else.
@@ -49,32 +49,43 @@ def _detect(file: BinaryIO) -> str:
     if line := _first_line_with(file, _OTHER_SCRIPT):
         raise ValueError(
             f"line {line} is not UTF-8, and does not look like Windows-1252; name the file's "
-            "--encoding, such as cp1251, gbk or cp1252"
+            "with the option 'encoding', such as cp1251, gbk or cp1252"
         )
     return "cp1252"
 
 
 def _first_line_with(file: BinaryIO, pattern: re.Pattern[bytes]) -> int | None:
     file.seek(0)
-    line = 1
+    offset = 0
     while chunk := file.read(_CHUNK):
         if match := pattern.search(chunk):
-            return line + chunk.count(b"\n", 0, match.start())
-        line += chunk.count(b"\n")
+            return _line_at(file, offset + match.start(), "latin-1")
+        offset += len(chunk)
     return None
 
 
 def _undecodable_line(file: BinaryIO, encoding: str) -> int | None:
     # str.encode refuses the codecs that are not for text, such as zip.
     "".encode(encoding)
-    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    decoder = codecs.getincrementaldecoder(encoding)()
     file.seek(0)
     try:
         while chunk := file.read(_CHUNK):
-            line += decoder.decode(chunk).count("\n")
+            decoder.decode(chunk)
         decoder.decode(b"", final=True)
     except UnicodeDecodeError as error:
-        return line + error.object[: error.start].count(b"\n")
+        return _line_at(file, file.tell() - len(error.object) + error.start, encoding)
+    except UnicodeError:
+        return 1
     finally:
         file.seek(0)
     return None
+
+
+def _line_at(file: BinaryIO, offset: int, encoding: str) -> int:
+    file.seek(0)
+    return 1 + line_ends(file.read(max(offset, 0)).decode(encoding, "replace"))
+
+
+def line_ends(text: str) -> int:
+    return text.count("\n") + text.count("\r") - text.count("\r\n")

@@ -3,21 +3,19 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
-from typing import TextIO
+from itertools import islice
+from typing import Any
 
+from .._columns.spelling import folded
 from . import header
+from .decoding import line_ends
 from .header import BATCH_ROWS, Batch
 
 _DELIMITERS = ",;\t|"
 
 
-def batches_of(text: TextIO, names: Sequence[str]) -> Iterator[Batch]:
-    """The delimiter is the one that brings out the most of the wanted column names."""
-    start = list(islice(text, BATCH_ROWS))
-    # Excel's own way to declare the delimiter.
-    if start and (declared := re.fullmatch(r'"?sep=(.)"?\s*', start[0])):
-        return _parse(chain(["\n"], start[1:], text), declared[1])
+def delimiter_of(start: list[str], names: Sequence[Any]) -> str:
+    """The one that brings out the most of the wanted column names in the first lines."""
 
     def fit(delimiter: str) -> tuple[int, int]:
         rows = [cells for line in start for cells in _leniently(line, delimiter)]
@@ -25,57 +23,56 @@ def batches_of(text: TextIO, names: Sequence[str]) -> Iterator[Batch]:
             ((header.matches(cells, names), header.filled(cells)) for cells in rows), default=(0, 0)
         )
 
-    return _parse(chain(start, text), max(_DELIMITERS, key=fit))
+    fits = {delimiter: fit(delimiter) for delimiter in _DELIMITERS}
+    best = max(fits, key=fits.__getitem__)
+    # A title's words may be the column names too, so spaces come last.
+    wanted = len({folded(str(name)) for name in names})
+    spaced = fit(" ")[0] if fits[best][0] < wanted else 0
+    return " " if spaced == wanted or (spaced > 1 and fits[best][0] == 0) else best
+
+
+def declared_delimiter(line: str) -> str | None:
+    """Excel's own way to name it."""
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', line)
+    return declared[1] if declared else None
+
+
+def _reader(lines: Iterable[str], delimiter: str) -> Any:
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip(" \r\n") + "\n" for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
 def _leniently(line: str, delimiter: str) -> list[list[str]]:
     try:
-        return list(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        return list(_reader([line], delimiter))
     except csv.Error:
         return []
 
 
-def _parse(lines: Iterable[str], delimiter: str) -> Iterator[Batch]:
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != " ")
-    first = 1
+def batches_of(lines: Iterable[str], delimiter: str, first: int) -> Iterator[Batch]:
+    """`first` is the number of the first line."""
+    reader, before = _reader(lines, delimiter), first - 1
     while True:
         rows: list[list[str]] = []
         try:
             rows.extend(islice(reader, BATCH_ROWS))
         except csv.Error as error:
-            line = _lines_of(first, [*rows, []], delimiter)[-1]
+            line = _lines_of(first, [*rows, []])[-1]
             raise ValueError(
                 f"line {line} cannot be read: {error}; is a quote left open?"
             ) from None
         if not rows:
             return
-        stop = reader.line_num + 1
-        yield (
-            range(first, stop) if stop - first == len(rows) else _lines_of(first, rows, delimiter),
-            rows,
-        )
+        stop = before + reader.line_num + 1
+        yield range(first, stop) if stop - first == len(rows) else _lines_of(first, rows), rows
         first = stop
 
 
-def _lines_of(line: int, rows: list[list[str]], delimiter: str) -> list[int]:
+def _lines_of(line: int, rows: list[list[str]]) -> list[int]:
     """Where each row starts, when some cells hold line breaks."""
     lines = []
     for cells in rows:
-        _refuse_swallowed_rows(line, cells, delimiter)
         lines.append(line)
-        line += 1 + sum(len(re.findall(r"\r\n?|\n", cell)) for cell in cells)
+        line += 1 + sum(map(line_ends, cells))
     return lines
-
-
-def _refuse_swallowed_rows(line: int, cells: list[str], delimiter: str) -> None:
-    """A cell may hold line breaks, but one that holds whole rows has a stray quote before it."""
-    for cell in cells:
-        later = cell.splitlines()[1:]
-        if (
-            later
-            and len(cells) > 1
-            and all(part.count(delimiter) >= len(cells) - 1 for part in later if part)
-        ):
-            raise ValueError(
-                f"line {line} has a quote that is not closed, and would hide the next rows"
-            )

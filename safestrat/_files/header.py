@@ -2,9 +2,10 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 from .._base import checks
-from .cells import folded
+from .._columns.spelling import folded
 
 # A row's line number, and its cells.
 Row = tuple[int, list[str]]
@@ -14,37 +15,43 @@ Batch = tuple[Sequence[int], list[list[str]]]
 BATCH_ROWS = 250
 
 
-def matches(cells: Sequence[str], names: Sequence[str]) -> int:
-    return len({folded(name) for name in names} & {folded(cell) for cell in cells})
+def matches(cells: Sequence[str], names: Sequence[Any]) -> int:
+    return len({folded(str(name)) for name in names} & {folded(cell) for cell in cells})
+
+
+def has_all(cells: Sequence[str], names: Sequence[Any]) -> bool:
+    return matches(cells, names) == len({folded(str(name)) for name in names})
 
 
 def filled(cells: Iterable[str]) -> int:
     return sum(bool(cell.strip()) for cell in cells)
 
 
-def best_row(rows: Sequence[Row], names: Sequence[str]) -> int:
+def best_row(rows: Sequence[Row], names: Sequence[Any]) -> int:
     """The first row with the most of the names; failing any, the first of the fullest rows."""
+    for index, (_, cells) in enumerate(rows):
+        if has_all(cells, names):
+            return index
     scores = [(matches(cells, names), filled(cells)) for _, cells in rows]
-    complete = (i for i, (found, _) in enumerate(scores) if found == matches(names, names))
-    return next(complete, scores.index(max(scores)))
+    return scores.index(max(scores))
 
 
-def positions(header: Row, names: Sequence[str]) -> list[int]:
-    return [_position(header, name) for name in names]
+def positions(titles: Sequence[Any], names: Sequence[Any], place: str) -> list[int]:
+    """`place` is where the titles are, such as "line 1"."""
+    return [_position([str(title) for title in titles], str(name), place) for name in names]
 
 
-def _position(header: Row, name: str) -> int:
-    line, cells = header
-    found = [i for i, cell in enumerate(cells) if cell.strip() == name.strip()]
-    found = found or [i for i, cell in enumerate(cells) if folded(cell) == folded(name)]
+def _position(titles: list[str], name: str, place: str) -> int:
+    found = [i for i, title in enumerate(titles) if title.strip() == name.strip()]
+    found = found or [i for i, title in enumerate(titles) if folded(title) == folded(name)]
     if len(found) > 1:
-        raise ValueError(f"line {line}: {len(found)} columns are called {checks.shown(name)}")
+        raise ValueError(f"{place}: {len(found)} columns are called {checks.shown(name)}")
     if not found:
-        real = {folded(cell): cell.strip() for cell in cells if cell.strip()}
+        real = {folded(title): title.strip() for title in titles if title.strip()}
         close = difflib.get_close_matches(folded(name), real, 1)
         guess = f" (did you mean {checks.shown(real[close[0]])}?)" if close else ""
         raise ValueError(
-            f"there is no column {checks.shown(name)}{guess}; line {line} has "
+            f"there is no column {checks.shown(name)}{guess}; {place} has "
             + checks.listed(real.values(), 60)
         )
     return found[0]

@@ -1,51 +1,34 @@
-"""Reads the wanted columns of a file, and nothing else, in one pass."""
+"""Tells what kind of source there is, by its content and never its name, and reads it."""
 
+import importlib
 import io
+import os
 import sys
-from array import array
-from collections.abc import Iterator, Sequence
-from itertools import compress
-from operator import itemgetter
+import zipfile
+from collections.abc import Mapping
 from pathlib import Path
-from typing import BinaryIO
-
-import numpy as np
+from typing import Any, BinaryIO
 
 from .._base.progress import progress_of
-from .._base.wording import counted
-from .._data.column import Column
-from . import decoding, delimited, header, workbook
-from .cells import folded
-from .header import Batch, Row
+from . import extras, frames, header, packages, profiles, text, workbook, xlsx
+from .request import Request, Sheet
+
+_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh91AY&SY": "bz2", b"\xfd7zXZ\0": "lzma"}
+_ZIP = b"PK\x03\x04"
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 
 
-def read_columns(
-    path: str, names: Sequence[str], *, encoding: str | None = None, sheet: str | None = None
-) -> list[Column]:
-    """Each column as the texts in its cells. The path "-" is standard input."""
-    with _opened(path) as file:
-        size = file.seek(0, io.SEEK_END)
-        file.seek(0)
-        is_workbook = file.read(4) == workbook.SIGNATURE
-        file.seek(0)
-        if is_workbook:
-            batches = workbook.batches_of(file, names, sheet)
-        else:
-            # The wrapper closes the file when it is dropped, so it is held to the end.
-            text = decoding.as_text(file, encoding)
-            batches = delimited.batches_of(text, names)
-        collector = _with_first_rows(batches, names)
-        with progress_of(size, "Reading", None) as advance:
-            done = 0
-            for batch in batches:
-                collector.take(*batch)
-                if advance and file.tell() > done:
-                    advance(file.tell() - done)
-                    done = file.tell()
-    return collector.columns()
+def read(source: Any, request: Request) -> Sheet:
+    """A path, with "-" for standard input; a mapping of columns; or a data frame."""
+    if isinstance(source, str | os.PathLike):
+        with _opened(source) as file:
+            return _read_file(file, Path(source), request)
+    if isinstance(source, Mapping):
+        return frames.read_mapping(list(source), source.__getitem__, request, "the data")
+    return frames.read_frame(source, request)
 
 
-def _opened(path: str) -> BinaryIO:
+def _opened(path: str | os.PathLike[str]) -> BinaryIO:
     if path == "-":
         return io.BytesIO(sys.stdin.buffer.read())
     file = Path(path).open("rb")  # noqa: SIM115
@@ -55,77 +38,44 @@ def _opened(path: str) -> BinaryIO:
         return io.BytesIO(file.read())
 
 
-def _with_first_rows(batches: Iterator[Batch], names: Sequence[str]) -> "_Collector":
-    """The header is sought in the first batch that is not blank."""
-    filled = (
-        [row for row in zip(*batch, strict=True) if header.filled(row[1])] for batch in batches
-    )
-    start = next(filter(None, filled), None)
-    if start is None:
-        raise ValueError("the file is empty")
-    index = header.best_row(start, names)
-    (line, titles), body = start[index], start[index + 1 :]
-    if _has_row_names(titles, body):
-        titles = ["", *titles]
-    collector = _Collector(titles, header.positions((line, titles), names))
-    collector.take([line for line, _ in body], [cells for _, cells in body])
-    return collector
+def _read_file(file: BinaryIO, path: Path | None, request: Request) -> Sheet:
+    start = file.read(32)
+    size = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    for signature, module in _COMPRESSIONS.items():
+        if start.startswith(signature) and path is not None:
+            with extras.reading("a compressed file"):
+                content = importlib.import_module(module).decompress(file.read())
+            return _read_file(io.BytesIO(content), None, request)
+    if start.startswith(_ZIP) and not _holds_other_workbook(file):
+        return workbook.read_workbook(xlsx.tabs_of(file), request)
+    if start.startswith((_ZIP, _OLD_OFFICE)):
+        return workbook.read_workbook(workbook.other_tabs(file), request)
+    if start.startswith(b"PAR1"):
+        return _read_parquet(file, request)
+    if kind := packages.kind_of(start):
+        return packages.read_package(file, path, kind, request)
+    with progress_of(size, "Reading", None) as advance:
+        return text.read_text(file, request, advance or (lambda _: None))
 
 
-def _has_row_names(titles: list[str], body: list[Row]) -> bool:
-    """R's write.table gives its column of row names no header cell."""
-    return (
-        bool(body)
-        and all(len(cells) == len(titles) + 1 for _, cells in body)
-        and any(cells[-1].strip() for _, cells in body)
-        and len({cells[0] for _, cells in body}) == len(body)
-    )
+def _holds_other_workbook(file: BinaryIO) -> bool:
+    try:
+        names = zipfile.ZipFile(file).namelist()
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        return False
+    finally:
+        file.seek(0)
+    return "content.xml" in names or "xl/workbook.bin" in names
 
 
-class _Collector:
-    """Keeps each distinct text once, so that a row costs a few bytes."""
-
-    def __init__(self, titles: list[str], positions: list[int]) -> None:
-        self.titles, self.positions = titles, positions
-        self.lines = array("q")
-        self.codes = [array("i") for _ in positions]
-        self.texts: list[dict[str, int]] = [{} for _ in positions]
-
-    def take(self, lines: Sequence[int], rows: list[list[str]]) -> None:
-        if not self._are_plain(rows):
-            kept = list(map(self._is_record, lines, rows))
-            lines, rows = list(compress(lines, kept)), list(compress(rows, kept))
-        self.lines.extend(lines)
-        for position, texts, codes in zip(self.positions, self.texts, self.codes, strict=True):
-            column = list(map(itemgetter(position), rows))
-            for text in dict.fromkeys(column):
-                texts.setdefault(text, len(texts))
-            codes.fromlist(list(map(texts.__getitem__, column)))
-
-    def _are_plain(self, rows: list[list[str]]) -> bool:
-        """A quick look that shows most stretches of a file to hold nothing but records."""
-        if set(map(len, rows)) != {len(self.titles)}:
-            return False
-        first = self.positions[0]
-        texts = {folded(text) for text in set(map(itemgetter(first), rows))}
-        return texts.isdisjoint(["", "\x1a", folded(self.titles[first])])
-
-    def _is_record(self, line: int, cells: list[str]) -> bool:
-        """Blank rows and repeats of the header are not. A row that does not fit is an error."""
-        if not header.filled(cell.strip("\x1a") for cell in cells):
-            return False
-        width = len(self.titles)
-        if header.filled(cells[width:]) or len(cells) <= max(self.positions):
-            raise ValueError(
-                f"line {line} has {counted(len(cells), 'cell')}, but the header has {width}"
-            )
-        return any(folded(cells[i]) != folded(self.titles[i]) for i in self.positions)
-
-    def columns(self) -> list[Column]:
-        lines = np.frombuffer(self.lines, np.int64)
-        return [
-            Column(
-                self.titles[position].strip(), list(texts), np.frombuffer(codes, np.int32), lines
-            )
-            for position, texts, codes in zip(self.positions, self.texts, self.codes, strict=True)
-        ]
+def _read_parquet(file: BinaryIO, request: Request) -> Sheet:
+    parquet = extras.library("pyarrow.parquet", "parquet", "Parquet")
+    with extras.reading("a Parquet file"):
+        source = parquet.ParquetFile(file)
+        titles = source.schema_arrow.names
+    named = header.positions(titles, request.names, "the file")
+    others = profiles.unnamed(request, titles, named, source.metadata.num_rows)
+    with extras.reading("a Parquet file"):
+        table = source.read([titles[i] for i in sorted({*named, *others})])
+    return frames.read_frame(table, request)

@@ -1,4 +1,4 @@
-"""Checks counts and packs them for the core."""
+"""Checks counts and strata, and packs them for the core."""
 
 from typing import Any, NoReturn
 
@@ -6,43 +6,48 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import checks
-from .._base.labels import as_label
+from .._base.labels import UNSTRATIFIED, Label, as_label
 from .._base.limits import MAX_COUNT
-from .._core.counts.table import pack_array, pack_plain
-from .arrays import as_vector
+from .._columns.arrays import as_vector, cells_of, common_length
+from .._columns.column import Column
+from .._columns.counts import problem_with
+from .._columns.spelling import labelled
+from .._core.counts.table import pack_array
 
-_FEW = 32
-_NUMBER_TYPES = frozenset([int, float, bool, np.int64, np.int32, np.float64, np.bool_])
 _PACKABLE = (np.dtype(np.int32), np.dtype(np.int64), np.dtype(np.float64))
 
 
 def pack(values: Any, name: str) -> tuple[bytes, int | None]:
     """The column, and its length unless it is a single number."""
-    # A few numbers are packed faster without NumPy, which matters to one-block updates.
-    is_short = type(values) is np.ndarray and values.size <= _FEW and values.dtype.kind in "biuf"
-    plain = values.tolist() if is_short else values
-    column = pack_plain(plain, _NUMBER_TYPES)
-    if column is not None:
-        return column, len(plain) if type(plain) is list else None
-    array = as_vector(values, name)
+    array = _numbers_in(values) if type(values) in (int, list) else None
+    array = as_vector(values, name) if array is None else array
     column = pack_array(_numeric(array.reshape(-1)))
     if column is None:
         _refuse(array, name)
     return column, len(array) if array.ndim else None
 
 
+def _numbers_in(values: int | list[Any]) -> NDArray[Any] | None:
+    """A list of plain numbers, without looking at each in Python."""
+    if isinstance(values, list) and not set(map(type, values)) <= {int, float, bool}:
+        return None
+    array = np.array(values)
+    return array if array.dtype.kind in "bif" else None
+
+
+def pack_strata(stratum: Any, size: int) -> tuple[tuple[Label, ...], bytes]:
+    """The sorted labels, and each block's index among them, or one index for all."""
+    if not isinstance(stratum, Column):
+        if size and stratum is None:
+            return (UNSTRATIFIED,), bytes(4)
+        stratum = labelled(cells_of(UNSTRATIFIED if stratum is None else stratum, "stratum", size))
+    common_length({"ya": size, "stratum": len(stratum)})
+    labels, indexes = stratum.as_strata()
+    return labels, indexes.tobytes()
+
+
 def unpack(column: bytes, size: int) -> NDArray[np.int64]:
     return np.broadcast_to(np.frombuffer(column, np.int32).astype(np.int64), size)
-
-
-def problem_with(count: float) -> str | None:
-    if count != count:
-        return "a count must be a number"
-    if count < 0:
-        return "a count cannot be negative"
-    if count > MAX_COUNT:
-        return f"the limit for one group of one block is {MAX_COUNT:,}"
-    return None if count == int(count) else "a count must be a whole number"
 
 
 def _numeric(array: NDArray[Any]) -> NDArray[Any]:

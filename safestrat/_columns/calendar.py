@@ -1,0 +1,127 @@
+"""The ways to read one text as a point in time. Each raises ValueError if the text does not fit."""
+
+import math
+import re
+from collections.abc import Callable
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from typing import Any
+
+Reading = Callable[[str], Any]
+
+_TIME = r"(?:[-:t, ]+(\d{1,2})[:.](\d\d)(?:[:.](\d\d)(?:[.,:](\d+))?)?\s*([ap]m)?\s*(\S.*)?)?"
+# Digits need a separator between them, but not beside letters, as in 31jan2024.
+_GAP = r"(?:[-/., ]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
+_PART = r"(\d{1,4}|[a-z]{3,9})"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+_DATE = re.compile(rf"{_WEEKDAY}{_PART}{_GAP}{_PART}{_GAP}(\d{{1,4}}){_TIME}")
+_MONTHS = "january february march april may june july august september october november december"
+# Hours east of Greenwich. Abbreviations that have several meanings, such as CST, are left out.
+_ZONES = {
+    **dict.fromkeys(["z", "utc", "gmt", "wet"], 0),
+    **{"west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9},
+    **{"edt": -4, "est": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8},
+}
+
+
+def number(point: str, separator: str) -> Reading:
+    grouped = re.compile(rf"[-+]?[1-9]\d{{0,2}}([{separator} \xa0']\d{{3}})+([{point}]\d*)?")
+
+    def read(text: str) -> float:
+        if text.isdecimal():
+            return int(text)
+        if grouped.fullmatch(text):
+            text = re.sub(rf"[{separator} \xa0']", "", text)
+        # No program writes a decimal with a leading zero, but calendars do.
+        if separator in text or "_" in text or re.match(r"0\d+[.,]", text):
+            raise ValueError(text)
+        value = float(text.replace(point, "."))
+        if not math.isfinite(value):
+            raise ValueError(text)
+        return value
+
+    return read
+
+
+def iso(text: str) -> datetime:
+    return datetime.fromisoformat(text.upper())
+
+
+def _month(text: str) -> int:
+    if text.isdigit():
+        return int(text)
+    return 1 + [name.startswith(text) for name in _MONTHS.split()].index(True)
+
+
+def _year(text: str) -> int:
+    if len(text) == 2:
+        return int(text) + (2000 if int(text) < 69 else 1900)
+    if len(text) != 4:
+        raise ValueError(text)
+    return int(text)
+
+
+def _zone(text: str) -> tzinfo:
+    if text in _ZONES:
+        return timezone(timedelta(hours=_ZONES[text]))
+    offset = re.fullmatch(
+        r"(?:utc|gmt)?\s*([-+])(\d{1,2}):?(\d\d)?(?: *[ \[(][\w/+-]+[\])]?)?", text
+    )
+    if offset is None:
+        raise ValueError(text)
+    shift = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+    return timezone(shift if offset[1] == "+" else -shift)
+
+
+def date(year: int, month: int, day: int) -> Reading:
+    """Reads dates whose year, month and day are at these positions."""
+
+    def read(text: str) -> datetime:
+        match = _DATE.fullmatch(text)
+        if match is None:
+            raise ValueError(text)
+        *parts, fraction, half, zone = match.groups()
+        # 31JAN24 is how SAS and Oracle write the day first. Nothing writes the year first so.
+        if year == 0 and len(parts[0]) == 2 and parts[1].isalpha():
+            raise ValueError(text)
+        hour, minute, second = (int(part or 0) for part in parts[3:])
+        if half:
+            hour = hour % 12 + 12 * (half == "pm")
+        micro = int((fraction or "").ljust(6, "0")[:6])
+        calendar = _year(parts[year]), _month(parts[month]), int(parts[day])
+        return datetime(*calendar, hour, minute, second, micro, _zone(zone) if zone else None)
+
+    return read
+
+
+def month_and_year(text: str) -> datetime:
+    parts = re.split(r"[-/., ]+|(?<=[a-z])(?=\d)", text)
+    month, year = parts if len(parts[-1]) == 4 and parts[-1].isdigit() else parts[::-1]
+    if not (re.fullmatch(r"(1[89]|2[01])\d\d", year) and (month.isdigit() or len(month) >= 3)):
+        raise ValueError(text)
+    return datetime(int(year), _month(month), 1)
+
+
+def day_and_month(text: str) -> datetime:
+    """With no year, so this can only cast doubt on another reading."""
+    if not re.fullmatch(r"\d{1,2}\.\d\d", text):
+        raise ValueError(text)
+    return datetime(2000, int(text[-2:]), int(text[:-3]), tzinfo=UTC)
+
+
+def clock(text: str) -> float:
+    """A duration such as -1:30 or 26:00:05, in seconds."""
+    match = re.fullmatch(r"(-?)(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", text)
+    if match is None:
+        raise ValueError(text)
+    seconds = 3600 * int(match[2]) + 60 * int(match[3]) + float(match[4] or 0)
+    return -seconds if match[1] else seconds
+
+
+def numbered(text: str) -> tuple[tuple[str, ...], tuple[int, ...]]:
+    """Such as "day -2" or "2024Q1": its words and numbers. Of several, the first is the year."""
+    # A minus is a sign only if no word or number runs into it.
+    parts = re.split(r"((?<![\w.])[-+]\d+|\d+)", text)
+    numbers = parts[1::2]
+    if not numbers or (len(numbers) > 1 and len(numbers[0]) != 4):
+        raise ValueError(text)
+    return tuple(word.strip().removesuffix("s") for word in parts[::2]), tuple(map(int, numbers))

@@ -1,0 +1,132 @@
+"""Columns, stored as values and a code for each row."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NoReturn, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base import limits
+from .._base.labels import Label, in_order
+
+Mask = NDArray[np.bool_]
+Codes = NDArray[np.int32]
+
+
+@dataclass(frozen=True)
+class Places:
+    """How an error says where a row is. A frame that its own engine has grouped has no places."""
+
+    kind: Literal["index", "line", "none"] = "index"
+    # By default the rows' own positions.
+    numbers: NDArray[np.integer[Any]] | None = None
+
+    def take(self, rows: NDArray[Any]) -> "Places":
+        if self.numbers is not None:
+            return Places(self.kind, self.numbers[rows])
+        return Places(self.kind, np.flatnonzero(rows) if rows.dtype == bool else rows)
+
+    def describe(self, name: str, row: int) -> str:
+        number = row if self.numbers is None else self.numbers[row]
+        if self.kind == "none":
+            return f"a value of {name}"
+        return f"{name}[{number}]" if self.kind == "index" else f"line {number}: {name}"
+
+
+@dataclass(frozen=True)
+class Coded:
+    name: str
+    codes: Codes
+    places: Places
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    @property
+    def hint(self) -> str:
+        """For an error that may come from a file's own marks for a missing value."""
+        advice = " (the option 'missing_values' sets what counts as missing, like NA)"
+        return advice * (self.places.kind == "line")
+
+    def where(self, row: int) -> str:
+        return self.places.describe(self.name, row)
+
+    def take(self, rows: NDArray[Any]) -> Self:
+        if rows.dtype == bool and rows.all():
+            return self
+        return replace(self, codes=self.codes[rows], places=self.places.take(rows))
+
+    def refuse(self, missing: Mask, advice: str = "") -> NoReturn:
+        count = 0 if self.places.kind == "none" else int(missing.sum()) - 1
+        more = f", as are {count:,} more" if count else ""
+        raise ValueError(f"{self.where(int(missing.argmax()))} is missing{more}{advice}{self.hint}")
+
+
+@dataclass(frozen=True)
+class Cells(Coded):
+    """A column as its source gave it. The code -1 is a null, and values may repeat.
+
+    Many values stay an array: of numbers, of times, or of text in UTF-8.
+    """
+
+    values: Sequence[Any] | NDArray[Any]
+    # The values are categories, in an order that the source declares.
+    is_ordered: bool = False
+    # The names that a statistical package gives to its codes.
+    value_labels: Mapping[Any, str] = field(default_factory=dict)
+    # Times are in UTC, and belong to this zone.
+    zone: str | None = None
+
+    def distinct(self) -> "Cells":
+        """The same, with a list of values."""
+        if not isinstance(self.values, np.ndarray):
+            return self
+        values, codes = np.unique(self.values, return_inverse=True)
+        plain = list(values) if values.dtype.kind in "mM" else values.tolist()
+        if values.dtype.kind == "S":
+            plain = [text.decode(errors="backslashreplace") for text in plain]
+        return replace(self, values=plain, codes=np.append(codes, -1).astype(np.int32)[self.codes])
+
+
+@dataclass(frozen=True)
+class Column(Coded):
+    """A column of labels. None among the values is "missing"."""
+
+    values: Sequence[Label | None]
+
+    def first_row(self, value: Label | None) -> int:
+        return int(np.argmax(self.rows_where(lambda each: each == value)))
+
+    def rows_where(self, holds: Callable[[Label | None], bool]) -> Mask:
+        by_code = np.array([holds(value) for value in self.values], dtype=bool)
+        return by_code[self.codes] if by_code.any() else np.zeros(len(self), dtype=bool)
+
+    def missing(self) -> Mask:
+        return self.rows_where(lambda value: value is None)
+
+    def present(self) -> list[Label]:
+        """The values that occur, the commonest first."""
+        counts = np.bincount(self.codes % len(self.values), minlength=len(self.values))
+        ranked = (self.values[code] for code in np.argsort(-counts, kind="stable") if counts[code])
+        return list(dict.fromkeys(value for value in ranked if value is not None))
+
+    def indexes_in(self, labels: Sequence[Label]) -> Codes:
+        """Each row's position among the labels, or -1."""
+        index: dict[Label | None, int] = {label: i for i, label in enumerate(labels)}
+        return np.array([index.get(value, -1) for value in self.values], np.int32)[self.codes]
+
+    def as_strata(self) -> tuple[tuple[Label, ...], Codes]:
+        """The sorted labels that occur, and each row's index among them."""
+        if (missing := self.missing()).any():
+            self.refuse(missing)
+        present = self.present()
+        limits.check_strata(len(present), self.name)
+        labels = tuple(in_order(present))
+        return labels, self.indexes_in(labels)
+
+
+def factorised(values: list[Any]) -> tuple[list[Any], Codes]:
+    """The distinct values in the order that they come, and each row's position among them."""
+    index = {value: code for code, value in enumerate(dict.fromkeys(values))}
+    return list(index), np.fromiter(map(index.__getitem__, values), np.int32, len(values))

@@ -1,0 +1,131 @@
+"""Which cells are missing, and which spellings are one label."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+
+from .._base import labels
+from .._base.labels import Label
+from .column import Cells, Column
+
+MISSING_TEXTS = (
+    "NA",
+    "N/A",
+    "#N/A",
+    "NaN",
+    "NULL",
+    ".",
+    "#REF!",
+    "#VALUE!",
+    "#DIV/0!",
+    "#NAME?",
+    "#NUM!",
+)
+# A reader's mark for a cell with an error, such as #REF!. It is missing, like a blank.
+ERROR = "#\0"
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
+# 1.0 and 1,00 are 1. With exactly three zeros it could as well be a thousand.
+_WHOLE = re.compile(r"\+?(-?(?:0|[1-9]\d{0,17}))(?:[.,](?!000$)0+)?", re.ASCII)
+_TRUTH: dict[Label | None, bool] = {
+    **dict.fromkeys([1, "true", "t", "yes", "y"], True),
+    **dict.fromkeys([0, "false", "f", "no", "n"], False),
+}
+
+
+def cleaned(text: str) -> str:
+    """Without stray spaces, and with one spelling of each accented letter."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+def folded(text: str) -> str:
+    return cleaned(text).casefold()
+
+
+def tidied(label: Label) -> Label:
+    """Whole numbers as numbers, so that they sort as numbers, and dates in one form."""
+    if not isinstance(label, str):
+        return label
+    text = cleaned(label)
+    whole = _WHOLE.fullmatch(text)
+    return int(whole[1]) if whole else labels.plain_date(text)
+
+
+def key_of(label: Label) -> Label:
+    """What all spellings of a label share."""
+    label = tidied(label)
+    return label.casefold() if isinstance(label, str) else label if label % 1 == 0 else str(label)
+
+
+def truth_of(value: Label | None) -> bool | None:
+    """What 1, 0, yes, no, TRUE and the like mean; None for any other value."""
+    key = None if value is None else key_of(value)
+    if isinstance(key, str) and re.fullmatch(r"[01][.,]0+", key):
+        key = int(key[0])
+    return _TRUTH.get(key)
+
+
+def missing_marks(missing_texts: Collection[str]) -> set[str]:
+    """Folded."""
+    return {"", ERROR, *map(folded, missing_texts)}
+
+
+def labelled(cells: Cells, missing_texts: Collection[str] = (), *, by_name: bool = True) -> Column:
+    """Each cell's label as it is written. Nulls, blanks and the missing texts are None.
+
+    Unless `by_name` is False, a code that has a value label is replaced by it.
+    """
+    cells, marks = cells.distinct(), missing_marks(missing_texts)
+    names = cells.value_labels if by_name else {}
+
+    def label(value: Any) -> Label | None:
+        result = labels.as_label(_in_zone(value, cells.zone) if cells.zone else value)
+        result = names.get(result, result)
+        return None if isinstance(result, str) and folded(result) in marks else result
+
+    return Column(cells.name, cells.codes, cells.places, [*map(label, cells.values), None])
+
+
+def _in_zone(moment: np.datetime64, zone: str) -> Any:
+    from zoneinfo import ZoneInfo
+
+    utc = moment.astype("datetime64[us]").astype(datetime).replace(tzinfo=UTC)
+    try:
+        offset = re.fullmatch(r"(?:UTC)?([-+]\d\d:\d\d)", zone)
+        local = datetime.fromisoformat(f"2000-01-01T00:00{offset[1]}").tzinfo if offset else None
+        return utc.astimezone(local or ZoneInfo(zone))
+    except (KeyError, ValueError, OSError):
+        return utc
+
+
+class Spellings:
+    """Gives every way to write a value the same label: the first that it met."""
+
+    def __init__(
+        self, known: Iterable[Label] = (), *, is_binary: bool = False, is_cased: bool = False
+    ) -> None:
+        """Known labels stay as they are. In a binary column, yes, TRUE and 1 are one value too."""
+        self._is_binary, self._is_cased = is_binary, is_cased
+        self._known = {label: label for label in known}
+        self._labels = {self._key(label): label for label in reversed(self._known)}
+
+    def _key(self, label: Label) -> Label:
+        if self._is_cased:
+            return tidied(label)
+        truth = truth_of(label) if self._is_binary else None
+        return key_of(label) if truth is None else truth
+
+    def label(self, value: Label) -> Label:
+        if value in self._known:
+            return self._known[value]
+        return self._labels.setdefault(self._key(value), tidied(value))
+
+    def column(self, column: Column) -> Column:
+        values = [None if value is None else self.label(value) for value in column.values]
+        return Column(column.name, column.codes, column.places, values)

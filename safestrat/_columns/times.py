@@ -1,0 +1,268 @@
+"""Cells as points in time. Whatever could be put in order in two ways is refused."""
+
+import numbers
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from typing import Any, Literal, NamedTuple, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base import checks
+from .._base.labels import as_label
+from . import calendar, stamps
+from .column import Cells, Mask
+from .spelling import folded, missing_marks
+
+Kind = Literal["date", "number", "order"]
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
+# From this many values on, texts are tried all at once.
+_MANY = 500
+_SLICE = 2**16
+# A numbered period's later numbers are below this.
+_BASE = 10**4
+
+# Tried in turn. Within one entry, all the readings that fit must give the same order.
+_READINGS: list[dict[str, calendar.Reading]] = [
+    {
+        "with a decimal point": calendar.number(".", ","),
+        "with a decimal comma": calendar.number(",", "."),
+        "as a month and a year": calendar.month_and_year,
+        "as a day and a month": calendar.day_and_month,
+    },
+    {"as ISO dates": calendar.iso},
+    {
+        "day first": calendar.date(2, 1, 0),
+        "month first": calendar.date(2, 0, 1),
+        "year first": calendar.date(0, 1, 2),
+    },
+    {"as durations": calendar.clock},
+    {"as numbered periods": calendar.numbered},
+]
+
+
+@dataclass(frozen=True)
+class Times:
+    """A key for each row, which rises with time. A date's is its microseconds since 1970, in UTC.
+
+    Keys do not depend on the other rows, so they can be compared from one look to the next.
+    """
+
+    keys: NDArray[Any]
+    kind: Kind
+
+    def take(self, rows: NDArray[Any]) -> "Times":
+        return Times(self.keys[rows], self.kind)
+
+
+class _Keys(NamedTuple):
+    how: str
+    keys: NDArray[Any]
+    kind: Kind
+
+
+def times_of(cells: Cells, missing_texts: Collection[str]) -> tuple[Times, Mask]:
+    """The times, and which rows have none."""
+    values = _at_once(cells, missing_texts)
+    if values is None:
+        cells = cells.distinct()
+        found, blank = _one_by_one(cells, missing_marks(missing_texts))
+    else:
+        found, blank = _of_array(values)
+    missing = np.append(blank, True)[cells.codes]
+    return Times(np.append(found.keys, 0)[cells.codes], found.kind), missing
+
+
+def _at_once(cells: Cells, missing_texts: Collection[str]) -> NDArray[Any] | None:
+    values = cells.values
+    if cells.is_ordered:
+        return None
+    if not isinstance(values, np.ndarray):
+        if len(values) < _MANY or set(map(type, values)) != {str} or max(map(len, values)) > 40:
+            return None
+        values = np.array([text.encode(errors="replace") for text in values])
+    if values.dtype.kind == "f" and len(np.unique(values[: 10 * _MANY])) < _MANY:
+        # A few decimals may be months that another program took for numbers.
+        return None
+    if values.dtype.kind != "S":
+        return values
+    marks = np.array([text.encode() for text in ("", *missing_texts)])
+    filled = ~np.isin(values, marks)
+    texts = values if filled.all() else values[filled]
+    parts = [stamps.read_at_once(texts[i : i + _SLICE]) for i in range(0, len(texts), _SLICE)]
+    read = [part for part in parts if part is not None]
+    if len(read) < len(parts) or len({part.dtype for part in read}) != 1:
+        return None
+    joined = np.concatenate(read)
+    if filled.all():
+        return joined
+    is_date = joined.dtype.kind == "M"
+    result = np.full(len(values), np.datetime64("NaT", "us") if is_date else np.nan)
+    result[filled] = joined
+    return result
+
+
+def _of_array(values: NDArray[Any]) -> tuple[_Keys, Mask]:
+    if values.dtype.kind == "M":
+        return _Keys("", values.astype("datetime64[us]").view(np.int64), "date"), np.isnat(values)
+    if values.dtype.kind == "m":
+        values = values / np.timedelta64(1, "s")
+    return _Keys("", values, "number"), ~np.isfinite(values)
+
+
+def _one_by_one(cells: Cells, marks: set[str]) -> tuple[_Keys, Mask]:
+    used = np.bincount(cells.codes + 1, minlength=len(cells.values) + 1)[1:] > 0
+    labels = [as_label(value) for value in cells.values]
+    blank = np.array(
+        [v is None or (isinstance(v, str) and folded(v) in marks) for v in labels], bool
+    )
+    if cells.is_ordered:
+        return _Keys("", np.arange(len(labels)), "order"), blank
+    codes = np.flatnonzero(used & ~blank)
+    if not len(codes):
+        return _Keys("", np.zeros(len(labels)), "number"), blank
+    found = _Reader(cells, codes).keys()
+    keys = np.zeros(len(labels), found.keys.dtype)
+    keys[codes] = found.keys
+    return found._replace(keys=keys), blank
+
+
+def _text_of(value: Any) -> str:
+    if isinstance(value, np.timedelta64 | timedelta):
+        unit = np.timedelta64(1, "s") if isinstance(value, np.timedelta64) else timedelta(seconds=1)
+        value = value / unit
+    if isinstance(value, time):
+        return value.isoformat()
+    if isinstance(value, date):
+        return value.isoformat().lower()
+    if isinstance(value, float) and value % 1 and f"{value:.4f}"[-4:-2] in ("19", "20"):
+        # 11.2020 must not lose its last digit.
+        return f"{value:.4f}" if float(f"{value:.4f}") == value else repr(value)
+    return folded(str(as_label(int(value) if isinstance(value, bool) else value))).replace(
+        "\u2212", "-"
+    )
+
+
+class _Reader:
+    """Finds the one way to read these of a column's values."""
+
+    def __init__(self, cells: Cells, codes: NDArray[np.intp]) -> None:
+        self.cells, self.codes = cells, codes
+        values = [cells.values[code] for code in codes.tolist()]
+        self.texts = [_text_of(value) for value in values]
+        self.are_numbers = all(isinstance(value, numbers.Real | timedelta) for value in values)
+        self.are_durations = any(isinstance(value, np.timedelta64 | timedelta) for value in values)
+        # The value that stopped the reading which got furthest.
+        self.stumble = 0
+
+    def keys(self) -> _Keys:
+        if self.are_durations and self.are_numbers:
+            return _Keys("", np.array(self.texts, float), "number")
+        for readings in _READINGS:
+            found = [keys for how, read in readings.items() for keys in self._read(how, read)]
+            if found := self._plausible(found):
+                self._refuse_rivals(found)
+                # Where the order is the same, the days follow one another rather than the months.
+                return min(found, key=lambda each: (each.kind == "date", np.ptp(each.keys)))
+        self._refuse(
+            self.stumble,
+            "cannot be put in order with the rest; use numbers, or dates such as 2024-01-31",
+        )
+
+    def _read(self, how: str, read: calendar.Reading) -> Iterator[_Keys]:
+        if self.are_numbers and how == "with a decimal point":
+            yield _Keys(
+                how, _as_array([int(t) if t.isdigit() else float(t) for t in self.texts]), "number"
+            )
+            return
+        if self.are_numbers and how != "as a month and a year":
+            return
+        points: list[Any] = []
+        try:
+            for text in self.texts:
+                point = read(text)
+                if isinstance(point, tuple) and points and point[0] != points[0][0]:
+                    raise ValueError(text)
+                points.append(point)
+        except (ValueError, OverflowError):
+            self.stumble = max(self.stumble, len(points))
+            return
+        if isinstance(points[0], datetime):
+            yield from _of_moments(how, points)
+        elif isinstance(points[0], tuple):
+            yield _of_numbered(how, [numbers for _, numbers in points])
+        else:
+            yield _Keys(how, _as_array(points), "number")
+
+    def _plausible(self, found: list[_Keys]) -> list[_Keys]:
+        """Not decimals, if those would make one period of 2024.1 and 2024.10."""
+        dates = [each for each in found if each.how == "as a month and a year"]
+        if dates:
+            periods = len(np.unique(dates[0].keys))
+            return [each for each in found if len(np.unique(each.keys)) >= periods]
+        if any(each.how.startswith("with") for each in found):
+            self._refuse_merged_periods(found[0])
+        return [] if [each.how for each in found] == ["as a day and a month"] else found
+
+    def _refuse_merged_periods(self, decimals: _Keys) -> None:
+        """Weeks are written 2024.1 and 2024.10 too, and 2024.2 and 2024.20."""
+        first: dict[float, str] = {}
+        for position, (key, text) in enumerate(
+            zip(decimals.keys.tolist(), self.texts, strict=True)
+        ):
+            year, _, part = text.replace(",", ".").partition(".")
+            if (
+                len(year) == 4
+                and part.strip("0")
+                and len(part) < 3
+                and first.setdefault(key, text) != text
+            ):
+                self._refuse(position, f"is the same number as {first[key]}; {_ADVICE}")
+
+    def _refuse_rivals(self, found: list[_Keys]) -> None:
+        if len(found) == 1:
+            return
+        order, *rivals = (np.unique(each.keys, return_inverse=True)[1] for each in found)
+        for rival, other in zip(rivals, found[1:], strict=True):
+            if not np.array_equal(order, rival):
+                differ = (
+                    found[0].keys != other.keys if other.kind == found[0].kind else order != rival
+                )
+                ways = f"{found[0].how} or {other.how}"
+                self._refuse(int(differ.argmax()), f"could be read two ways ({ways}); {_ADVICE}")
+
+    def _refuse(self, position: int, why: str) -> NoReturn:
+        code = self.codes[position]
+        where = self.cells.where(int((self.cells.codes == code).argmax()))
+        raise ValueError(f"{where} is {checks.shown(self.cells.values[code])}, which {why}")
+
+
+_ADVICE = "write dates as 2024-01-31, all with a time zone or all without, and numbers as 1234.5"
+
+
+def _as_array(points: Sequence[float]) -> NDArray[Any]:
+    is_exact = all(isinstance(point, int) and abs(point) < 2**63 for point in points)
+    return np.array(points, np.int64 if is_exact else np.float64)
+
+
+def _of_moments(how: str, moments: list[datetime]) -> Iterator[_Keys]:
+    is_local = np.array([moment.tzinfo is None for moment in moments])
+    keys = np.array([(m.replace(tzinfo=m.tzinfo or UTC) - _EPOCH) // _MICROSECOND for m in moments])
+    yield _Keys(how, keys, "date")
+    if is_local.any() and not is_local.all():
+        for hours in (-14, 12):
+            yield _Keys("in another time zone", keys + is_local * hours * 3600 * 10**6, "date")
+
+
+def _of_numbered(how: str, periods: list[tuple[int, ...]]) -> _Keys:
+    base = max(_BASE, *(2 * abs(number) + 1 for period in periods for number in period[1:]), 0)
+    keys = [sum(n * base**i for i, n in enumerate(reversed(period))) for period in periods]
+    return _Keys(how, _as_array(keys), "number" if len(periods[0]) == 1 else "order")
+
+
+def shown_time(key: float, kind: str) -> str:
+    if kind == "date":
+        return str(as_label(np.datetime64(int(key), "us")))
+    return f"{key:.15g}" if kind == "number" else f"period {key + 1:.15g}"

@@ -1,0 +1,71 @@
+"""The tables for the fixed-n test: every record, and no merging that could mislead."""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._intake.rows import Rows, Tables
+
+# Tables by time are used where they keep this share of the information.
+_MOST = 0.9
+_RECORDS_IN_A_STRETCH = 40
+_MOST_STRETCHES = 500
+# The shares are compared over this many stretches, and differ from this many standard deviations
+# on.
+_FEW_STRETCHES = 12
+_ALARM = 4
+
+
+class Classical(NamedTuple):
+    tables: Tables
+    # What divides a stratum into tables, if anything.
+    by: Literal["stratum", "row", "time", "stretch"]
+
+
+def _information(tables: Tables) -> float:
+    na, nb = tables[:, 1::2].T.astype(float)
+    return float((na * nb / np.maximum(na + nb, 1)).sum())
+
+
+def classical_tables(rows: Rows, *, by_time: bool) -> Classical:
+    """Of two groups' rows, in order. Records are merged over time only if their shares are steady,
+    and then not if `by_time` and every time has both groups."""
+    if rows.kind == "tables":
+        return Classical(rows.each_table(), "row")
+    merged = rows.tables(rows.stratum, len(rows.strata))
+    if rows.time is None:
+        return Classical(merged, "stratum")
+    ranks = rows.time_ranks()
+    is_coarse = 2 * ranks.max(initial=0) <= rows.total.sum()
+    daily = rows.tables_by(ranks)[0] if is_coarse or rows.kind == "counts" else merged[:0]
+    is_whole = len(daily) > 0 and bool(daily[:, 1::2].all())
+    if rows.kind == "counts" or (by_time and is_whole):
+        return Classical(daily, "time")
+    # Each time's share of the way through the people, counted at its end so that ties stay
+    # together.
+    people = np.cumsum(rows.total, dtype=np.int64)
+    reached = people[np.append(ranks[1:] != ranks[:-1], True)][ranks] if len(rows) else people
+    total = int(people.max(initial=0))
+    count = min(
+        max(total // (_RECORDS_IN_A_STRETCH * max(len(rows.strata), 1)), 1), _MOST_STRETCHES
+    )
+    if not _shares_shift(rows, reached * min(count, _FEW_STRETCHES) // (total + 1), merged):
+        return Classical(merged, "stratum")
+    if is_whole or _information(daily) >= _MOST * _information(merged):
+        return Classical(daily, "time")
+    return Classical(rows.tables_by(reached * count // (total + 1))[0], "stretch")
+
+
+def _shares_shift(rows: Rows, stretches: NDArray[np.int64], merged: Tables) -> bool:
+    """A chi-square test of equal shares in each stratum's stretches."""
+    tables, strata = rows.tables_by(stretches)
+    sizes, share = (
+        tables[:, 1::2].sum(axis=1),
+        (merged[:, 3] / np.maximum(merged[:, 1::2].sum(axis=1), 1))[strata],
+    )
+    variances = sizes * share * (1 - share)
+    terms = (tables[:, 3] - sizes * share)[variances > 0] ** 2 / variances[variances > 0]
+    freedom = len(terms) - len(np.unique(strata[variances > 0]))
+    return bool(terms.sum() > freedom + _ALARM * (math.sqrt(2 * freedom) + 2))

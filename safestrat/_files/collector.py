@@ -1,0 +1,104 @@
+"""Gathers the wanted columns of a file's rows."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._columns.column import Cells, Places, factorised
+from .._columns.spelling import folded
+from . import header, profiles, splitting
+from .request import Request, Sheet
+from .splitting import Texts
+
+# A column with more distinct texts than this in a stretch's first rows is kept as an array.
+_FEW = 200
+
+
+class _Gathered:
+    """One column. Each distinct text is kept once, unless nearly all differ."""
+
+    def __init__(self) -> None:
+        self.index: dict[str, int] = {}
+        self.arrays: list[Texts] = []
+        # Codes in the index; or None, where the next of the arrays holds the cells.
+        self.parts: list[NDArray[np.int32] | None] = []
+
+    def add(self, texts: list[str], codes: NDArray[np.integer]) -> None:
+        known = [self.index.setdefault(text, len(self.index)) for text in texts]
+        self.parts.append(np.array(known, np.int32)[codes])
+
+    def cells(self, name: str, places: Places) -> Cells:
+        values: list[str] | Texts = list(self.index)
+        parts, start, arrays = [np.zeros(0, np.int32)], len(values), iter(self.arrays)
+        for part in self.parts:
+            if part is None:
+                part = np.arange(start, start + len(next(arrays)), dtype=np.int32)
+                start += len(part)
+            parts.append(part)
+        if self.arrays:
+            encoded = [text.encode(errors="backslashreplace") for text in self.index]
+            if max(map(len, encoded), default=0) <= splitting.LONGEST_CELL:
+                values = np.concatenate([np.array(encoded, "S"), *self.arrays])
+            else:
+                values = [*self.index, *(t.decode() for a in self.arrays for t in a.tolist())]
+        return Cells(name, np.concatenate(parts), places, values)
+
+
+class Collector:
+    def __init__(self, request: Request, titles: list[str], line: int, first_rows: int) -> None:
+        self.request, self.titles = request, titles
+        self.named = header.positions(titles, request.names, f"line {line}")
+        self.keys = header.positions(titles, request.keys, f"line {line}")
+        others = profiles.unnamed(request, titles, self.named, first_rows)
+        self.positions = [*dict.fromkeys(self.named), *others]
+        self.columns = {position: _Gathered() for position in self.positions}
+        self.lines: list[NDArray[np.int64]] = [np.zeros(0, np.int64)]
+        self.warnings: list[str] = []
+
+    def take(self, lines: list[int], rows: list[list[str]]) -> None:
+        """Rows as wide as the header. Blank ones and repeats of the header are passed over."""
+        if not self._are_records({cells[self.keys[0]] for cells in rows}):
+            kept = [i for i, cells in enumerate(rows) if self._is_record(cells)]
+            lines, rows = [lines[i] for i in kept], [rows[i] for i in kept]
+        self.lines.append(np.array(lines, np.int64))
+        for position, column in self.columns.items():
+            column.add(*factorised([cells[position] for cells in rows]))
+
+    def take_arrays(self, first_line: int, arrays: list[Texts], encoding: str) -> bool:
+        """The cells at `positions`. Returns False, and takes none, if a row may be no record."""
+        coded = {}
+        for position, texts in zip(self.positions, arrays, strict=True):
+            is_varied = len(set(texts[: 2 * _FEW].tolist())) > _FEW
+            if position == self.keys[0] or not is_varied or encoding != "utf-8":
+                values, codes = splitting.distinct(texts)
+                coded[position] = [text.decode(encoding) for text in values.tolist()], codes
+        if not self._are_records(set(coded[self.keys[0]][0])):
+            return False
+        self.lines.append(np.arange(first_line, first_line + len(arrays[0])))
+        for (position, column), texts in zip(self.columns.items(), arrays, strict=True):
+            if position in coded:
+                column.add(*coded[position])
+            else:
+                column.arrays.append(texts)
+                column.parts.append(None)
+        return True
+
+    def _are_records(self, first_keys: set[str]) -> bool:
+        """A quick look that shows most stretches of a file to hold nothing but records."""
+        return {"", folded(self.titles[self.keys[0]])}.isdisjoint(map(folded, first_keys))
+
+    def _is_record(self, cells: list[str]) -> bool:
+        is_header = all(folded(cells[i]) == folded(self.titles[i]) for i in self.named)
+        return not is_header and any(map(folded, cells))
+
+    def seen(self, position: int) -> set[str]:
+        return set(map(folded, self.columns[position].index))
+
+    def sheet(self) -> Sheet:
+        places = Places("line", np.concatenate(self.lines))
+        cells = {
+            position: self.columns.pop(position).cells(self.titles[position].strip(), places)
+            for position in self.positions
+        }
+        others = [profiles.profile_of(each) for i, each in cells.items() if i not in self.named]
+        named = {name: cells[i] for name, i in zip(self.request.names, self.named, strict=True)}
+        return Sheet(named, others, None, self.warnings)

@@ -1,0 +1,25 @@
+"""The libraries that read each format, which are installed on request."""
+
+import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+def library(module: str, extra: str, task: str) -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        name = module.partition(".")[0].replace("_", "-")
+        raise ImportError(
+            f"reading {task} needs {name}, which the extra safestrat[{extra}] installs"
+        ) from None
+
+
+@contextmanager
+def reading(kind: str) -> Iterator[None]:
+    """A library passes on whatever its own zip, XML and binary readers raise."""
+    try:
+        yield
+    except Exception as error:
+        raise ValueError(f"this is not {kind} that can be read ({error})") from error

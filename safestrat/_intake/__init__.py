@@ -1,0 +1,1 @@
+"""The one way in: every source, in every layout, becomes the same rows of counts."""

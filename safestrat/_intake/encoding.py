@@ -1,0 +1,252 @@
+"""From columns with their roles to rows. Here it is settled what is missing, and what then."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.labels import UNSTRATIFIED, Label
+from .._columns.arrays import cells_of, common_length, refuse_misaligned
+from .._columns.column import Cells, Coded, Column, Mask, Places
+from .._columns.counts import BLANK, counts_of
+from .._columns.spelling import Spellings, labelled
+from .._columns.times import Times, times_of
+from .coding import PENDING, Coding
+from .rows import Counts, Rows
+from .running_totals import increments
+
+_DROP = "; to leave such rows out, set the option 'missing' to drop"
+_NO_OUTCOME = (
+    "; set the option 'missing': to pending, in safestrat monitor or a Trial, if the outcome is "
+    "still to come. Its other rules are only for outcomes that will never be known"
+)
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A group and an outcome, perhaps with a count or a total; or else the four `counts`."""
+
+    group: Cells | None = None
+    outcome: Cells | None = None
+    count: Cells | None = None
+    total: Cells | None = None
+    counts: Sequence[Cells] = ()
+    strata: Sequence[Cells] = ()
+    time: Cells | None = None
+    # How many times each row occurs.
+    repeats: NDArray[np.int64] | None = None
+    non_events: bool = False
+    running_totals: bool = False
+
+
+def columns_of(group: Any, outcome: Any, stratum: Any, period: Any = None) -> Columns:
+    """From the columns themselves, of which any but the outcome may be a single value."""
+    given = {"outcome": outcome, "group": group, "stratum": stratum, "period": period}
+    refuse_misaligned(given)
+    given["outcome"] = cells_of(outcome, "outcome")
+    length = len(given["outcome"])
+    cells = {k: cells_of(v, k, length) for k, v in given.items() if v is not None or k == "group"}
+    common_length({each.name: len(each) for each in cells.values()})
+    strata = [cells["stratum"]] if "stratum" in cells else []
+    return Columns(cells["group"], cells["outcome"], strata=strata, time=cells.get("period"))
+
+
+class _Sieve:
+    """Keeps the rows that have all they need, and counts the people in the others."""
+
+    def __init__(self, missing: str, people: Counts) -> None:
+        self.missing, self.people = missing, people
+        self.kept = np.ones(len(people), dtype=bool)
+        self.remarks: Counter[str] = Counter()
+
+    def note(self, rows: Mask, reason: str) -> None:
+        if count := int(self.people[rows & self.kept].sum()):
+            self.remarks[reason] += count
+
+    def drop(self, rows: Mask, reason: str) -> None:
+        self.note(rows, f"dropped, {reason}")
+        self.kept &= ~rows
+
+    def need(self, column: Coded, blank: Mask, what: str, advice: str = _DROP) -> None:
+        if (blank := blank & self.kept).any():
+            if self.missing != "drop":
+                column.refuse(blank, advice)
+            self.drop(blank, f"with no {what}")
+
+
+def encode(columns: Columns, coding: Coding, strata: Spellings | None, time_name: str = "") -> Rows:
+    """Without `strata`, their labels are taken as they are written."""
+    outcomes = _Tables(columns, coding) if columns.counts else _Outcomes(columns, coding)
+    sieve = _Sieve(coding.missing, outcomes.people)
+    outcomes.sift_groups(sieve)
+    stratum = _stratum(columns.strata, len(sieve.kept), coding, strata, sieve)
+    time: Times | None = None
+    if columns.time is not None:
+        time, blank = times_of(columns.time, coding.missing_texts)
+        sieve.need(columns.time, blank, time_name or columns.time.name)
+    pending = outcomes.sift(sieve)
+
+    kept = sieve.kept
+    labels, index = stratum.take(kept).as_strata()
+    rows, places = outcomes.rows(kept, labels, index)
+    twice: NDArray[Any] = np.repeat(np.flatnonzero(kept), 2) if columns.counts else kept
+    rows = replace(
+        rows,
+        time=time and (time if twice.dtype == bool and kept.all() else time.take(twice)),
+        pending=pending[twice] if pending is not None and pending[kept].any() else None,
+        remarks=dict(sieve.remarks),
+    )
+    return (
+        increments(rows, places, by_outcome=columns.count is not None)
+        if columns.running_totals
+        else rows
+    )
+
+
+def _stratum(
+    parts: Sequence[Cells], size: int, coding: Coding, spellings: Spellings | None, sieve: _Sieve
+) -> Column:
+    if not parts:
+        return Column("stratum", np.zeros(size, np.int32), Places(), [UNSTRATIFIED])
+    columns = [labelled(each, () if spellings is None else coding.missing_texts) for each in parts]
+    for column in columns:
+        sieve.need(column, column.missing(), "stratum")
+    joined = columns[0] if len(columns) == 1 else _joined([Spellings().column(c) for c in columns])
+    return joined if spellings is None else spellings.column(joined)
+
+
+def _joined(columns: list[Column]) -> Column:
+    """One stratum for each combination, with a label such as "east / yes"."""
+    codes = np.zeros(len(columns[0]), np.int64)
+    parts: list[tuple[Label | None, ...]] = [()]
+    for column in columns:
+        values: list[Any] = [*column.present(), None]
+        keys, codes = np.unique(
+            codes * len(values) + column.indexes_in(values), return_inverse=True
+        )
+        parts = [(*parts[key // len(values)], values[key % len(values)]) for key in keys.tolist()]
+    labels = [None if None in each else " / ".join(map(str, each)) for each in parts]
+    name, known = " / ".join(column.name for column in columns), [k for k in labels if k]
+    if len(set(known)) < len(known):
+        raise ValueError(
+            f"different strata of {name} would have the same label; remove their ' / '"
+        )
+    return Column(name, codes.astype(np.int32), columns[0].places, labels)
+
+
+def _refuse_excess(
+    successes: Cells, y: Counts, totals: Cells, n: Counts, kept: Mask, advice: str
+) -> None:
+    for row in np.flatnonzero((y > n) & (n != BLANK) & kept)[:1].tolist():
+        raise ValueError(
+            f"{successes.where(row)} is {y[row]}, more than the {n[row]} in {totals.name}{advice}"
+        )
+
+
+def _blank_counts(cells: Sequence[Cells], counts: Sequence[Counts], sieve: _Sieve) -> Mask | None:
+    """Returns the rows that are pending."""
+    if sieve.missing == PENDING:
+        return np.asarray(np.min(counts, axis=0) == BLANK)
+    for column, values in zip(cells, counts, strict=True):
+        advice = "; every count is needed, unless the option 'missing' is drop"
+        sieve.need(column, values == BLANK, column.name, advice)
+    return None
+
+
+class _Outcomes:
+    """The layouts whose rows are of one group: a person, a count, or successes and a total."""
+
+    def __init__(self, columns: Columns, coding: Coding) -> None:
+        assert columns.group is not None
+        assert columns.outcome is not None
+        self.columns, self.coding, self.outcome = columns, coding, columns.outcome
+        self.groups = coding.read_groups(columns.group)
+        self.size = columns.total if columns.count is None else columns.count
+        self.sizes: Counts = np.ones(len(self.groups), np.uint8)
+        if self.size is not None:
+            self.sizes = counts_of(self.size, coding.missing_texts)
+        self.labels: Column | None = None
+        if columns.total is None:
+            self.labels = coding.read_outcomes(self.outcome)
+            self.successes: Counts = self.labels.rows_where(coding.is_success).view(
+                np.uint8
+            ) * np.maximum(self.sizes, 0)
+        else:
+            self.successes = counts_of(self.outcome, coding.missing_texts)
+        self.people = self._repeated(self.sizes)
+
+    def _repeated(self, counts: Counts) -> Counts:
+        counts = np.maximum(counts, 0)
+        return counts if self.columns.repeats is None else counts * self.columns.repeats
+
+    def sift_groups(self, sieve: _Sieve) -> None:
+        if self.coding.treatments:
+            wanted = (*self.coding.groups, None)
+            sieve.drop(
+                self.groups.rows_where(lambda value: value not in wanted), "in another group"
+            )
+        sieve.need(self.groups, self.groups.missing(), "group")
+
+    def sift(self, sieve: _Sieve) -> Mask | None:
+        if self.labels is None:
+            assert self.columns.total is not None
+            cells, counts = [self.outcome, self.columns.total], [self.successes, self.sizes]
+            pending = _blank_counts(cells, counts, sieve)
+            _refuse_excess(cells[0], counts[0], cells[1], counts[1], sieve.kept, "")
+            return pending
+        blank, rule = self.labels.missing(), self.coding.missing
+        if self.size is not None:
+            sieve.need(self.size, self.sizes == BLANK, self.size.name)
+        if rule in ("failure", "success"):
+            sieve.note(blank, f"with no outcome, counted as a {rule}")
+        elif rule != PENDING:
+            sieve.need(self.labels, blank & (self.sizes > 0), "outcome", _NO_OUTCOME)
+        return blank & (self.sizes > 0) if rule == PENDING else None
+
+    def rows(self, kept: Mask, strata: tuple[Label, ...], stratum: Any) -> tuple[Rows, Coded]:
+        groups = self.groups.take(kept)
+        coding = self.coding.having_seen(
+            groups, None if self.labels is None else self.labels.take(kept)
+        )
+        rows = Rows(
+            "records" if self.size is None else "counts",
+            coding,
+            strata,
+            stratum,
+            groups.indexes_in(coding.groups).astype(np.int16),
+            self._repeated(self.successes)[kept],
+            self.people[kept],
+        )
+        return rows, self.outcome.take(kept)
+
+
+class _Tables:
+    """The layout with a row for each table."""
+
+    def __init__(self, columns: Columns, coding: Coding) -> None:
+        self.columns, self.coding = columns, coding
+        self.counts = [counts_of(each, coding.missing_texts) for each in columns.counts]
+        self.known = np.maximum(np.column_stack(self.counts), 0)
+        if columns.non_events:
+            self.known[:, 1::2] += self.known[:, ::2]
+        self.people = self.known[:, 1] + self.known[:, 3]
+
+    def sift_groups(self, sieve: _Sieve) -> None:
+        pass
+
+    def sift(self, sieve: _Sieve) -> Mask | None:
+        cells, counts = self.columns.counts, self.counts
+        pending = _blank_counts(cells, counts, sieve)
+        advice = "; if that holds failures, set the option 'non_events'"
+        for x in () if self.columns.non_events else (0, 2):
+            _refuse_excess(cells[x], counts[x], cells[x + 1], counts[x + 1], sieve.kept, advice)
+        return pending
+
+    def rows(self, kept: Mask, strata: tuple[Label, ...], stratum: Any) -> tuple[Rows, Coded]:
+        successes, total = self.known[kept].reshape(-1, 2).T
+        group = np.tile(np.array([0, 1], np.int16), len(stratum))
+        rows = Rows("tables", self.coding, strata, np.repeat(stratum, 2), group, successes, total)
+        return rows, self.columns.counts[0].take(np.repeat(np.flatnonzero(kept), 2))

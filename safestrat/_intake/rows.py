@@ -1,0 +1,89 @@
+"""The small table that every source becomes: time, stratum, group, successes and total."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base.labels import Label
+from .._columns.column import Codes, Mask
+from .._columns.times import Times
+from .coding import Coding
+
+Counts = NDArray[np.integer[Any]]
+# Rows of (ya, na, yb, nb).
+Tables = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A record is one person, and counts are any number. A table is two rows, control first."""
+
+    kind: Literal["records", "counts", "tables"]
+    coding: Coding
+    strata: tuple[Label, ...]
+    stratum: Codes
+    # 0 is the control, and the treatments follow as in the coding's `groups`.
+    group: NDArray[np.int16]
+    successes: Counts
+    total: Counts
+    time: Times | None = None
+    # The rows whose outcomes are still to come.
+    pending: Mask | None = None
+    # People dropped or filled in, by reason.
+    remarks: Mapping[str, int] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    # Those of the warnings that put the guarantee in doubt.
+    doubts: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.stratum)
+
+    def take(self, rows: NDArray[Any]) -> "Rows":
+        return replace(
+            self,
+            stratum=self.stratum[rows],
+            group=self.group[rows],
+            successes=self.successes[rows],
+            total=self.total[rows],
+            time=self.time and self.time.take(rows),
+            pending=None if self.pending is None else self.pending[rows],
+        )
+
+    def in_order(self) -> "Rows":
+        """By time. Rows that tie keep their order."""
+        if self.time is None or (self.time.keys[1:] >= self.time.keys[:-1]).all():
+            return self
+        return self.take(np.argsort(self.time.keys, kind="stable"))
+
+    def doubting(self, *doubts: str) -> "Rows":
+        return replace(self, warnings=(*self.warnings, *doubts), doubts=(*self.doubts, *doubts))
+
+    def tables(self, index: NDArray[np.integer[Any]], size: int) -> Tables:
+        """The sums of the rows of two groups, by each row's index."""
+        cells = 2 * index.astype(np.intp) + self.group
+        sums = [np.bincount(cells, each, 2 * size) for each in (self.successes, self.total)]
+        return np.column_stack(sums).reshape(size, 4).astype(np.int64)
+
+    def tables_by(self, places: NDArray[np.integer[Any]]) -> tuple[Tables, Codes]:
+        """One for each place and stratum that occur, in that order; and each one's stratum."""
+        count = max(len(self.strata), 1)
+        cells = places.astype(np.int64) * count + self.stratum
+        if cells.max(initial=0) <= len(cells):
+            occurs = np.bincount(cells) > 0
+            keys, index = np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[cells]
+        else:
+            keys, index = np.unique(cells, return_inverse=True)
+        return self.tables(index, len(keys)), (keys % count).astype(np.int32)
+
+    def each_table(self) -> Tables:
+        """Of the kind "tables"."""
+        return np.column_stack([self.successes, self.total]).reshape(-1, 4).astype(np.int64)
+
+    def time_ranks(self) -> NDArray[np.intp]:
+        """Of rows that are in order: how many different times came before each."""
+        if self.time is None or not len(self):
+            return np.zeros(len(self), np.intp)
+        return np.cumsum(np.append(False, self.time.keys[1:] != self.time.keys[:-1]))

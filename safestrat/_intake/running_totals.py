@@ -1,0 +1,71 @@
+"""Running totals: turning them into new outcomes, and noticing those that were not declared."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._columns.column import Coded, Mask
+from .._columns.times import Times
+from .rows import Rows
+
+_FEWEST_RISES = 4
+
+
+def _series(rows: Rows) -> NDArray[np.int64]:
+    return rows.stratum.astype(np.int64) * (len(rows.coding.groups) + 1) + rows.group
+
+
+def _steps(values: NDArray[Any], continues: Mask) -> NDArray[Any]:
+    """From each row to the next of its series; a series' first value as it is."""
+    return np.asarray(values - np.roll(values, 1) * continues)
+
+
+def increments(rows: Rows, source: Coded, *, by_outcome: bool) -> Rows:
+    """Without times, the totals' own sizes give their order, and stand in as times."""
+    series = _series(rows)
+    if by_outcome:
+        # A row of no people belongs to neither outcome's series.
+        series = 3 * series + np.where(rows.total == 0, 2, rows.successes > 0)
+    is_known = np.ones(len(rows), bool) if rows.pending is None else ~rows.pending
+    sizes = rows.total if rows.kind != "tables" else np.repeat(rows.each_table()[:, 1::2].sum(1), 2)
+    clock = sizes if rows.time is None else rows.time.keys
+    order = np.lexsort((rows.successes, clock, series))
+    order = order[is_known[order]]
+    continues = np.append(False, series[order][1:] == series[order][:-1])[: len(order)]
+    gained, came = (
+        _steps(each[order].astype(np.int64), continues) for each in (rows.successes, rows.total)
+    )
+    repeats = continues & (_steps(clock[order], continues) == 0) & (rows.total[order] > 0)
+    if rows.time is not None and repeats.any():
+        raise ValueError(
+            f"{source.where(order[repeats.argmax()])} is a second running total for one time, "
+            "stratum and group; is a column of strata left out?"
+        )
+    if (falls := (gained < 0) | (came < gained)).any():
+        raise ValueError(
+            f"{source.where(order[falls.argmax()])} is no running total: its successes or failures "
+            "are fewer than at the time before. An outcome must be final once it is counted"
+        )
+    successes, total, ranks = (np.zeros(len(rows), np.int64) for _ in range(3))
+    successes[order], total[order] = gained, came
+    positions = np.arange(len(order))
+    ranks[order] = positions - np.maximum.accumulate(positions * ~continues)
+    return replace(rows, successes=successes, total=total, time=rows.time or Times(ranks, "order"))
+
+
+def look_like_running_totals(rows: Rows) -> bool:
+    """Whether most counts rise and none falls, by time or in either order of the rows."""
+    series = _series(rows)
+    clock = np.arange(len(rows)) if rows.time is None else rows.time.keys
+    order = np.lexsort((clock, series))
+    continues = np.diff(series[order]) == 0
+    successes, total = (
+        np.diff(v[order].astype(np.int64))[continues] for v in (rows.successes, rows.total)
+    )
+    least = max(_FEWEST_RISES * len(rows.coding.groups), len(total) / 2)
+    return any(
+        (sign * successes >= 0).all() and (sign * total >= 0).all() and (total != 0).sum() >= least
+        for sign in ((1, -1) if rows.time is None else (1,))
+    )

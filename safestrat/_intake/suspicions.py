@@ -1,0 +1,82 @@
+"""Signs that the rows do not mean what the layout says."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from .._base import checks
+from .._columns.spelling import folded
+from .._files.request import SHORT, Profile
+from .rows import Rows
+from .running_totals import look_like_running_totals
+
+_PEOPLE = "patients?|subjects?|participants?|persons?|people|users?|visitors?|customers?|sessions?"
+_FREQUENCY = re.compile(
+    r"n|n ?obs|freq|frequency|counts?|cnt|total|cases|(n|no|num|number|count|"
+    rf"total)( of)? ?({_PEOPLE})"
+    rf"|({_PEOPLE}) (count|n)|patients|subjects|participants|persons|people|users|visitors"
+)
+_ID = re.compile(
+    rf"(({_PEOPLE}|u?subj|pat|pt|client|member|device|account|record|case|p|u|uu|anonymous) ?)?id"
+    r"|(patient|subject|participant|person|user|visitor|customer|subj|pat|pt)( ?(no|nr|number|"
+    r"code))?|mrn"
+)
+
+
+def _words(title: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", folded(title)))
+
+
+def is_suspect(title: str) -> bool:
+    return bool(_FREQUENCY.fullmatch(_words(title)) or _ID.fullmatch(_words(title)))
+
+
+def of_other_columns(rows: Rows, others: Sequence[Profile], *, has_id: bool) -> Iterator[str]:
+    if rows.kind != "records":
+        return
+    for column in others:
+        name, words = checks.shown(column.name), _words(column.name)
+        is_numbering = column.distinct == column.filled == column.largest
+        is_count = column.largest is not None and column.largest > 1 and not is_numbering
+        if is_count and (_FREQUENCY.fullmatch(words) or _is_cross_table(rows, column)):
+            yield (
+                f"Each row was counted as one person, but the column {name} looks like a count of "
+                "people. If it is, name it with the option 'count'."
+            )
+        elif (
+            not has_id
+            and _ID.fullmatch(words)
+            and column.filled / 50 < column.distinct < column.filled
+        ):
+            yield (
+                f"The column {name} looks like an id, and has {column.distinct:,} values in "
+                f"{column.filled:,} rows. A person who counts twice breaks the guarantee: keep one "
+                "row for each, and let the option 'id' check that."
+            )
+
+
+def _is_cross_table(rows: Rows, column: Profile) -> bool:
+    """Nearly every combination of stratum, group and outcome has a row, and none has two."""
+    if not 4 <= len(rows) <= SHORT or _ID.fullmatch(_words(column.name)):
+        return False
+    cells = np.unique(np.column_stack([rows.stratum, rows.group, rows.successes]), axis=0)
+    possible = 2 * len(rows.strata) * len(rows.coding.groups)
+    return bool(len(cells) == rows.total.sum() >= 0.75 * possible)
+
+
+def of_counts(rows: Rows) -> Iterator[str]:
+    """For rows that were not declared to be running totals."""
+    if rows.kind == "records":
+        return
+    for group in range(len(rows.coding.groups)):
+        counts = np.column_stack([rows.successes, rows.total])[rows.group == group]
+        if not (len(counts) > 2 and counts.any() and (2 * counts == counts.sum(0)).all(1).any()):
+            break
+    else:
+        yield "One row is the sum of the others. If it is a total, every outcome is counted twice."
+    if look_like_running_totals(rows):
+        yield (
+            "The counts never fall from one row to the next. Each row must hold new outcomes; if "
+            "they are running totals, set the option 'running_totals'."
+        )
