@@ -1,1 +1,1 @@
-"""A whole analysis in one call, and its text."""
+"""Findings as plain data, and their words. `analyze` is here; a `Trial` shares its parts."""

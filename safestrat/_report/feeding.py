@@ -6,17 +6,19 @@ from collections.abc import Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any
 
+from .._base.cores import usable_cores
 from .._base.progress import progress_of
 from .._base.waiting import result_of
 from .._data.blocks import Blocks
-from .._procedures.base import Procedure
+from .._procedures import base
+from .._procedures.base import Procedure, engine_of
 
 # In nanoseconds, by the core's generous guess.
 _WORTH_THREADS = 1e8
 
 
 def feed_all(procedures: Sequence[Procedure[Any]], blocks: Blocks, progress: bool | None) -> None:
-    costs = [math.ceil(procedure._engine.cost) for procedure in procedures]
+    costs = [math.ceil(engine_of(procedure).cost) for procedure in procedures]
     total = len(blocks) * sum(costs)
     cancelled, reporting = threading.Event(), threading.Lock()
     with progress_of(total, "Analysing", progress) as advance:
@@ -29,13 +31,13 @@ def feed_all(procedures: Sequence[Procedure[Any]], blocks: Blocks, progress: boo
                     with reporting:
                         advance(done * cost)
 
-            procedure._update(blocks, after_slice)
+            base.feed(procedure, blocks, after_slice)
 
         if total < _WORTH_THREADS:
             for procedure, cost in zip(procedures, costs, strict=True):
                 feed(procedure, cost)
             return
-        with ThreadPoolExecutor(len(procedures)) as pool:
+        with ThreadPoolExecutor(min(len(procedures), usable_cores() + 1)) as pool:
             try:
                 for future in [
                     pool.submit(feed, *job) for job in zip(procedures, costs, strict=True)

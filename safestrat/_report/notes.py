@@ -1,30 +1,54 @@
-"""What a reader of a report should know about how it came about."""
+"""What a reader of `analyze`'s report should know about how it came about."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from .._data.blocks import Blocks, is_one_table_per_stratum
+from .._data.blocks import Blocks, stratum_indexes
+from .._data.summaries import are_tables, is_one_table_per_stratum, sizes_vary
+from . import phrases
 from .findings import Findings
 
+# The test on blocks cannot bet on a stratum's first block, and pays to learn each stratum's rates.
+_MOSTLY_FIRST = 0.2
+_LARGE_TABLE = 20
+_MANY_STRATA = 10
+_SMALL_DIFFERENCE = 0.1
+_POINTER = "Use safestrat monitor, or a Trial, which can."
 
-def notes(findings: Findings, blocks: Blocks, test: str, reason: str | None) -> tuple[str, ...]:
+
+def notes(
+    findings: Findings, blocks: Blocks, test: str, reason: str | None, method: str
+) -> tuple[str, ...]:
     """`reason` is why the conditional test was used, if it was."""
     return (
-        *_on_the_choice(blocks, test, reason),
+        *_on_the_choice(findings, blocks, test, reason),
         *(_on_tables(findings) if reason else _on_blocks(findings, blocks)),
-        *_on_the_summaries(findings, blocks),
+        *_on_the_intervals(findings, blocks, method),
     )
 
 
-def _on_the_choice(blocks: Blocks, test: str, reason: str | None) -> Iterator[str]:
-    kind = blocks._origin.kind
+def cannot_learn(findings: Findings, blocks: Blocks) -> Iterator[str]:
+    """A warning, if the data are a few large tables in each stratum and the test is on blocks."""
+    if findings.is_conditional or not are_tables(blocks):
+        return
+    sizes = blocks.na + blocks.nb
+    first = sizes[np.unique(stratum_indexes(blocks), return_index=True)[1]]
+    if first.sum() >= max(_MOSTLY_FIRST * sizes.sum(), _LARGE_TABLE * len(first)):
+        yield (
+            "This test cannot learn from a few large tables in each stratum: it only starts to bet "
+            f"at a stratum's second, and {first.sum() / sizes.sum():.0%} of the outcomes are in "
+            f"first tables. {_POINTER}"
+        )
+
+
+def _on_the_choice(
+    findings: Findings, blocks: Blocks, test: str, reason: str | None
+) -> Iterator[str]:
     if reason:
         yield f"The conditional test (SafeCMH) is used, because {reason}."
     # Further rows can change what the data look like, and two tests would each spend alpha.
-    is_tabular = kind != "records" and blocks._table.outcomes > 2 * len(blocks)
-    if test == "auto" and kind != "periods" and (reason or is_tabular):
+    if test == "auto" and findings.origin.kind != "periods" and (reason or are_tables(blocks)):
         yield (
             "The test was chosen from the shape of the data. If you look more than once, set the "
             "option 'test' to keep to the first look's. This one is "
@@ -33,11 +57,16 @@ def _on_the_choice(blocks: Blocks, test: str, reason: str | None) -> Iterator[st
 
 
 def _on_tables(findings: Findings) -> Iterator[str]:
-    test, intervals = findings.test, findings.intervals.values()
-    if findings._origin.kind == "periods":
-        if not findings.unused:
+    verdict, intervals = findings.verdict, [row.own.interval for row in findings.rows]
+    if findings.origin.kind == "records":
+        yield (
+            "The test is on blocks that were paired first in, first out, so its e-value depends on "
+            "the order of the records."
+        )
+    elif findings.origin.kind == "periods":
+        if not findings.origin.open_records:
             yield "Every period is taken as complete. One that is still filling must be left out."
-    elif test._engine.peak > max(test.log_e_value, 0):
+    elif verdict.peak > max(verdict.log_e_value, 0):
         yield (
             "The decision and the p-value use the e-value's peak, which depends on the order of "
             "the tables. Unless that order was fixed without regard to their results, go by the "
@@ -45,43 +74,39 @@ def _on_tables(findings: Findings) -> Iterator[str]:
         )
     if max(each.low for each in intervals) > min(each.high for each in intervals):
         yield "The strata's intervals have no value in common, so a common odds ratio is doubtful."
+    if findings.overall.effect != findings.effect:
+        yield "The conditional test gives each stratum's effect as an odds ratio only."
 
 
 def _on_blocks(findings: Findings, blocks: Blocks) -> Iterator[str]:
+    difference = findings.fixed_n.risk_difference
     if is_one_table_per_stratum(blocks):
         yield "With one table per stratum, only the conditional test can learn anything."
-    if findings.test._settings["null"] and findings.effect != "risk_difference":
-        yield "The null is a risk difference. To test a ratio, see whether its interval holds it."
-    if any(
-        row.estimate is not None
-        and 0 < abs(row.estimate) < math.inf
-        and not row.interval.empty
-        and not row.interval.low <= row.estimate <= row.interval.high
-        for row in findings._rows
+    elif (
+        len(findings.rows) >= _MANY_STRATA
+        and findings.verdict.rejected_at is None
+        and difference is not None
+        and abs(difference - findings.verdict.null) < _SMALL_DIFFERENCE
     ):
         yield (
-            "An estimate lies outside its interval, because earlier blocks rejected that value "
-            "for good. The rates may have changed, or the order may depend on the outcomes."
+            "This test learns each stratum's rates, so with many strata it cannot find a small "
+            f"effect that they share. {_POINTER}"
         )
+    if findings.verdict.null and findings.effect != "risk_difference":
+        yield "The null is a risk difference. To test a ratio, see whether its interval holds it."
 
 
-def _on_the_summaries(findings: Findings, blocks: Blocks) -> Iterator[str]:
-    mean = findings.mean
-    if mean and mean._settings["method"] != "universal" and _sizes_vary(blocks):
+def _on_the_intervals(findings: Findings, blocks: Blocks, method: str) -> Iterator[str]:
+    effects = [row.own for row in findings.rows] + [
+        findings.overall,
+        findings.odds_ratio or findings.overall,
+    ]
+    if any(each.is_outside for each in effects):
+        yield phrases.OUTSIDE
+    if "mean" in findings.summaries and method != "universal" and sizes_vary(blocks):
         yield (
             "Block sizes vary within a stratum. If they responded to earlier outcomes, the mean's "
             "interval is valid only with the option 'method' set to universal."
         )
-    summaries = [each.interval for each in (findings.minimum, findings.maximum, mean) if each]
-    if any(interval.empty for interval in (*findings.intervals.values(), *summaries)):
-        yield (
-            "An interval is empty: every value has been rejected. That has a chance of at most "
-            "alpha, unless the effect changes over time or the order depends on the outcomes."
-        )
-
-
-def _sizes_vary(blocks: Blocks) -> bool:
-    indexes, sizes = blocks._column(4), np.column_stack([blocks.na, blocks.nb])
-    last = np.zeros((len(blocks.strata), 2), np.int64)
-    last[indexes] = sizes
-    return bool((last[indexes] != sizes).any())
+    if any(each.empty for each in (*(e.interval for e in effects), *findings.summaries.values())):
+        yield phrases.EMPTY

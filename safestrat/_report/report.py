@@ -1,17 +1,36 @@
 """The object that `analyze` returns."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from .._base.labels import ByStratum, Label
+from .._base.results import Interval
+from .._procedures.extreme_cs import MaxCS, MinCS
+from .._procedures.fixed_n import FixedN
+from .._procedures.mean_cs import MeanCS
+from .._procedures.safe_cmh import SafeCMH
+from .._procedures.safe_test import SafeTest
+from .._procedures.stratum_cs import StratumCS
 from .findings import Findings
-from .text import render
+from .layout import as_html, as_text
+from .parts import Effect
+from .text import sections
 
 
-class Report(Findings):
+@dataclass(frozen=True, repr=False)
+class Report:
     """The findings of `analyze`. Print it for the text; `to_dict` gives the same as data.
 
     Attributes
     ----------
     blocks, unused : int
-        The blocks analysed, and the records that are in none of them yet.
+        The blocks analysed, and the records that are compared with none.
     test : SafeTest or SafeCMH
+    overall
+        The overall effect's scale `effect`, its `estimate` and its `interval`.
+    heterogeneity : float or None
+        The e-value against one odds ratio in all strata.
     effect : str
         The scale of `intervals`; "odds_ratio" with the conditional test.
     intervals : dict
@@ -23,5 +42,73 @@ class Report(Findings):
     warnings : tuple of str
     """
 
+    blocks: int
+    effect: str
+    test: SafeTest | SafeCMH
+    fixed_n: FixedN
+    e_holm: tuple[Label, ...]
+    e_bh: tuple[Label, ...]
+    warnings: tuple[str, ...]
+    _findings: Findings
+    sequences: StratumCS | None = None
+    minimum: MinCS | None = None
+    maximum: MaxCS | None = None
+    mean: MeanCS | None = None
+
+    @property
+    def overall(self) -> Effect:
+        return self._findings.overall
+
+    @property
+    def heterogeneity(self) -> float | None:
+        found = self._findings.heterogeneity
+        return found.e_value if found else None
+
+    @property
+    def intervals(self) -> Mapping[Any, Interval]:
+        """Each stratum's interval for the `effect`."""
+        return ByStratum({row.stratum: row.own.interval for row in self._findings.rows})
+
+    @property
+    def unused(self) -> int:
+        """How many records are compared with none."""
+        return self._findings.unused
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything as plain values that JSON can hold. None stands for infinity, or for 0 / 0."""
+        found, origin = self._findings, self._findings.origin
+        rows = zip(found.rows, found.row_blocks, found.row_log_e_values, strict=True)
+        parts = {
+            **{name: getattr(found, name) for name in ("overall", "odds_ratio", "heterogeneity")},
+            **{name: getattr(self, name) for name in ("minimum", "maximum", "mean", "fixed_n")},
+        }
+        return {
+            "blocks": self.blocks,
+            "effect": self.effect,
+            "control": origin.control,
+            "treatment": origin.treatment,
+            "success": origin.success,
+            "test": self.test.to_dict(),
+            "direction": found.verdict.direction,
+            "evidence_has_fallen": found.verdict.has_fallen,
+            "guarantee_in_doubt": bool(origin.doubts),
+            "strata": [row.to_dict() | {"blocks": n, "log_e_value": e} for row, n, e in rows],
+            "simultaneous": found.simultaneous,
+            "e_holm": list(self.e_holm),
+            "e_bh": list(self.e_bh),
+            **{name: None if part is None else part.to_dict() for name, part in parts.items()},
+            "unused": self.unused,
+            "remarks": dict(origin.remarks),
+            "warnings": list(self.warnings),
+            "notes": list(found.notes),
+        }
+
     def __repr__(self) -> str:
-        return render(self)
+        return as_text(sections(self._findings))
+
+    def _repr_html_(self) -> str:
+        return as_html(sections(self._findings))
+
+
+def findings_of(report: Report) -> Findings:
+    return report._findings  # noqa: SLF001

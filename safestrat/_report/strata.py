@@ -1,6 +1,5 @@
 """The rows of a report's table of strata."""
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import cache
 
@@ -8,10 +7,12 @@ import numpy as np
 
 from .._base.labels import Label
 from .._base.results import Interval
-from .._data.blocks import Blocks, totals_by_stratum
+from .._data.blocks import Blocks, origin_of, stratum_indexes
+from .._data.summaries import tables_in, totals_by_stratum
+from .._procedures.base import settings_of
 from .._procedures.safe_cmh import SafeCMH
-from .._settings import grid
-from .findings import StratumRow
+from .estimates import sums_of
+from .parts import Effect, StratumRow
 
 # Each stratum's interval and log e-value.
 OwnResults = dict[Label, tuple[Interval, float]]
@@ -21,7 +22,7 @@ def conditional_by_stratum(
     overall: SafeCMH, blocks: Blocks, family: Sequence[Label], simultaneous: bool
 ) -> OwnResults:
     alpha = overall.alpha / len(family) if simultaneous else overall.alpha
-    settings = {**overall._settings, "alpha": alpha, "history": False}
+    settings = {**settings_of(overall), "alpha": alpha, "history": False}
 
     # Many strata are small ones, and small ones repeat.
     @cache
@@ -32,10 +33,8 @@ def conditional_by_stratum(
 
     if len(family) == 1:
         return {family[0]: (overall.interval, overall.log_e_value)}
-    indexes = blocks._column(4)
-    tables = np.column_stack([blocks._column(i) for i in range(4)])[
-        np.argsort(indexes, kind="stable")
-    ]
+    indexes = stratum_indexes(blocks)
+    tables = tables_in(blocks)[np.argsort(indexes, kind="stable")]
     parts = dict(
         zip(blocks.strata, np.split(tables, np.cumsum(np.bincount(indexes))), strict=False)
     )
@@ -43,12 +42,10 @@ def conditional_by_stratum(
 
 
 def rows(blocks: Blocks, by_stratum: OwnResults, scale: str) -> Iterator[StratumRow]:
-    totals = np.column_stack([np.bincount(blocks._column(4)), totals_by_stratum(blocks)])
-    counts = dict(zip(blocks.strata, totals.astype(np.int64).tolist(), strict=True))
-    measure = grid.odds_ratio if scale == "odds_ratio" else grid.SCALES[scale].of_rates
-    for label, (interval, log_e_value) in by_stratum.items():
-        size, ya, na, yb, nb = counts.get(label, [0] * 5)
-        estimate = measure(ya / na, yb / nb) if na and nb else math.nan
-        unused = sum(blocks._origin.unused.get(label, ()))
-        known = None if math.isnan(estimate) else estimate
-        yield StratumRow(label, size, ya, na, yb, nb, known, interval, log_e_value, unused)
+    sums = sums_of(tables_in(blocks), stratum_indexes(blocks), len(blocks.strata))
+    totals = totals_by_stratum(blocks).astype(np.int64).tolist()
+    counts = dict(zip(blocks.strata, zip(totals, sums, strict=True), strict=True))
+    for label, (interval, _) in by_stratum.items():
+        (ya, na, yb, nb), own = counts.get(label, ([0] * 4, None))
+        found = Effect(scale, own.estimate(scale) if own else None, interval)
+        yield StratumRow(label, ya, na, yb, nb, found, sum(origin_of(blocks).unused.get(label, ())))

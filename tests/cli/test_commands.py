@@ -84,7 +84,7 @@ def test_warnings_go_to_standard_error_and_into_the_report():
 
 def test_periods_use_the_conditional_test():
     report = safestrat(*RECORDS, "--period", "enrolled", "--last-is-open", "--json").json
-    assert (report["test"]["procedure"], report["unused"]) == ("SafeCMH", 2)
+    assert (report["test"]["procedure"], report["unused"]) == ("SafeCMH", 302)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,102 @@
+"""The plain data that every report is made of."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from .._base.labels import Label
+from .._base.results import Interval, exp_or_infinity, finite
+
+Direction = Literal["higher", "lower", "both"]
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What is compared. A part that is not known is None."""
+
+    control: Label | None
+    treatment: Label | None
+    success: Label | None
+    # The name of the outcome's column.
+    outcome: str | None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    effect: str
+    null: float
+    alternative: str
+    alpha: float
+    log_e_value: float
+    peak: float
+    # In blocks for `analyze`, and in people for a trial.
+    rejected_at: int | None
+    # Of the treatment's rate, against the null, at the rejection.
+    direction: Direction | None
+
+    @property
+    def has_fallen(self) -> bool:
+        return self.rejected_at is not None and self.log_e_value < -math.log(self.alpha)
+
+
+@dataclass(frozen=True)
+class Effect:
+    """An overall effect: its `estimate` (None for 0 / 0) and `interval`, on the scale `effect`."""
+
+    effect: str
+    estimate: float | None
+    interval: Interval
+
+    @property
+    def is_outside(self) -> bool:
+        low, high = self.interval
+        return self.estimate is not None and low <= high and not low <= self.estimate <= high
+
+    def to_dict(self) -> dict[str, Any]:
+        estimate = None if self.estimate is None else finite(self.estimate)
+        return {"effect": self.effect, "estimate": estimate, "interval": self.interval.to_dict()}
+
+
+@dataclass(frozen=True)
+class StratumRow:
+    stratum: Label
+    ya: int
+    na: int
+    yb: int
+    nb: int
+    own: Effect
+    unused: int
+
+    def to_dict(self) -> dict[str, Any]:
+        counts = {
+            name: getattr(self, name) for name in ("stratum", "ya", "na", "yb", "nb", "unused")
+        }
+        return {**counts, "estimate": self.own.to_dict()["estimate"], **self.own.interval.to_dict()}
+
+
+@dataclass(frozen=True)
+class Heterogeneity:
+    log_e_value: float
+    alpha: float
+    # What was compared: "strata", or "tables".
+    units: str
+
+    @property
+    def e_value(self) -> float:
+        return exp_or_infinity(self.log_e_value)
+
+    @property
+    def differ(self) -> bool:
+        return self.log_e_value >= -math.log(self.alpha)
+
+    @property
+    def seem_to_differ(self) -> bool:
+        """The e-value is cautious, so a quarter of its threshold is already worth a word."""
+        return self.log_e_value >= max(-math.log(4 * self.alpha), 1)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "log_e_value": self.log_e_value,
+            "e_value": finite(self.e_value),
+            "differ": self.differ,
+        }
