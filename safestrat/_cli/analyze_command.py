@@ -1,27 +1,48 @@
 """safestrat analyze"""
 
 import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+from .._intake.coding import MISSING_RULES
 from .._procedures.extreme_cs import SIDES
 from .._procedures.mean_cs import METHODS
 from .._report.analyze import TESTS, analyze
 from .._report.report import Report
-from .._settings.grid import SCALES
+from .._settings.effects import EFFECTS
 from . import file_options, options
 from .source import Source
 
-HELP = "test and estimate from a file of records or of tables"
+HELP = "the paper's procedures: single strata, the smallest and largest effect, and a mean"
 USAGE = """
   %(prog)s FILE --group COL --outcome COL --control VALUE [--stratum COL] [options]
   %(prog)s FILE --counts YA NA YB NB [--stratum COL] [options]"""
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    file_options.add_options(parser)
+    of_records, of_any = file_options.add_options(parser, MISSING_RULES)
+    for name, group in (("--na", "control"), ("--nb", "treatment")):
+        of_records(
+            name,
+            type=options.number_or_labelled,
+            nargs="+",
+            metavar="N",
+            help=f"{group} records in a block (default: 1), or STRATUM=N for each",
+        )
+    of_records(
+        "--period",
+        metavar="COL",
+        help="tabulate by this day, month or the like; row order is then free",
+    )
+    of_any("--order-by", metavar="COL", help="sort the rows by this number or date first")
     add = options.add_shared(parser)
     add("--test", choices=TESTS, help="auto takes the conditional test for whole tables")
     add("--null", type=float, metavar="D", help="the risk difference under the null (default: 0)")
-    add("--effect", choices=list(SCALES), help="the intervals' scale (default: risk_difference)")
+    add(
+        "--effect",
+        choices=list(EFFECTS),
+        help="the effects' scale (default: risk_difference; for whole tables, odds_ratio)",
+    )
     add(
         "--strata", nargs="+", metavar="STRATUM", help="all the strata, including any still to come"
     )
@@ -48,12 +69,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--cells", type=int, metavar="N", help="the intervals' resolution (default: 256)")
 
 
-def run(args: argparse.Namespace) -> Report:
+@contextmanager
+def run(args: argparse.Namespace) -> Iterator[Report]:
     settings = options.shared_settings(args)
     if args.weights is None:
         options.refuse(args, ("method",), "needs --weights")
     source = Source(args)
-    return analyze(
+    yield analyze(
         source.blocks,
         args.weights and source.by_stratum(args.weights, "--weights"),
         strata=args.strata and [source.stratum(text) for text in args.strata],

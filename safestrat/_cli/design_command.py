@@ -1,14 +1,18 @@
 """safestrat design"""
 
 import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from .._planning.design import design
 from .._planning.design_result import Design
-from .._planning.effects import EFFECTS
+from .._settings.effects import EFFECTS
 from . import options
 
-HELP = "from two of effect size, power and blocks, find the third"
-USAGE = "%(prog)s [--effect-size X] [--power P] [--blocks N] [options]"
+HELP = "from two of effect size, power and size, find the third"
+USAGE = """
+  %(prog)s --planned [--effect-size X] [--power P] [--outcomes N] [options]
+  %(prog)s [--effect-size X] [--power P] [--blocks N] [options]"""
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -16,6 +20,29 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--effect-size", type=float, metavar="X", help="the effect to detect, such as 0.2")
     add("--power", type=float, metavar="P", help="the chance to detect it, such as 0.8")
     add("--blocks", type=int, metavar="N", help="the most blocks that will be collected")
+    add("--outcomes", type=int, metavar="N", help="with --planned: the size in people instead")
+
+    add = parser.add_argument_group("a planned trial, for safestrat monitor").add_argument
+    add("--planned", action="store_true", help="plan for that, which needs the fewest people")
+    add(
+        "--allocation",
+        type=float,
+        metavar="SHARE",
+        help="the share who are treated (default: equal groups)",
+    )
+    add(
+        "--treatments",
+        type=int,
+        metavar="M",
+        help="how many are compared with the control (default: 1)",
+    )
+    add(
+        "--permuted-block",
+        type=int,
+        metavar="N",
+        help="randomise in blocks of N within strata (default: simple)",
+    )
+    add("--looks", type=int, metavar="N", help="records come at N times (default: one by one)")
 
     add = parser.add_argument_group("the trial").add_argument
     add(
@@ -54,7 +81,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_method = options.add_shared(parser)
     add_method("--restricted", action="store_true", help="bet on the effect size itself")
     add_method(
-        "--null", type=float, metavar="D", help="the risk difference under the null (default: 0)"
+        "--null",
+        type=float,
+        metavar="X",
+        help="a margin: a risk difference, or with --planned on the scale of --effect",
     )
 
     add = parser.add_argument_group("the simulation").add_argument
@@ -63,13 +93,17 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--rng", type=int, metavar="SEED", help="(default: 0)")
 
 
-def run(args: argparse.Namespace) -> Design:
+@contextmanager
+def run(args: argparse.Namespace) -> Iterator[Design]:
     lists = options.given(args, "control_rate", "shares", "na", "nb")
-    return design(
+    yield design(
         **options.given(
             args, "effect_size", "power", "blocks", "effect", "control_range", "n_strata"
         ),
         **options.given(args, "restricted", "null", "trials", "max_blocks", "rng"),
+        **options.given(
+            args, "planned", "outcomes", "allocation", "treatments", "permuted_block", "looks"
+        ),
         **{name: values[0] if len(values) == 1 else values for name, values in lists.items()},
         **options.shared_settings(args),
     )

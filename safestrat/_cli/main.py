@@ -13,7 +13,12 @@ from .. import __version__
 from .._base.checks import DataWarning
 from .._base.wording import printable
 from .._plots import page
-from . import analyze_command, design_command
+from .._report import report, text
+from .._report.layout import as_text
+from .._trial import look
+from .._trial import text as trial_text
+from .._trial.summing_up import KEEP_THE_TRIAL
+from . import analyze_command, design_command, monitor_command
 from .options import Parser, flag_of
 
 _BAD_INPUT = 2
@@ -27,7 +32,11 @@ def parser() -> Parser:
     )
     main.add_argument("--version", action="version", version=f"safestrat {__version__}")
     commands = main.add_subparsers(metavar="COMMAND", required=True)
-    for name, module in (("analyze", analyze_command), ("design", design_command)):
+    for name, module in (
+        ("monitor", monitor_command),
+        ("design", design_command),
+        ("analyze", analyze_command),
+    ):
         command = commands.add_parser(
             name,
             help=module.HELP,
@@ -46,8 +55,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DataWarning)
-            output = _run(parser().parse_args(argv))
-        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            output, told = _run(parser().parse_args(argv))
+        for message in dict.fromkeys([*(str(warning.message) for warning in caught), *told]):
             _tell("warning", message)
         print(output, flush=True)
     except BrokenPipeError:
@@ -65,18 +74,33 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(args: argparse.Namespace) -> str:
+def _run(args: argparse.Namespace) -> tuple[str, list[str]]:
+    """The output, and the report's warnings."""
     if args.plot is not None:
         page.check_target(args.plot)
-    result = args.run(args)
-    if args.plot is not None:
-        page.summary(result).savefig(args.plot, dpi=150)
-    return json.dumps(result.to_dict(), indent=2, allow_nan=False) if args.json else str(result)
+    with args.run(args) as result:
+        if args.plot is not None:
+            page.summary(result).savefig(args.plot, dpi=150)
+        output = (
+            json.dumps(result.to_dict(), indent=2, allow_nan=False) if args.json else _text(result)
+        )
+    has_state = getattr(args, "state", None) is not None
+    return output, [
+        m for m in getattr(result, "warnings", ()) if not (has_state and m == KEEP_THE_TRIAL)
+    ]
 
 
-def _with_flags(text: str) -> str:
+def _text(result: object) -> str:
+    if isinstance(result, look.Look):
+        return as_text(trial_text.sections(look.findings_of(result)), _with_flags)
+    if isinstance(result, report.Report):
+        return as_text(text.sections(report.findings_of(result)), _with_flags)
+    return str(result)
+
+
+def _with_flags(message: str) -> str:
     """The library names an option in a way that suits Python, R and the shell alike."""
-    return re.sub(r"the\s+option\s+'(\w+)'", lambda match: flag_of(match[1]), text)
+    return re.sub(r"the\s+option\s+'(\w+)'", lambda match: flag_of(match[1]), message)
 
 
 def _tell(kind: str, message: str) -> None:

@@ -1,14 +1,15 @@
-"""The options that both commands share, and the way that their values are written."""
+"""The options that the commands share, and the way that their values are written."""
 
 import argparse
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from .._base import checks
-from .._procedures.evidence import ALTERNATIVES
+from .._base.labels import Label
 from .._settings.combiners import Average, Combiner, Product, PseudoBayes, Switch
 from .._settings.crosstalk import NAMED, KnownDifference, KnownOddsRatio
+from .._settings.hypothesis import ALTERNATIVES
 from .._settings.prior import BetaPrior
 
 _COMBINERS = ("product", "average", "pseudo-bayes", "switch")
@@ -27,12 +28,7 @@ class Parser(argparse.ArgumentParser):
 def add_shared(parser: argparse.ArgumentParser) -> Callable[..., object]:
     """Returns the function that adds another option of the method."""
     add = parser.add_argument_group("method").add_argument
-    add("--alpha", type=float, metavar="A", help="the error rate (default: 0.05)")
-    add(
-        "--alternative",
-        choices=ALTERNATIVES,
-        help="of treatment against control (default: two-sided)",
-    )
+    add_test(add)
     add(
         "--crosstalk",
         choices=list(NAMED),
@@ -57,10 +53,27 @@ def add_shared(parser: argparse.ArgumentParser) -> Callable[..., object]:
         metavar=("SA", "FA", "SB", "FB"),
         help="beta priors (default: 0.18 each)",
     )
-    output = parser.add_argument_group("output").add_argument
-    output("--json", action="store_true", help="print JSON instead of text")
-    output("--plot", metavar="FILE", help="write a one-page picture: .png, .pdf or .svg")
+    add_output(parser)
     return add
+
+
+def add_test(add: Callable[..., object]) -> None:
+    add("--alpha", type=float, metavar="A", help="the error rate (default: 0.05)")
+    add(
+        "--alternative",
+        choices=ALTERNATIVES,
+        help="of treatment against control (default: two-sided)",
+    )
+
+
+def add_allocation(add: Callable[..., object], text: str) -> None:
+    add("--allocation", type=number_or_labelled, nargs="+", metavar="SHARE", help=text)
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print JSON instead of text")
+    add("--plot", metavar="FILE", help="write a one-page picture: .png, .pdf or .svg")
 
 
 def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -121,8 +134,26 @@ def labelled_number(text: str) -> tuple[str, float]:
     try:
         return label, float(number if equals else "")
     except ValueError:
-        raise argparse.ArgumentTypeError(f"{checks.shown(text)} is not STRATUM=NUMBER") from None
+        raise argparse.ArgumentTypeError(f"{checks.shown(text)} is not LABEL=NUMBER") from None
 
 
-def size_or_labelled(text: str) -> tuple[str | None, float]:
-    return (None, int(text)) if text.isdigit() else labelled_number(text)
+def number_or_labelled(text: str) -> tuple[str | None, float]:
+    try:
+        return None, float(text)
+    except ValueError:
+        return labelled_number(text)
+
+
+def one_or_labelled(
+    pairs: Sequence[tuple[str | None, float]], flag: str, label_of: Callable[[str], Label] = str
+) -> float | dict[Label, float]:
+    if len(pairs) == 1 and pairs[0][0] is None:
+        return pairs[0][1]
+    result: dict[Label, float] = {}
+    for text, value in pairs:
+        if text is None:
+            raise ValueError(f"{flag} takes one number, or LABEL=NUMBER for each")
+        if label_of(text) in result:
+            raise ValueError(f"{flag} names {checks.shown(text)} twice")
+        result[label_of(text)] = value
+    return result

@@ -3,16 +3,20 @@
 from concurrent.futures import Executor
 from typing import Any
 
-from .._base import checks, limits
+from .._base import checks
+from .._procedures.base import settings_of
 from .._procedures.safe_test import SafeTest
 from .._settings.combiners import PRODUCT, Combiner
 from .._settings.crosstalk import Crosstalk
+from .._settings.effects import EFFECTS
 from .._settings.prior import DEFAULT_PRIOR, BetaPrior
+from .design_rates import Rates, arrivals_of, checked_range
 from .design_result import Design
 from .design_search import Case, Planner
-from .effects import EFFECTS
+from .enrolment import Enrolment
 from .scenario import PerStratum, Scenario
 from .simulate import MAX_BLOCKS, Seed, checked_trials, seed_from
+from .trial_search import TrialSearch
 from .workers import workers
 
 
@@ -40,8 +44,17 @@ def design(
     rng: Seed = 0,
     executor: Executor | None = None,
     progress: bool | None = None,
+    planned: bool = False,
+    outcomes: int | None = None,
+    allocation: float | None = None,
+    treatments: int = 1,
+    permuted_block: int | None = None,
+    looks: int | None = None,
 ) -> Design:
-    """Plans a `SafeTest` by simulation. Give two of `effect_size`, `power` and `blocks`.
+    """From two of effect size, power and size, finds the third by simulation.
+
+    With `planned=True` it is for a `Trial` with a planned size, which needs the fewest people, and
+    returns a `PlannedDesign`. Otherwise it is for an open-ended `SafeTest`.
 
     Parameters
     ----------
@@ -51,6 +64,7 @@ def design(
     power : float
         The chance to have rejected by `blocks`.
     blocks : int
+        The size, in blocks of na + nb people.
     effect : {"risk_difference", "risk_ratio", "odds_ratio"}
     control_rate : float, sequence or mapping, optional
         The control rates. Without them, the worst of 8 rates that all strata share: evenly spaced
@@ -67,6 +81,19 @@ def design(
         A target that needs more blocks counts as out of reach.
     trials, rng, executor, progress
         As in `simulate`.
+    planned : bool
+        Whether to plan a `Trial`. `null` is then a margin on the scale of `effect`, or 0 for none,
+        and the options below apply.
+    outcomes : int, optional
+        The size in people, in all groups together, instead of `blocks`.
+    allocation : float, optional
+        The share of people who are treated. By default each treatment has nb for the control's na.
+    treatments : int
+        How many are compared with the control. The power is that of each one.
+    permuted_block : int, optional
+        The length of the permuted blocks within each stratum. By default, randomisation is simple.
+    looks : int, optional
+        How many equally spaced times the records come at. By default, each has a time of its own.
 
     Raises
     ------
@@ -79,10 +106,54 @@ def design(
     >>> plan = ss.design(effect_size=0.2, power=0.8, control_rate=[0.1, 0.3])
     >>> plan.expected_blocks.value < plan.blocks < 250
     True
+    >>> 190 < ss.design(0.2, 0.8, control_rate=0.3, planned=True).outcomes < 260
+    True
     """
-    if [effect_size is None, power is None, blocks is None].count(True) != 1:
-        raise ValueError("give exactly two of effect_size, power and blocks")
+    if blocks is not None and outcomes is not None:
+        raise ValueError("give the size as blocks or as outcomes, not both")
+    if [effect_size is None, power is None, blocks is None and outcomes is None].count(True) != 1:
+        raise ValueError(
+            "give exactly two of effect_size, power and blocks (or outcomes, if planned)"
+        )
     scale = EFFECTS[checks.choice(effect, "effect", EFFECTS)]
+    rates = Rates(
+        scale,
+        control_rate,
+        checked_range(control_range, control_rate),
+        arrivals_of(control_rate, n_strata, shares, na, nb),
+    )
+    if checks.flag(planned, "planned"):
+        _refuse(
+            "does not go with",
+            crosstalk=crosstalk != "adaptive",
+            restricted=bool(restricted),
+            combiner=combiner != PRODUCT,
+            prior=prior != DEFAULT_PRIOR,
+            max_blocks=max_blocks != 1_000_000,
+        )
+        enrolment = Enrolment.checked(na, nb, allocation, treatments, permuted_block, looks)
+        with workers(executor) as pool:
+            search = TrialSearch.checked(
+                rates,
+                effect,
+                null,
+                alternative,
+                alpha,
+                enrolment,
+                checked_trials(trials),
+                seed_from(rng),
+                pool,
+                progress,
+            )
+            return search.solve(effect_size, power, blocks, outcomes)
+    _refuse(
+        "needs",
+        outcomes=outcomes is not None,
+        allocation=allocation is not None,
+        treatments=treatments != 1,
+        permuted_block=permuted_block is not None,
+        looks=looks is not None,
+    )
     settings: dict[str, Any] = {
         "alpha": alpha,
         "alternative": alternative,
@@ -90,7 +161,7 @@ def design(
         "prior": prior,
         "history": False,
     }
-    checked = SafeTest(crosstalk=crosstalk, **settings)._settings
+    checked = settings_of(SafeTest(crosstalk=crosstalk, **settings))
     if checks.flag(restricted, "restricted") and (scale.known is None or crosstalk != "adaptive"):
         raise ValueError("restricted needs a risk difference or an odds ratio, and no crosstalk")
     if checked["null"] and effect != "risk_difference":
@@ -102,10 +173,7 @@ def design(
 
     with workers(executor) as pool:
         planner = Planner(
-            scale,
-            control_rate,
-            _checked_range(control_range, control_rate),
-            _arrivals(control_rate, n_strata, shares, na, nb),
+            rates,
             test_for,
             checked["alpha"],
             checked["null"],
@@ -117,7 +185,6 @@ def design(
         )
         size, most, error, case = _solve(planner, effect_size, power, blocks, max_blocks)
     simulation = case.simulation
-    rates = [scenario.control_rate[0] for scenario in planner.scenarios(size)]
     return Design(
         effect,
         size,
@@ -128,10 +195,15 @@ def design(
         planner.alpha,
         planner.alternative,
         planner.null,
-        (rates[0], rates[-1]) if control_rate is None else None,
+        rates.searched(size),
         case.scenario,
         simulation,
     )
+
+
+def _refuse(relation: str, **is_given: bool) -> None:
+    for name in (name for name, given in is_given.items() if given):
+        raise ValueError(f"the option '{name}' {relation} the option 'planned'")
 
 
 def _solve(
@@ -143,7 +215,7 @@ def _solve(
     else:
         most = checks.whole(blocks, "blocks", 1, MAX_BLOCKS)
     if target is None:
-        size = _checked_size(planner, effect_size)
+        size = planner.rates.checked_size(effect_size)
         return size, most, 0.0, planner.weakest(size, most)
 
     power = checks.number(target, "power", planner.alpha, 1, ends=False)
@@ -158,7 +230,7 @@ def _solve(
             raise ValueError(f"{unreachable}, by any effect that the control rates allow")
         return found[0], most, 0.0, found[1]
 
-    size = _checked_size(planner, effect_size)
+    size = planner.rates.checked_size(effect_size)
     case = planner.slowest(size, power, most)
     if case is None:
         raise ValueError(
@@ -167,34 +239,3 @@ def _solve(
         )
     needed, error = case.simulation.blocks_for(power)
     return size, int(needed), error, case
-
-
-def _checked_size(planner: Planner, effect_size: object) -> float:
-    size = checks.number(
-        effect_size, "effect_size", planner.effect.low, planner.effect.high, ends=False
-    )
-    if not planner.scenarios(size):
-        low, high = planner.effect.room(size)
-        raise ValueError(f"an effect size of {size:g} needs control rates from {low:g} to {high:g}")
-    return size
-
-
-def _checked_range(control_range: Any, control_rate: object) -> tuple[float, float] | None:
-    if control_range is None:
-        return None
-    ends = checks.items(control_range, "control_range")
-    if control_rate is not None or len(ends) != 2:
-        raise ValueError("control_range must be (low, high), and does not go with control_rate")
-    low = checks.number(ends[0], "control_range[0]", 0, 1)
-    return low, checks.number(ends[1], "control_range[1]", low, 1)
-
-
-def _arrivals(control_rate: Any, n_strata: object, shares: Any, na: Any, nb: Any) -> dict[str, Any]:
-    if n_strata is not None:
-        count = checks.whole(n_strata, "n_strata", 1, limits.MAX_STRATA)
-        rates = 0 if control_rate is None else control_rate
-        told = len(Scenario(rates, 0, shares=shares, na=na, nb=nb).strata)
-        if told not in (1, count):
-            raise ValueError(f"n_strata is {count}, but the other arguments describe {told}")
-        shares = [1] * count if told == 1 else shares
-    return {"shares": shares, "na": na, "nb": nb}

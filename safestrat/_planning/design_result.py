@@ -1,5 +1,6 @@
 """The result of a design."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -80,27 +81,40 @@ class Design:
 
     def __repr__(self) -> str:
         error = f" +/- {self.blocks_error:,.0f}" if self.blocks_error else ""
-        control, treatment = map(_rates, (self.scenario.control_rate, self.scenario.treatment_rate))
-        rates = f"control {control}; treatment {treatment}"
-        if self.control_range:
-            rates += " (the worst case for control rates from {:.3g} to {:.3g})".format(
-                *self.control_range
-            )
         test = f"at alpha = {self.alpha:g}"
         if self.null or self.alternative != "two-sided":
             test += f", with null {self.null:g} and alternative {self.alternative}"
         trials = counted(self.simulation.trials, "simulated trial")
         lines = {
             "Effect": f"{self.effect.replace('_', ' ')} {self.effect_size:.4g}",
-            "Power": f"{self.power.value:.3f} +/- {self.power.error:.3f} {test}",
+            "Power": f"{stated(self.power)} {test}",
             "Plan for": f"{self.blocks:,}{error} blocks ({counted(self.outcomes, 'outcome')})",
-            "Expect": "{:,.0f} +/- {:,.0f} blocks on average, by stopping at rejection".format(
-                *self.expected_blocks
-            ),
-            "Rates": rates,
+            "Expect": f"{self.expected_blocks.value:,.0f} +/- "
+            f"{max(self.expected_blocks.error, 1):,.0f} "
+            "blocks on average, by stopping at rejection",
+            "Claim": self._claim() if self.null else "",
+            "Rates": self._rates(),
             "Basis": f"{trials}, seed {self.simulation.seed}; +/- is one standard error",
         }
-        return "\n".join(f"{heading:<10}{text}" for heading, text in lines.items())
+        return "\n".join(f"{heading:<10}{text}" for heading, text in lines.items() if text)
+
+    def _claim(self) -> str:
+        side = {"greater": "above", "less": "below"}.get(self.alternative, "other than")
+        scope = " in some stratum; that need not hold in each" * (len(self.scenario.strata) > 1)
+        return f"the {self.effect.replace('_', ' ')} is {side} {self.null:g}{scope}"
+
+    def _rates(self) -> str:
+        control, treatment = map(_rates, (self.scenario.control_rate, self.scenario.treatment_rate))
+        worst = " (the worst case for control rates from {:.3g} to {:.3g})"
+        return f"control {control}; treatment {treatment}" + (
+            worst.format(*self.control_range) if self.control_range else ""
+        )
+
+
+def stated(share: Estimate) -> str:
+    """With enough decimals that its error does not look like 0."""
+    decimals = max(3, -math.floor(math.log10(share.error)))
+    return f"{share.value:.{decimals}f} +/- {share.error:.{decimals}f}"
 
 
 def _rates(rates: tuple[float, ...]) -> str:

@@ -4,21 +4,17 @@ import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from .._core.bet.projection import project
 from .._procedures.safe_test import SafeTest
 from .._settings.grid import SCALES
-from .effects import Effect
+from .design_rates import Rates
 from .scenario import Scenario
 from .simulate import job_for
 from .simulation_result import Simulation
 from .workers import run_all
 
-# The worst case is sought among this many control rates, as R's safestats does.
-_CONTROL_RATES = 8
 # A trial usually needs a few times the blocks that an ideal test does.
 _FIRST_HORIZON = 10
 _PILOT_TRIALS = 32
@@ -33,12 +29,7 @@ class Case(NamedTuple):
 
 @dataclass(frozen=True)
 class Planner:
-    effect: Effect
-    # One rate for all strata, or one for each; None for the worst case in `control_range`.
-    control_rate: Any
-    control_range: tuple[float, float] | None
-    # The rest of a Scenario's arguments.
-    arrivals: dict[str, Any]
+    rates: Rates
     test_for: Callable[[float, Scenario], SafeTest]
     alpha: float
     null: float
@@ -47,31 +38,6 @@ class Planner:
     seed: int
     executor: Executor
     progress: bool | None
-
-    def scenarios(self, size: float) -> list[Scenario]:
-        """One for each control rate in question. Empty if the effect does not fit them."""
-        low, high = self.effect.room(size)
-        if self.control_rate is not None:
-            controls = [self.control_rate]
-        elif self.control_range is not None:
-            controls = sorted(set(np.linspace(*self.control_range, _CONTROL_RATES).tolist()))
-        else:
-            steps = np.linspace(1, _CONTROL_RATES - 1, _CONTROL_RATES) / _CONTROL_RATES
-            controls = (low + (high - low) * steps).tolist()
-        result = []
-        for control in controls:
-            base = Scenario(control, control, **self.arrivals)
-            if not all(low - 1e-12 <= rate <= high + 1e-12 for rate in base.control_rate):
-                return []
-            treated = [
-                min(max(self.effect.treated(rate, size), 0), 1) for rate in base.control_rate
-            ]
-            result.append(
-                Scenario(
-                    dict(zip(base.strata, base.control_rate, strict=True)), treated, **self.arrivals
-                )
-            )
-        return result
 
     def cases(
         self, size: float, scenarios: Sequence[Scenario], blocks: int, trials: int
@@ -82,12 +48,12 @@ class Planner:
         ]
         outcomes = run_all(jobs, trials, self.executor, self.progress)
         return [
-            Case(job.scenario, Simulation(job, own, ()))
+            Case(job.scenario, Simulation(job.kind.__name__, job.looks, job.seed, own))
             for job, own in zip(jobs, outcomes, strict=True)
         ]
 
     def weakest(self, size: float, blocks: int) -> Case:
-        cases = self.cases(size, self.scenarios(size), blocks, self.trials)
+        cases = self.cases(size, self.rates.scenarios(size), blocks, self.trials)
         return min(
             cases,
             key=lambda case: (
@@ -98,7 +64,7 @@ class Planner:
 
     def slowest(self, size: float, power: float, max_blocks: int) -> Case | None:
         """The case that needs the most blocks, or None if one needs more than `max_blocks`."""
-        pending, finished = self.scenarios(size), []
+        pending, finished = self.rates.scenarios(size), []
         fewest = self._fewest_conceivable(pending, power)
         if fewest > max_blocks:
             return None
@@ -129,20 +95,16 @@ class Planner:
         sign = -1 if self.alternative == "less" else 1
 
         def size_at(distance: float) -> float:
-            return self.effect.away(self.effect.none + self.null, sign * distance)
+            return self.rates.effect.away(self.rates.effect.none + self.null, sign * distance)
 
         def detected(distance: float) -> Case | None:
-            scenarios = self.scenarios(size_at(distance))
+            scenarios = self.rates.scenarios(size_at(distance))
             if not scenarios or self._fewest_conceivable(scenarios, power) > blocks:
                 return None
             case = self.weakest(size_at(distance), blocks)
             return case if case.simulation.power().value >= power else None
 
-        def is_not_too_far(distance: float) -> bool:
-            size = size_at(distance)
-            return sign * (size - self.effect.none) <= 0 or bool(self.scenarios(size))
-
-        farthest = _last_true(is_not_too_far)
+        farthest = self.rates.farthest(self.rates.effect.none + self.null, sign)
         low, high, found = 0.0, farthest * 1e-7, None
         while high > 0 and not (found := detected(high)) and high < farthest:
             low, high = high, min(high * _STRIDE, farthest)
@@ -188,12 +150,3 @@ class Planner:
 
 def _divergence(rate: float, other: float, not_other: float) -> float:
     return sum(p * math.log(p / q) for p, q in ((rate, other), (1 - rate, not_other)) if p > 0)
-
-
-def _last_true(holds: Callable[[float], bool]) -> float:
-    """The end of the stretch of [0, 1] on which it holds."""
-    low, high = (1.0, 1.0) if holds(1) else (0.0, 1.0)
-    while high - low > 1e-9:
-        middle = (low + high) / 2
-        low, high = (middle, high) if holds(middle) else (low, middle)
-    return low

@@ -87,24 +87,26 @@ class Scenario:
             nb=_spread(nb, "nb", _size, strata),
         )
 
-    def _order_for(self, strata: Sequence[Label] | None) -> list[int]:
-        """The position here of each of a procedure's strata."""
-        positions = {label: i for i, label in enumerate(self.strata)}
-        if strata is None:
-            return list(positions.values())
-        values = positions if self._is_labelled else range(len(positions))
-        return labels.aligned(values, "the scenario", strata)
 
-    def _population(self, order: Sequence[int]) -> Population:
-        columns: list[Sequence[Any]] = [
-            self.control_rate,
-            self.treatment_rate,
-            self.na,
-            self.nb,
-            self.counts or self.shares,
-        ]
-        a, b, na, nb, arrivals = ([column[k] for k in order] for column in columns)
-        return Population(a, b, na, nb, list(accumulate(arrivals)), self.counts is not None)
+def order_for(scenario: Scenario, strata: Sequence[Label] | None) -> list[int]:
+    """The position in the scenario of each of a procedure's strata."""
+    positions = {label: i for i, label in enumerate(scenario.strata)}
+    if strata is None:
+        return list(positions.values())
+    values = positions if scenario._is_labelled else range(len(positions))  # noqa: SLF001
+    return labels.aligned(values, "the scenario", strata)
+
+
+def population_of(scenario: Scenario, order: Sequence[int]) -> Population:
+    columns: list[Sequence[Any]] = [
+        scenario.control_rate,
+        scenario.treatment_rate,
+        scenario.na,
+        scenario.nb,
+        scenario.counts or scenario.shares,
+    ]
+    a, b, na, nb, arrivals = ([column[k] for k in order] for column in columns)
+    return Population(a, b, na, nb, list(accumulate(arrivals)), scenario.counts is not None)
 
 
 def _strata_of(arguments: list[Any]) -> tuple[Label, ...]:

@@ -8,15 +8,17 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._base import checks, limits
-from .._procedures.base import Procedure
+from .._procedures.base import Procedure, declared_strata, settings_of
 from .._procedures.extreme_cs import MaxCS, MinCS
 from .._procedures.mean_cs import MeanCS
+from .._procedures.overall_cs import OverallCS
 from .._procedures.safe_cmh import SafeCMH
+from .._procedures.safe_heterogeneity import SafeHeterogeneity
 from .._procedures.safe_test import SafeTest
 from .._procedures.stratum_cs import StratumCS
 from .._settings import grid
-from .scenario import Scenario
-from .simulation_job import Job
+from .scenario import Scenario, order_for
+from .simulation_job import Job, Truths
 from .simulation_result import Simulation
 from .workers import run_all, workers
 
@@ -27,7 +29,14 @@ _DEFAULT_LOOKS = 50
 
 
 def simulate(
-    procedure: SafeTest | SafeCMH | StratumCS | MinCS | MaxCS | MeanCS,
+    procedure: SafeTest
+    | SafeCMH
+    | SafeHeterogeneity
+    | OverallCS
+    | StratumCS
+    | MinCS
+    | MaxCS
+    | MeanCS,
     scenario: Scenario,
     blocks: int | None = None,
     *,
@@ -76,12 +85,14 @@ def simulate(
         looks,
         checks.flag(ignore_strata, "ignore_strata"),
     )
-    if trials * len(job.truths) > 10 * limits.MAX_TRIALS:
+    if trials * len(job.truths.values) > 10 * limits.MAX_TRIALS:
         raise ValueError(f"trials times strata must be at most {10 * limits.MAX_TRIALS:,}")
     with workers(executor) as pool:
         (outcomes,) = run_all([job], trials, pool, progress)
-    strata = (procedure._declared or scenario.strata) if isinstance(procedure, StratumCS) else ()
-    return Simulation(job, outcomes, strata)
+    strata = (
+        (declared_strata(procedure) or scenario.strata) if isinstance(procedure, StratumCS) else ()
+    )
+    return Simulation(job.kind.__name__, job.looks, job.seed, outcomes, strata)
 
 
 def checked_trials(trials: object) -> int:
@@ -107,17 +118,19 @@ def job_for(
     if not isinstance(procedure, Procedure):
         raise TypeError(f"procedure must be a test or a sequence, not {checks.shown(procedure)}")
     checks.instance(scenario, "scenario", Scenario)
-    if ignore_strata and not (isinstance(procedure, SafeTest) and procedure._declared is None):
+    if ignore_strata and not (
+        isinstance(procedure, SafeTest) and declared_strata(procedure) is None
+    ):
         raise ValueError("ignore_strata is for a SafeTest without declared strata")
     merges = ignore_strata or isinstance(procedure, SafeCMH)
-    order = scenario._order_for(None if merges else procedure._declared)
-    scale = grid.SCALES[procedure._settings.get("effect", "risk_difference")]
+    order = order_for(scenario, None if merges else declared_strata(procedure))
+    scale = grid.SCALES[settings_of(procedure).get("effect", "risk_difference")]
     rates = [(scenario.control_rate[k], scenario.treatment_rate[k]) for k in order]
     times = _looks(looks, _horizon(scenario, blocks))
     truths = _truths(procedure, scale, rates)
     return Job(
         type(procedure),
-        procedure._settings,
+        settings_of(procedure),
         scenario,
         order,
         merges,
@@ -147,19 +160,23 @@ def _looks(looks: Sequence[int] | None, blocks: int) -> list[int]:
 
 def _truths(
     procedure: Procedure[Any], scale: grid.Scale, rates: list[tuple[float, float]]
-) -> list[float]:
-    """What each of the procedure's intervals should cover."""
-    if isinstance(procedure, SafeTest):
-        return []
+) -> Truths:
+    if isinstance(procedure, SafeTest | SafeHeterogeneity):
+        return Truths([])
     if isinstance(procedure, SafeCMH):
         ratios = [grid.odds_ratio(a, b) for a, b in rates]
-        return ratios[:1] if all(math.isclose(ratio, ratios[0]) for ratio in ratios) else []
+        return Truths(ratios[:1] if all(math.isclose(ratio, ratios[0]) for ratio in ratios) else [])
     effects = [scale.of_rates(a, b) for a, b in rates]
     if any(math.isnan(effect) for effect in effects):
         raise ValueError("a stratum whose two rates are both 0 has no risk ratio")
+    least, most = min(effects), max(effects)
+    if isinstance(procedure, OverallCS):
+        if procedure.planned is None and procedure.effect == "risk_difference":
+            return Truths([least], moves=True)
+        return Truths([least], leeway=most - least if most > least else 0)
     if isinstance(procedure, MeanCS):
         mean = math.fsum(w * e for w, e in zip(procedure.weights.values(), effects, strict=True))
-        return [min(max(mean, min(effects)), max(effects))]
+        return Truths([min(max(mean, least), most)])
     if isinstance(procedure, StratumCS):
-        return effects
-    return [min(effects) if isinstance(procedure, MinCS) else max(effects)]
+        return Truths(effects)
+    return Truths([least if isinstance(procedure, MinCS) else most])

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._base import checks, labels
 from .._base.labels import ByStratum, Label
 from .._base.results import finite
-from .simulation_job import Floats, Job, Outcomes
+from .simulation_job import Floats, Outcomes
 
 
 class Estimate(NamedTuple):
@@ -46,13 +46,20 @@ class Simulation:
     looks: tuple[int, ...]
     seed: int
 
-    def __init__(self, job: Job, outcomes: Outcomes, strata: Sequence[Label]) -> None:
+    def __init__(
+        self,
+        name: str,
+        looks: Sequence[int],
+        seed: int,
+        outcomes: Outcomes,
+        strata: Sequence[Label] = (),
+    ) -> None:
         """`strata` names the targets, if there is one for each stratum."""
         self.trials = len(outcomes.stops)
-        self.looks = tuple(job.looks)
+        self.looks = tuple(looks)
         self.blocks = self.looks[-1]
-        self.seed = job.seed
-        self._name = job.kind.__name__
+        self.seed = seed
+        self._name = name
         self._outcomes = outcomes
         self._targets = ByStratum({label: i for i, label in enumerate(strata)})
         self._sorted_stops = np.sort(self.stopping_times)
@@ -149,7 +156,7 @@ class Simulation:
         return [self._targets[labels.label(stratum, "stratum")]]
 
     def _share(self, count: int) -> Estimate:
-        return self._mean(count, count)
+        return share_of(count, self.trials)
 
     def _mean(self, total: float, total_of_squares: float) -> Estimate:
         mean = total / self.trials
@@ -158,6 +165,12 @@ class Simulation:
         return Estimate(
             mean, math.sqrt(max(total_of_squares / self.trials - mean**2, 0) / self.trials)
         )
+
+
+def share_of(count: int, trials: int) -> Estimate:
+    """A share of 0 or 1 is not certain: its error is the reach of Wilson's interval for z = 1."""
+    share = count / trials
+    return Estimate(share, math.sqrt(share * (1 - share) / trials) or 1 / (trials + 1))
 
 
 def _times(recorded: Floats) -> Floats:

@@ -1,15 +1,24 @@
 """Shares the trials of several jobs among workers."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from itertools import chain
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .._base.cores import usable_cores
 from .._base.progress import progress_of
 from .._base.waiting import result_of
+from .._procedures.base import engine_of
 from .simulation_job import Job, Outcomes, run
+
+J = TypeVar("J")
+R = TypeVar("R")
+Flag = NDArray[np.uint8]
 
 # A task should last about this many nanoseconds, by the core's generous guess.
 _TASK_COST = 1e8
@@ -28,41 +37,59 @@ def workers(executor: Executor | None) -> Iterator[Executor]:
             )
         yield executor
         return
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with ThreadPoolExecutor(cores) as pool:
+    with ThreadPoolExecutor(usable_cores()) as pool:
         yield pool
 
 
 def run_all(
     jobs: Sequence[Job], trials: int, executor: Executor, progress: bool | None
 ) -> list[Outcomes]:
-    cancelled = np.zeros(1, np.uint8)
-    futures: list[list[Future[Outcomes]]] = [[] for _ in jobs]
+    sizes = [_trials_per_task(job, trials, len(jobs)) for job in jobs]
+    return [
+        _joined(parts)
+        for parts in in_tasks(run, jobs, [trials] * len(jobs), sizes, executor, progress)
+    ]
+
+
+def in_tasks(
+    task: Callable[[J, int, int, Flag], R],
+    jobs: Sequence[J],
+    trials: Sequence[int],
+    sizes: Sequence[int],
+    executor: Executor,
+    progress: bool | None,
+) -> list[list[R]]:
+    """For each job, the results of task(job, first trial, number of trials, cancelled) in order."""
+    # Dask knows a task by its arguments, and would take these for those of a run that was
+    # cancelled.
+    cancelled = np.frombuffer(bytearray(1) + os.urandom(16), np.uint8)
+    futures: list[list[tuple[Future[R], int]]] = [[] for _ in jobs]
     try:
-        for job, own in zip(jobs, futures, strict=True):
-            size = _trials_per_task(job, trials, len(jobs))
-            for first in range(0, trials, size):
-                own.append(executor.submit(run, job, first, min(size, trials - first), cancelled))
-        with progress_of(trials * len(jobs), "Simulating", progress) as advance:
-            for future in (future for own in futures for future in own):
-                done = len(result_of(future).stops)
+        for job, total, size, own in zip(jobs, trials, sizes, futures, strict=True):
+            for first in range(0, total, size):
+                count = min(size, total - first)
+                own.append((executor.submit(task, job, first, count, cancelled), count))
+        with progress_of(sum(trials), "Simulating", progress) as advance:
+            for future, count in chain.from_iterable(futures):
+                result_of(future)
                 if advance:
-                    advance(done)
+                    advance(count)
     except BaseException:
         cancelled[0] = 1
-        for future in (future for own in futures for future in own):
+        for future, _ in chain.from_iterable(futures):
             future.cancel()
         raise
-    return [_joined([future.result() for future in own]) for own in futures]
+    return [[future.result() for future, _ in own] for own in futures]
 
 
 def _trials_per_task(job: Job, trials: int, jobs: int) -> int:
     """It depends on the job alone, so that sums are rounded alike on every executor."""
     size = min(
-        _TASK_COST / (job.procedure()._engine.cost * job.looks[-1]), trials * jobs / _FEWEST_TASKS
+        _TASK_COST / (engine_of(job.procedure()).cost * job.looks[-1]),
+        trials * jobs / _FEWEST_TASKS,
     )
     size = max(size, trials / _MOST_TASKS)
-    return max(int(min(size, _MOST_INTERVALS / max(len(job.looks) * len(job.truths), 1))), 1)
+    return max(int(min(size, _MOST_INTERVALS / max(len(job.looks) * len(job.truths.values), 1))), 1)
 
 
 def _joined(parts: list[Outcomes]) -> Outcomes:

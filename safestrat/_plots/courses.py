@@ -14,10 +14,15 @@ from .._base import checks, labels
 from .._base.wording import from_log
 from .._planning.design_result import Design
 from .._planning.simulation_result import Simulation
+from .._planning.trial_design_result import PlannedDesign
+from .._procedures.base import engine_of
 from .._procedures.evidence import Evidence
 from .._procedures.extreme_cs import MaxCS, MinCS
 from .._procedures.mean_cs import MeanCS
+from .._procedures.overall_cs import OverallCS
+from .._procedures.plan import Plannable
 from .._procedures.safe_cmh import SafeCMH
+from .._procedures.safe_heterogeneity import SafeHeterogeneity
 from .._procedures.safe_test import SafeTest
 from .._procedures.stratum_cs import StratumCS
 from . import style
@@ -29,7 +34,12 @@ MOST_BANDS = 6
 _POWER_POINTS = 400
 
 
-def evidence(test: SafeTest | SafeCMH, ax: Axes | None = None, *, label: str | None = None) -> Axes:
+def evidence(
+    test: SafeTest | SafeCMH | SafeHeterogeneity,
+    ax: Axes | None = None,
+    *,
+    label: str | None = None,
+) -> Axes:
     """Draws the e-value after each block, with the threshold at which the test rejects.
 
     Examples
@@ -38,51 +48,66 @@ def evidence(test: SafeTest | SafeCMH, ax: Axes | None = None, *, label: str | N
     >>> ax = ss.plot.evidence(ss.SafeTest().update(ss.Blocks([0, 0, 1] * 9, [1, 1, 1] * 9)))
     """
     if not isinstance(test, Evidence):
-        raise TypeError(f"test must be a SafeTest or a SafeCMH, not {checks.shown(test)}")
-    # In powers of ten, because an e-value can be far beyond what a logarithmic axis holds.
-    digits = np.append(0, test.history.log_e_value) / math.log(10)
+        raise TypeError(
+            f"test must be a SafeTest, a SafeCMH or a SafeHeterogeneity, not {checks.shown(test)}"
+        )
+    log_e = np.append(0, test.history.log_e_value)
     ax = style.axes(ax)
+    draw_evidence(ax, np.arange(len(log_e)), log_e, test.alpha, test.rejected_at, label)
+    _mark_plan(ax, test)
+    style.blocks_axis(ax, "Blocks" if isinstance(test, SafeTest) else "Tables")
+    style.legend(ax)
+    return ax
+
+
+def draw_evidence(
+    ax: Axes,
+    x: NDArray[Any],
+    log_e: NDArray[Any],
+    alpha: float,
+    rejected_at: int | None,
+    label: object,
+    drawstyle: str = "default",
+) -> None:
+    """`rejected_at` is a position in the series."""
     from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-    shown, look = style.thinned(digits), style.line(_drawn(ax))
-    ax.plot(shown, digits[shown], **look, **style.named(label))
-    if test.rejected_at is not None:
-        ax.plot(test.rejected_at, digits[test.rejected_at], "o", color=look["color"])
-    threshold = -math.log10(test.alpha)
+    # In powers of ten, because an e-value can be far beyond what a logarithmic axis holds.
+    digits, threshold = log_e / math.log(10), -math.log10(alpha)
+    shown, look = style.thinned(digits), style.next_line(ax)
+    (drawn,) = ax.plot(x[shown], digits[shown], drawstyle=drawstyle, **look, **style.named(label))
+    if rejected_at is not None:
+        ax.plot(x[rejected_at], digits[rejected_at], "o", color=look["color"])
     ax.axhline(threshold, color=style.GREY, linestyle=":")
     ax.annotate(
-        f"rejects at {from_log(-math.log(test.alpha))}",
-        (1, threshold),
+        f"rejects at {from_log(-math.log(alpha))}",
+        (0, threshold),
         xycoords=("axes fraction", "data"),
-        xytext=(0, 3),
+        xytext=(4, 3),
         textcoords="offset points",
-        ha="right",
         color=style.GREY,
         fontsize="small",
     )
-    ax.update_datalim([(0, threshold + 0.3), (1, -0.3)])
+    start = np.asarray(drawn.get_xydata())[0, 0]
+    ax.update_datalim([(start, threshold + 0.3), (start, -0.3)])
     ax.autoscale()
     ax.yaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.yaxis.set_major_formatter(FuncFormatter(_power_of_ten))
     ax.set_ylabel("e-value")
-    style.blocks_axis(ax, "Tables" if isinstance(test, SafeCMH) else "Blocks")
-    style.legend(ax)
-    return ax
+
+
+def _mark_plan(ax: Axes, procedure: object) -> None:
+    """Where it falls if later blocks are as large as those so far."""
+    if isinstance(procedure, Plannable) and procedure.planned and engine_of(procedure).outcomes:
+        style.mark_plan(ax, procedure.planned * procedure.blocks / engine_of(procedure).outcomes)
 
 
 def _power_of_ten(exponent: float, _: object) -> str:
     return f"{10**exponent:g}" if abs(exponent) <= 3 else f"$10^{{{exponent:.0f}}}$"
 
 
-def _drawn(ax: Axes) -> int:
-    """How many of our series the axes have, and counts one more."""
-    count: int = getattr(ax, "_safestrat_series", 0)
-    ax._safestrat_series = count + 1  # type: ignore[attr-defined]
-    return count
-
-
 def bands(
-    sequence: StratumCS | MinCS | MaxCS | MeanCS | SafeCMH,
+    sequence: StratumCS | MinCS | MaxCS | MeanCS | OverallCS | SafeCMH,
     ax: Axes | None = None,
     *,
     strata: Iterable[Any] | None = None,
@@ -92,7 +117,7 @@ def bands(
 
     A `StratumCS` gets a band for each of `strata`: by default the six with the most blocks.
     """
-    if not isinstance(sequence, StratumCS | MinCS | MaxCS | MeanCS | SafeCMH):
+    if not isinstance(sequence, StratumCS | MinCS | MaxCS | MeanCS | OverallCS | SafeCMH):
         raise TypeError(f"sequence must be a confidence sequence, not {checks.shown(sequence)}")
     courses = list(_courses(sequence, strata, label))
     ax = style.axes(ax)
@@ -107,7 +132,7 @@ def bands(
         ends = np.where(low <= high, np.clip([low, high], *limits), np.nan)[:, shown]
         ends = np.column_stack([limits, ends])
         lower, upper = np.column_stack([ends, ends[:, -1]])
-        look = style.line(_drawn(ax))
+        look = style.next_line(ax)
         ax.fill_between(x, lower, upper, step="post", color=look["color"], alpha=0.12, linewidth=0)
         ax.step(x, lower, where="post", linewidth=1.2, **look, **style.named(name))
         ax.step(x, upper, where="post", linewidth=1.2, **look)
@@ -118,8 +143,9 @@ def bands(
             if limits[0] < end < limits[1] or (abs(end) == 1 and not is_ratio)
         ]
     ax.axhline(settled[0], color=style.GREY, linewidth=0.8)
-    _frame(ax, settled, is_ratio)
+    frame(ax, settled, is_ratio)
     ax.set_ylabel(style.SCALE_NAMES[effect])
+    _mark_plan(ax, sequence)
     style.blocks_axis(ax, "Tables" if isinstance(sequence, SafeCMH) else "Blocks")
     left_out = (
         isinstance(sequence, StratumCS) and strata is None and len(sequence.strata) > len(courses)
@@ -155,9 +181,9 @@ def _courses(
         )
 
 
-def _frame(ax: Axes, values: list[float], is_ratio: bool) -> None:
+def frame(ax: Axes, values: list[float], is_ratio: bool) -> None:
     """Frames the later intervals, and those of earlier calls: the first ones would dwarf them."""
-    values = ax._safestrat_framed = [*values, *getattr(ax, "_safestrat_framed", ())]  # type: ignore[attr-defined]
+    values = vars(ax)["safestrat_framed"] = [*values, *vars(ax).get("safestrat_framed", ())]
     low, high = min(values), max(values)
     if is_ratio:
         ax.set_yscale("log")
@@ -168,6 +194,24 @@ def _frame(ax: Axes, values: list[float], is_ratio: bool) -> None:
         ax.set_ylim(max(low - margin, -1.02), min(high + margin, 1.02))
 
 
+def power_curve(
+    result: Simulation | Design,
+) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any], float]:
+    """Blocks, the power and its error; and the people in a block, if people are counted."""
+    simulation = result.simulation if isinstance(result, Design) else result
+    last = checks.instance(simulation, "simulations", Simulation).blocks
+    if isinstance(result, Design):
+        last = min(last, 2 * result.blocks)
+    blocks = np.unique(np.linspace(0, last, _POWER_POINTS).astype(np.int64))
+    value, error = np.array([simulation.power(int(each)) for each in blocks]).T
+    return (
+        blocks,
+        value,
+        error,
+        result.outcomes / result.blocks if isinstance(result, PlannedDesign) else 1,
+    )
+
+
 def power(
     simulations: Simulation | Design | Mapping[Any, Simulation | Design], ax: Axes | None = None
 ) -> Axes:
@@ -175,20 +219,18 @@ def power(
     curves = simulations if isinstance(simulations, Mapping) else {None: simulations}
     ax = style.axes(ax)
     for name, result in curves.items():
-        simulation = result.simulation if isinstance(result, Design) else result
-        last = checks.instance(simulation, "simulations", Simulation).blocks
-        if isinstance(result, Design):
-            last = min(last, 2 * result.blocks)
-        x = np.unique(np.linspace(0, last, _POWER_POINTS).astype(np.int64))
-        value, error = np.array([simulation.power(int(blocks)) for blocks in x]).T
-        look = style.line(_drawn(ax))
+        blocks, value, error, unit = power_curve(result)
+        x, look = blocks * unit, style.next_line(ax)
         ax.plot(x, value, **look, **style.named(name))
         ax.fill_between(
             x, value - 2 * error, value + 2 * error, color=look["color"], alpha=0.15, linewidth=0
         )
         if isinstance(result, Design):
-            ax.plot(result.blocks, result.power.value, "o", color=look["color"])
+            ax.plot(result.blocks * unit, result.power.value, "o", color=look["color"])
     ax.set(ylabel="Power", ylim=(0, 1.02))
-    style.blocks_axis(ax)
+    is_planned = [isinstance(result, PlannedDesign) for result in curves.values()]
+    if any(is_planned) and not all(is_planned):
+        raise ValueError("a planned design counts people and the others blocks: draw them apart")
+    style.blocks_axis(ax, "People" if any(is_planned) else "Blocks")
     style.legend(ax)
     return ax

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
 from .._base import checks
-from .._base.results import Interval
-from .._base.wording import percent, span
-from .._procedures.safe_cmh import SafeCMH
+from .._base.wording import percent
+from .._report import phrases, report, text
+from .._report.estimates import one_sided
+from .._report.parts import Effect, StratumRow
 from .._report.report import Report
+from .._trial import look
+from .._trial.look import Look
 from . import style
 
 if TYPE_CHECKING:
@@ -19,27 +24,37 @@ MOST_STRATA = 60
 
 class Entry(NamedTuple):
     name: str
-    interval: Interval
-    estimate: float | None = None
+    found: Effect
     is_summary: bool = False
+    alternative: str = "two-sided"
 
 
-def forest(report: Report, ax: Axes | None = None) -> Axes:
-    """Draws each stratum's estimate and interval, and below them the minimum, maximum and mean.
+class Forest(NamedTuple):
+    entries: list[Entry]
+    effect: str
+    alpha: float
+    # A margin, or no effect.
+    null: float
+    omitted: int
+
+
+def forest(report: Report | Look, ax: Axes | None = None) -> Axes:
+    """Draws each stratum's estimate and interval, and below them the overall effect.
 
     Of more than 60 strata, the 60 largest are drawn. An arrow marks an interval that goes on.
     """
-    rows = entries(checks.instance(report, "report", Report))
+    rows, effect, alpha, null, omitted = forest_of(report)
     is_new, ax = ax is None, style.axes(ax)
     if is_new:
         ax.figure.set_figheight(max(2.5, 1 + 0.22 * len(rows)))  # type: ignore[union-attr]
-    is_ratio = report.effect != "risk_difference"
-    left, right = _view(rows, is_ratio)
-    places = [i + 0.5 * row.is_summary for i, row in enumerate(rows)]
+    is_ratio = effect != "risk_difference"
+    left, right = _view(rows, is_ratio, null)
+    gaps = [i > 0 and row.is_summary != rows[i - 1].is_summary for i, row in enumerate(rows)]
+    places = list(accumulate(1 + 0.5 * gap for gap in gaps))
     for y, row in zip(places, rows, strict=True):
         colour = style.COLOURS[row.is_summary]
-        if not row.interval.empty:
-            low, high = (min(max(end, left), right) for end in row.interval)
+        if not row.found.interval.empty:
+            low, high = (min(max(end, left), right) for end in row.found.interval)
             ax.plot(
                 [low, high],
                 [y, y],
@@ -47,55 +62,92 @@ def forest(report: Report, ax: Axes | None = None) -> Axes:
                 linewidth=3.5 if row.is_summary else 1.5,
                 solid_capstyle="butt",
             )
-            for end, shown, arrow in ((row.interval.low, low, "<"), (row.interval.high, high, ">")):
+            for end, shown, arrow in (
+                (row.found.interval.low, low, "<"),
+                (row.found.interval.high, high, ">"),
+            ):
                 if end != shown:
                     ax.plot(shown, y, arrow, color=colour, markersize=4, clip_on=False)
-        if row.estimate is not None and left <= row.estimate <= right:
-            ax.plot(row.estimate, y, "s", color=colour, markersize=4)
+        if row.found.estimate is not None and left <= row.found.estimate <= right:
+            ax.plot(
+                row.found.estimate,
+                y,
+                "D" if row.is_summary else "s",
+                color="black" if row.is_summary else colour,
+                markersize=4,
+            )
     ax.axvline(float(is_ratio), color=style.GREY, linewidth=0.8, zorder=0)
-    ax.set(
-        xscale="log" if is_ratio else "linear", xlim=(left, right), ylim=(places[-1] + 0.7, -0.7)
-    )
+    if null != float(is_ratio):
+        ax.axvline(null, color=style.GREY, linewidth=0.8, linestyle="--", zorder=0)
+    ax.set(xscale="log" if is_ratio else "linear", xlim=(left, right), ylim=(places[-1] + 0.7, 0.3))
     if is_ratio:
         style.ratio_axis(ax.xaxis)
     ax.set_yticks(places, [row.name for row in rows], fontsize="small")
     numbers = ax.secondary_yaxis("right")
-    numbers.set_yticks(places, [span(row.interval) for row in rows], fontsize="small")
+    numbers.set_yticks(
+        places,
+        [phrases.bound(row.found.interval, row.alternative) for row in rows],
+        fontsize="small",
+    )
     for each, side in ((ax, "left"), (numbers, "right")):
         each.tick_params(axis="y", length=0, pad=6)
         each.spines[side].set_visible(False)
-    omitted = len(report._rows) - MOST_STRATA
-    level = percent(1 - report.test.alpha)
+    level = percent(1 - alpha)
     ax.set_xlabel(
-        f"{style.SCALE_NAMES[report.effect]}, with {level} anytime-valid intervals"
+        f"{style.SCALE_NAMES[effect]}, with {level} anytime-valid intervals"
         + (f" ({omitted:,} smaller strata not drawn)" if omitted > 0 else "")
     )
     return ax
 
 
-def entries(report: Report) -> list[Entry]:
-    by_size = sorted(report._rows, key=lambda row: -row.na - row.nb)
-    drawn = {row.stratum for row in by_size[:MOST_STRATA]}
-    rows = [
-        Entry(style.short(row.stratum), row.interval, row.estimate)
-        for row in report._rows
-        if row.stratum in drawn
-    ]
-    summaries = {
-        "Minimum": report.minimum,
-        "Maximum": report.maximum,
-        "Mean": report.mean if report.effect == "risk_difference" else None,
-        "Common": report.test if isinstance(report.test, SafeCMH) and len(rows) > 1 else None,
-    }
-    return rows + [
-        Entry(name, each.interval, None, True) for name, each in summaries.items() if each
+def _largest(rows: Sequence[StratumRow], most: int, alternative: str = "two-sided") -> list[Entry]:
+    drawn = {row.stratum for row in sorted(rows, key=lambda row: -row.na - row.nb)[:most]}
+    return [
+        _entry(row.stratum, row.own, False, alternative) for row in rows if row.stratum in drawn
     ]
 
 
-def _view(rows: list[Entry], is_ratio: bool) -> tuple[float, float]:
-    ends = [end for row in rows if not row.interval.empty for end in row.interval]
+def _entry(name: object, found: Effect, is_summary: bool, alternative: str) -> Entry:
+    shown = Effect(
+        found.effect, found.estimate, one_sided(found.interval, found.effect, alternative)
+    )
+    return Entry(style.short(name), shown, is_summary, alternative)
+
+
+def forest_of(result: Report | Look) -> Forest:
+    if isinstance(result, Look):
+        comparisons = look.findings_of(result).comparisons
+        verdict, most, entries = comparisons[0].verdict, MOST_STRATA // len(comparisons), []
+        for each in comparisons:
+            name = "Overall" if len(comparisons) == 1 else f"Overall: {each.subject.treatment}"
+            entries += [
+                *_largest(each.rows, most),
+                _entry(name, each.overall, True, verdict.alternative),
+            ]
+        omitted = sum(max(len(each.rows) - most, 0) for each in comparisons)
+        return Forest(entries, verdict.effect, verdict.alpha, verdict.null, omitted)
+    found = report.findings_of(checks.instance(result, "report", Report))
+    effect, sides, verdict = found.effect, text.sides_of(found), found.verdict
+    entries = _largest(found.rows, MOST_STRATA, sides) + [
+        Entry(name.capitalize(), Effect(effect, None, interval), True)
+        for name, interval in found.summaries.items()
+        if name != "mean" or effect == "risk_difference"
+    ]
+    if found.overall.effect == effect:
+        entries.append(_entry("Overall", found.overall, True, sides))
+    elif found.odds_ratio:
+        entries.append(Entry("Overall", found.odds_ratio, True))
+    null = verdict.null if verdict.effect == effect else float(effect != "risk_difference")
+    return Forest(entries, effect, verdict.alpha, null, len(found.rows) - MOST_STRATA)
+
+
+def _view(rows: list[Entry], is_ratio: bool, null: float) -> tuple[float, float]:
+    ends = [end for row in rows if not row.found.interval.empty for end in row.found.interval]
+    ends += [row.found.estimate for row in rows if row.found.estimate is not None]
+    # The ends of the whole range would dwarf the rest.
+    ends = [end for end in ends if is_ratio or abs(end) < 1] or ends
     if is_ratio:
-        return style.ratio_view([1, *(end for end in ends if 1e-3 < end < 1e3)], 0.08)
-    low, high = min([0, *ends]), max([0, *ends])
+        return style.ratio_view([1, null, *(end for end in ends if 1e-3 < end < 1e3)], 0.08)
+    low, high = min([0, null, *ends]), max([0, null, *ends])
     margin = 0.05 * (high - low) or 1
     return low - margin, high + margin

@@ -9,11 +9,15 @@ from typing import TYPE_CHECKING
 from .._base import checks
 from .._planning.design_result import Design
 from .._procedures.safe_cmh import SafeCMH
-from .._report import text
+from .._report import phrases, report, text
 from .._report.report import Report
+from .._trial import look
+from .._trial import text as trial_text
+from .._trial.look import Look
 from . import style
 from .courses import bands, evidence, power
-from .forest import entries, forest
+from .forest import forest, forest_of
+from .monitoring import trial_bands, trial_evidence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,31 +39,58 @@ def check_target(path: str) -> None:
         raise ValueError(f"there is no folder {checks.shown(str(Path(path).parent))} for the plot")
 
 
-def summary(result: Report | Design) -> Figure:
-    """Returns a one-page figure: a report's decision, evidence, sequences and forest plot, or a
-    design and its power curve. Write it with ``savefig``."""
+def summary(result: Look | Report | Design) -> Figure:
+    """Returns a one-page figure: a look's or a report's decision, evidence, intervals and forest
+    plot, or a design and its power curve. Write it with ``savefig``."""
     style.require_matplotlib()
     if isinstance(result, Design):
         figure, (curve,) = _page(str(result).splitlines(), [4.0], "monospace")
         power(result, curve)
         return figure
-    report = checks.instance(result, "result", Report)
-    paragraphs = [
-        text.decision(report),
-        text.direction(report),
-        *(f"Warning: {w}" for w in report.warnings),
-    ]
+    if not isinstance(result, Look | Report):
+        raise TypeError(
+            f"result must be a Look, a Report or a Design object, not {checks.shown(result)}"
+        )
+    paragraphs = [*_headlines(result), *(f"Warning: {warning}" for warning in result.warnings)]
     lines = [line for paragraph in paragraphs for line in textwrap.wrap(paragraph, 112)]
-    figure, (first, second, third) = _page(
-        lines, [2.2, 2.4, 0.8 + 0.16 * len(entries(report))], "sans-serif"
+    # A single step has no course of the interval to show.
+    has_course = isinstance(result, Report) or any(
+        len(each.course["seen"]) > 1 for each in look.findings_of(result).comparisons
     )
-    evidence(report.test, first)
-    if isinstance(report.test, SafeCMH):
-        bands(report.test, second).set_ylabel("Common odds ratio")
-    elif report.sequences is not None:
-        bands(report.sequences, second)
-    forest(report, third)
+    heights = [2.2, *[2.4] * has_course, 0.8 + 0.16 * len(forest_of(result).entries)]
+    figure, (first, *middle, last) = _page(lines, heights, "sans-serif")
+    if isinstance(result, Look):
+        trial_evidence(look.findings_of(result), style.axes(first))
+        for ax in middle:
+            trial_bands(look.findings_of(result), style.axes(ax))
+    else:
+        evidence(result.test, first)
+        if isinstance(result.test, SafeCMH):
+            bands(result.test, *middle).set_ylabel("Common odds ratio")
+        elif result.sequences is not None:
+            bands(result.sequences, *middle)
+    forest(result, last)
     return figure
+
+
+def _headlines(result: Look | Report) -> list[str]:
+    if isinstance(result, Report):
+        found = report.findings_of(result)
+        differ = [found.heterogeneity]
+        parts = [
+            text.decision(found),
+            text.overall(found),
+            phrases.meaning(found.effect, found.subject),
+        ]
+    else:
+        findings = look.findings_of(result)
+        first, differ = (
+            findings.comparisons[0],
+            [each.heterogeneity for each in findings.comparisons],
+        )
+        parts = [trial_text.decision(findings, first), trial_text.effect(first)]
+        parts = parts if len(differ) == 1 else [trial_text.summary(findings)]
+    return parts + [phrases.heterogeneity(each) for each in differ if each and each.seem_to_differ]
 
 
 def _page(lines: list[str], heights: list[float], family: str) -> tuple[Figure, list[Axes]]:

@@ -49,6 +49,27 @@ def line(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
 
 
+def next_line(ax: Axes) -> dict[str, Any]:
+    """The look of one more series on these axes."""
+    index = vars(ax)["safestrat_series"] = vars(ax).get("safestrat_series", -1) + 1
+    return line(index)
+
+
+def mark_plan(ax: Axes, x: Any) -> None:
+    ax.axvline(x, color=GREY, linestyle="--", linewidth=0.9)
+    ax.annotate(
+        "plan",
+        (x, 1),
+        xycoords=("data", "axes fraction"),
+        xytext=(0, 2),
+        textcoords="offset points",
+        ha="center",
+        color=GREY,
+        fontsize="small",
+    )
+    ax.autoscale(axis="x")
+
+
 def literal(text: object) -> str:
     """Text that Matplotlib shows as it is, and never takes for a formula."""
     return printable(text).replace("$", r"\$")

@@ -1,7 +1,9 @@
 """save and load."""
 
+import errno
 import os
 import stat
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +11,10 @@ from .format import MAGIC, Saveable, from_bytes, to_bytes
 
 
 def save(obj: Saveable, path: str | os.PathLike[str]) -> None:
-    """Saves a procedure or a builder, so that `load` can continue it on any machine.
+    """Saves a trial, a procedure or a builder, so that `load` can continue it on any machine.
 
-    The file is replaced in one step: after a crash it is either the old one or the new.
+    The file is replaced in one step: after a crash it is either the old one or the new. It keeps
+    its group and its permissions, and one that is read-only is refused.
 
     Examples
     --------
@@ -24,23 +27,51 @@ def save(obj: Saveable, path: str | os.PathLike[str]) -> None:
     target = Path(path).resolve()
     if target.exists() and not target.is_file():
         raise ValueError(f"cannot save to {os.fspath(path)!r}: it is not a regular file")
+    # Replacing a file needs only the folder's permission, which would get round the file's own.
+    if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+        raise PermissionError(errno.EACCES, "the file is read-only", os.fspath(path))
     draft = target.with_name(f".safestrat-{os.urandom(8).hex()}.tmp")
     try:
         with draft.open("xb") as file:
             if target.exists():
-                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+                _give_access_as(target.stat(), draft)
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
+        _sync_folder(target.parent)
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from error
     finally:
         draft.unlink(missing_ok=True)
 
 
+def _give_access_as(old: os.stat_result, draft: Path) -> None:
+    if hasattr(os, "chown"):
+        # Only root may give a file away, but anyone may hand it to a group that they are in.
+        for owner in (old.st_uid, -1):
+            with suppress(PermissionError):
+                os.chown(draft, owner, old.st_gid)
+                break
+        if draft.stat().st_gid != old.st_gid and old.st_mode >> 3 & ~old.st_mode & 0o6:
+            raise PermissionError(
+                errno.EPERM, "saving would lock out the file's group, which you are not in"
+            )
+    draft.chmod(stat.S_IMODE(old.st_mode))
+
+
+def _sync_folder(folder: Path) -> None:
+    """Until then a crash can undo the rename. Windows and some file systems have no such call."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 def load(path: str | os.PathLike[str]) -> Any:
-    """Returns the procedure or builder that `save` wrote.
+    """Returns the trial, procedure or builder that `save` wrote.
 
     Nothing in the file is executed. One that is truncated, altered or of a newer format raises
     ValueError.

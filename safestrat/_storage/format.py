@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 import sys
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, get_args
 
 import numpy as np
 
@@ -13,19 +13,20 @@ from .._base.stateful import Snapshot
 from .._data.builder import BlockBuilder
 from .._procedures.extreme_cs import MaxCS, MinCS
 from .._procedures.mean_cs import MeanCS
+from .._procedures.overall_cs import OverallCS
 from .._procedures.safe_cmh import SafeCMH
+from .._procedures.safe_heterogeneity import SafeHeterogeneity
 from .._procedures.safe_test import SafeTest
 from .._procedures.stratum_cs import StratumCS
+from .._trial.trial import Trial
 from .values import decode_all, encode_all
 
-VERSION = 1
+VERSION = 2
 MAGIC = b"safestrat "
 
-Saveable: TypeAlias = SafeTest | SafeCMH | StratumCS | MinCS | MaxCS | MeanCS | BlockBuilder
-KINDS: dict[str, type[Saveable]] = {
-    kind.__name__: kind
-    for kind in (SafeTest, SafeCMH, StratumCS, MinCS, MaxCS, MeanCS, BlockBuilder)
-}
+_InFormat1: TypeAlias = SafeTest | SafeCMH | StratumCS | MinCS | MaxCS | MeanCS | BlockBuilder
+Saveable: TypeAlias = _InFormat1 | OverallCS | SafeHeterogeneity | Trial
+KINDS: dict[str, type[Saveable]] = {kind.__name__: kind for kind in get_args(Saveable)}
 
 
 def to_bytes(obj: object) -> bytes:
@@ -44,7 +45,9 @@ def to_bytes(obj: object) -> bytes:
     digest = hashlib.sha256()
     for part in parts:
         digest.update(part)
-    return b"".join([MAGIC + f"{VERSION} {digest.hexdigest()}\n".encode(), *parts])
+    # The oldest format that holds it, so that colleagues who have not upgraded can open it.
+    version = 1 if isinstance(obj, _InFormat1) and "planned" not in snapshot.settings else VERSION
+    return b"".join([MAGIC + f"{version} {digest.hexdigest()}\n".encode(), *parts])
 
 
 def from_bytes(content: bytes, name: str) -> Saveable:
@@ -57,7 +60,7 @@ def from_bytes(content: bytes, name: str) -> Saveable:
             f"{name} has format {int(match[1])}, which is newer than this safestrat's {VERSION}: "
             "upgrade safestrat to open it"
         )
-    if int(match[1]) != VERSION or match[2] != hashlib.sha256(body).hexdigest().encode():
+    if int(match[1]) < 1 or match[2] != hashlib.sha256(body).hexdigest().encode():
         raise ValueError(f"{name} is truncated or has been altered: its checksum does not match")
     try:
         return _rebuild(body)

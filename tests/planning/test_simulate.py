@@ -111,7 +111,7 @@ def test_results_depend_on_the_seed_alone(make):
     def run(**options):
         return ss.simulate(
             make(),
-            ss.Scenario(CONTROL, [0.3, 0.5, 0.9]),
+            ss.Scenario(CONTROL, [0.6, 0.5, 0.55]),
             120,
             **{"trials": 30, "rng": 7, **options},
         )
@@ -140,6 +140,16 @@ def test_on_a_dask_cluster():
             ss.design(0.4, 0.8, trials=50, executor=client.get_executor()).to_dict()
             == ss.design(0.4, 0.8, trials=50).to_dict()
         )
+        planned = {"control_rate": 0.3, "trials": 100, "planned": True}
+        remote = ss.design(0.3, 0.8, executor=client.get_executor(), **planned)
+        assert remote.to_dict() == ss.design(0.3, 0.8, **planned).to_dict()
+
+        def run(**more):
+            return ss.simulate(ss.StratumCS(), FIGURE_2, trials=2500, **more).to_dict()
+
+        with stopped_by_ctrl_c():
+            run(executor=client.get_executor())
+        assert run(executor=client.get_executor()) == run()
 
 
 def test_ctrl_c_stops_trials_that_would_take_hours():

@@ -8,9 +8,10 @@ import pytest
 
 import safestrat as ss
 from support import saved
-from support.samples import FIXTURES, PROCEDURES, draw, ragged, results
+from support.samples import FIXTURES, IN_FORMAT_1, IN_FORMAT_2, PROCEDURES, draw, ragged, results
 
 FORMAT_1 = FIXTURES / "format1"
+FORMAT_2 = FIXTURES / "format2"
 
 
 @pytest.fixture
@@ -70,7 +71,7 @@ def leaves(value):
     return [value]
 
 
-@pytest.mark.parametrize("name", PROCEDURES)
+@pytest.mark.parametrize("name", IN_FORMAT_1)
 def test_files_of_format_1_open_and_continue(name):
     """These files and their results must never be rewritten."""
     stored = json.loads((FORMAT_1 / "results.json").read_text())
@@ -100,8 +101,8 @@ def test_damage_is_refused(path):
 
 def test_a_newer_format_asks_for_an_upgrade(path):
     ss.save(ss.SafeTest(), path)
-    path.write_bytes(saved.pack(*saved.unpack(path.read_bytes()), version=2))
-    with pytest.raises(ValueError, match="format 2, which is newer"):
+    path.write_bytes(saved.pack(*saved.unpack(path.read_bytes()), version=3))
+    with pytest.raises(ValueError, match="format 3, which is newer"):
         ss.load(path)
 
 
@@ -136,3 +137,65 @@ def test_a_failed_save_leaves_the_old_file_and_no_litter(path, monkeypatch):
         ss.save(ss.SafeTest().update(draw(0, 9)), path)
     assert ss.load(path).blocks == 0
     assert list(path.parent.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("name", PROCEDURES)
+def test_the_oldest_format_that_holds_it_is_written(name, path):
+    ss.save(PROCEDURES[name](), path)
+    assert path.read_bytes().split()[1] == (b"1" if name in IN_FORMAT_1 else b"2")
+
+
+@pytest.mark.parametrize("name", [*IN_FORMAT_2, "trial", "trial_of_tables"])
+def test_files_of_format_2_open_and_continue(name):
+    """These files and their results must never be rewritten."""
+    stored = json.loads((FORMAT_2 / "results.json").read_text())
+    loaded = ss.load(FORMAT_2 / f"{name}.safestrat")
+    if isinstance(loaded, ss.Trial):
+        found = loaded.look(stored["all data"]).to_dict()["comparisons"][-1]
+    else:
+        found = loaded.update(ss.Blocks(**stored["later blocks"])).to_dict()
+    expected = [pytest.approx(x) if isinstance(x, float) else x for x in leaves(stored[name])]
+    assert leaves({key: found[key] for key in stored[name]}) == expected
+
+
+def test_no_impossible_state_of_a_trial_gets_through_to_the_core(path):
+    header, numbers = saved.unpack((FORMAT_2 / "trial.safestrat").read_bytes())
+    data, start, refused = json.loads((FORMAT_2 / "results.json").read_text())["all data"], 0, 0
+    for _, length in header["arrays"][:20]:
+        for offset in range(0, min(length, 12), 3):
+            for value in (-3.5, 1e12, np.nan):
+                altered = numbers.copy()
+                altered[start + offset] = value
+                path.write_bytes(saved.pack(header, altered, version=2))
+                try:
+                    ss.load(path).look(data)
+                except ValueError:
+                    refused += 1
+        start += length
+    assert refused > 80
+
+
+def test_saving_over_a_file_keeps_its_group_and_its_mode(path):
+    groups = {1234} if os.geteuid() == 0 else set(os.getgroups()) - {os.getegid()}
+    if not groups:
+        pytest.skip("this user has no second group")
+    ss.save(ss.SafeTest(), path)
+    os.chown(path, -1, min(groups))
+    path.chmod(0o660)
+    ss.save(ss.SafeTest(), path)
+    assert (path.stat().st_gid, path.stat().st_mode & 0o777) == (min(groups), 0o660)
+
+
+def test_a_read_only_file_is_refused(path):
+    ss.save(ss.SafeTest(), path)
+    path.chmod(0o444)
+    with pytest.raises(PermissionError, match="read-only"):
+        ss.save(ss.SafeCMH(), path)
+    assert isinstance(ss.load(path), ss.SafeTest)
+
+
+def test_the_folder_is_synced_after_the_rename(path, monkeypatch):
+    synced = []
+    monkeypatch.setattr(os, "fsync", lambda fd: synced.append((os.fstat(fd).st_ino, path.exists())))
+    ss.save(ss.SafeTest(), path)
+    assert synced == [(path.stat().st_ino, False), (path.parent.stat().st_ino, True)]

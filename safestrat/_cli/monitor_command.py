@@ -1,0 +1,105 @@
+"""safestrat monitor"""
+
+import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from .._base import checks
+from .._settings.effects import EFFECTS
+from .._storage.files import load, save
+from .._trial.look import Look
+from .._trial.protocol import RULES
+from .._trial.trial import Trial, differences
+from . import file_options, options
+from .file_options import FLAGS, LAYOUT
+
+HELP = "follow a trial or an A/B test: give it the whole export at every look"
+USAGE = """
+  %(prog)s FILE --group COL --outcome COL --control VALUE [--time COL] [--planned N] [options]
+  %(prog)s FILE --counts YA NA YB NB [--stratum COL] [options]
+  %(prog)s FILE --state FILE"""
+
+_SETTINGS = (
+    *LAYOUT,
+    "control",
+    "treatment",
+    "success",
+    "time",
+    "missing",
+    "missing_values",
+    "planned",
+    "alpha",
+    "alternative",
+    "effect",
+    "null",
+)
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    _, of_any = file_options.add_options(parser, RULES, takes_lists=True)
+    of_any("--time", metavar="COL", help="the date or number at which each entered")
+    add = parser.add_argument_group("the trial").add_argument
+    add(
+        "--planned", type=float, metavar="N", help="the most people planned, in all groups together"
+    )
+    options.add_test(add)
+    add(
+        "--effect",
+        choices=list(EFFECTS),
+        help="the scale of the test and the interval (default: odds_ratio)",
+    )
+    add("--null", type=float, metavar="X", help="a margin on that scale (default: no effect)")
+    options.add_allocation(
+        add, "the treated share, or GROUP=SHARE for each; a look warns if the data contradict it"
+    )
+    add("--state", metavar="FILE", help="keep the trial here between looks; needed without --time")
+    add("--replan", type=float, metavar="N", help="change the plan of the trial in --state")
+    options.add_output(parser)
+
+
+@contextmanager
+def run(args: argparse.Namespace) -> Iterator[Look]:
+    """The trial is saved last, so that a look which fails changes nothing."""
+    trial = _trial(args)
+    if args.replan is not None:
+        trial.replan(args.replan)
+    yield trial.look(args.file, **options.given(args, "last_is_open", "encoding", "sheet"))
+    if args.state is not None:
+        save(trial, args.state)
+
+
+def _trial(args: argparse.Namespace) -> Trial:
+    settings = options.given(args, *_SETTINGS, *(flag for flag in FLAGS if getattr(args, flag)))
+    if args.allocation is not None:
+        settings["allocation"] = options.one_or_labelled(args.allocation, "--allocation")
+    if args.state is None or not Path(args.state).exists():
+        options.refuse(args, ("replan",), "needs a trial that --state has saved")
+        return Trial(**settings)
+    saved = load(args.state)
+    if not isinstance(saved, Trial):
+        raise ValueError(f"{args.state} holds a {type(saved).__name__}, not a Trial")
+    if differ := settings and differences(saved, Trial(**settings)):
+        listing = "; ".join(
+            f"{options.flag_of(name)} was {_shown(old)} and is now {_shown(new)}"
+            for name, (old, new) in differ.items()
+        )
+        raise ValueError(
+            f"the options differ from those saved in {args.state}: {listing}. Give the same "
+            "ones, or "
+            "none but --state"
+            + (
+                "; to change the plan, add --replan N"
+                if "planned" in differ and saved.planned
+                else ""
+            )
+            + ". Other settings make another trial, which needs a new state file"
+        )
+    return saved
+
+
+def _shown(value: Any) -> str:
+    if value is None or value is False:
+        return "not given"
+    return checks.listed(value) if isinstance(value, tuple) else checks.shown(value)

@@ -1,0 +1,117 @@
+"""A trial's evidence and interval, against its dates or its people."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._trial.findings import Compared, Findings
+from . import style
+from .courses import draw_evidence, frame
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# A plan that is further off than this many times the people so far has no date worth guessing.
+_FARTHEST_GUESS = 4
+
+
+class _Axis:
+    """Dates, where the trial has several and its plan is in sight; else people."""
+
+    def __init__(self, findings: Findings) -> None:
+        self.planned, course = findings.planned, findings.comparisons[0].course
+        self.times, self.arrived = np.maximum.accumulate(course["time"]), course["arrived"]
+        self.is_dated = (
+            findings.time_kind == "date"
+            and len(np.unique(self.times)) > 1
+            and (self.planned or 0) <= _FARTHEST_GUESS * findings.outcomes
+        )
+
+    def of(self, each: Compared) -> NDArray[Any]:
+        """With the start of the trial first."""
+        if not self.is_dated:
+            return np.append(0, each.course["arrived"])
+        return _dates(np.maximum.accumulate(np.append(self.times[0], each.course["time"])))
+
+    def finish(self, ax: Axes) -> None:
+        from matplotlib import dates
+
+        if self.planned is not None:
+            style.mark_plan(ax, self._date_of_plan() if self.is_dated else self.planned)
+        if self.is_dated:
+            locator = dates.AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
+            ax.xaxis.set_major_locator(locator)
+            ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
+            is_guess = (self.planned or 0) > int(self.arrived[-1])
+            ax.set_xlabel("Date" + " (the plan's is projected from enrolment so far)" * is_guess)
+        else:
+            style.blocks_axis(ax, "People")
+        style.legend(ax)
+
+    def _date_of_plan(self) -> Any:
+        pace = (self.times[-1] - self.times[0]) / (self.arrived[-1] - self.arrived[0])
+        beyond = max((self.planned or 0) - self.arrived[-1], 0) * pace
+        return _dates(np.interp([self.planned or 0], self.arrived, self.times) + beyond)[0]
+
+
+def _dates(micros: NDArray[Any]) -> NDArray[np.datetime64]:
+    return micros.astype(np.int64).astype("datetime64[us]")
+
+
+def _label(findings: Findings, each: Compared) -> object:
+    return each.subject.treatment if len(findings.comparisons) > 1 else None
+
+
+def trial_evidence(findings: Findings, ax: Axes) -> Axes:
+    axis = _Axis(findings)
+    for each in findings.comparisons:
+        at = each.verdict.rejected_at
+        place = None if at is None else 1 + int(np.searchsorted(each.course["seen"], at))
+        log_e = np.append(0, each.course["log_e"])
+        draw_evidence(
+            ax,
+            axis.of(each),
+            log_e,
+            each.verdict.alpha,
+            place,
+            _label(findings, each),
+            "steps-post",
+        )
+    axis.finish(ax)
+    return ax
+
+
+def trial_bands(findings: Findings, ax: Axes) -> Axes:
+    axis, verdict = _Axis(findings), findings.comparisons[0].verdict
+    is_ratio = verdict.effect != "risk_difference"
+    limits = style.RATIO_LIMITS if is_ratio else (-1, 1)
+    framed = [float(is_ratio), verdict.null]
+    for each in findings.comparisons:
+        low, high, x = each.course["low"], each.course["high"], axis.of(each)[1:]
+        ends = np.where(low <= high, np.clip([low, high], *limits), np.nan)
+        if verdict.alternative != "two-sided":
+            far = int(verdict.alternative == "greater")
+            ends[far] = limits[far]
+        look = style.next_line(ax)
+        ax.fill_between(
+            x, ends[0], ends[1], step="post", color=look["color"], alpha=0.12, linewidth=0
+        )
+        ax.step(
+            x, ends[0], where="post", linewidth=1.2, **look, **style.named(_label(findings, each))
+        )
+        ax.step(x, ends[1], where="post", linewidth=1.2, **look)
+        ax.plot([*x[-1:], *x[-1:]], ends[:, -1:].ravel(), color=look["color"], linewidth=2.5)
+        later = [
+            *ends[:, each.course["arrived"] >= findings.outcomes / 4].flat,
+            each.overall.estimate or 0,
+        ]
+        framed += [end for end in later if limits[0] < end < limits[1]]
+        ax.plot(axis.of(each)[:1], [verdict.null], alpha=0)
+    ax.axhline(verdict.null, color=style.GREY, linewidth=0.8)
+    axis.finish(ax)
+    frame(ax, framed, is_ratio)
+    ax.set_ylabel(style.SCALE_NAMES[verdict.effect])
+    return ax

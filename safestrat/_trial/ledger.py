@@ -1,0 +1,173 @@
+"""Works out which records are new, from counts and fingerprints whose size is bounded."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._columns.column import Mask
+
+Floats = NDArray[np.float64]
+# A time before all others, which a saved file can hold.
+NEVER = -1e300
+_MOST_SPANS = 32
+_MOST_COUNTS = 4096
+_MIXERS = (np.uint64(0x9E3779B97F4A7C15), np.uint64(0xBF58476D1CE4E5B9))
+
+
+class Entries(NamedTuple):
+    """Rows in order of time, which is 0 throughout if there is none."""
+
+    time: Floats
+    stratum: NDArray[np.int32]
+    group: NDArray[np.int16]
+    successes: NDArray[Any]
+    total: NDArray[Any]
+
+    def take(self, rows: Mask) -> "Entries":
+        return self if rows.all() else Entries(*(np.asarray(column[rows]) for column in self))
+
+
+class Change(NamedTuple):
+    """How earlier records differ: by the successes and failures that they had, and have now."""
+
+    stratum: int
+    group: int
+    # The last time of the span that it lies in, if that is known.
+    until: float | None
+    before: tuple[int, int]
+    now: tuple[int, int]
+
+
+class News(NamedTuple):
+    # Records that have come since the last look, for times that it had passed.
+    late: Entries
+    fresh: Entries
+    ledger: "Ledger"
+
+
+@dataclass(frozen=True)
+class Ledger:
+    # For each stratum, the last time that has been taken.
+    reached: Floats
+    # Successes and failures by span of time, stratum and group. All spans but the last have ends.
+    ends: Floats
+    counts: Floats
+    # For each stratum and group: a sum over its records that any change of times would alter.
+    prints: Floats
+
+    @classmethod
+    def empty(cls, groups: int) -> "Ledger":
+        return cls(np.zeros(0), np.zeros(0), np.zeros((1, 0, groups, 2)), np.zeros((0, groups)))
+
+    def widened(self, strata: int, reached: float) -> "Ledger":
+        more = strata - len(self.reached)
+        return Ledger(
+            np.append(self.reached, [reached] * more),
+            self.ends,
+            np.pad(self.counts, [(0, 0), (0, more), (0, 0), (0, 0)]),
+            np.pad(self.prints, [(0, more), (0, 0)]),
+        )
+
+    @property
+    def totals(self) -> Floats:
+        return np.asarray(self.counts.sum(axis=0))
+
+    def news(
+        self, entries: Entries, hold_from: Floats, refuse: Callable[[Change], Exception]
+    ) -> News:
+        """Each stratum's records are held back from its time in `hold_from` on."""
+        is_old = entries.time <= self.reached[entries.stratum]
+        old = entries.take(is_old)
+        counts = self._count(old, self.ends)
+        if change := self._change(counts, self._print(old)):
+            raise refuse(change)
+        is_held = hold_from <= self.reached
+        late = (counts - self.counts).sum(axis=0)
+        has_held = is_held & late.any(axis=(1, 2))
+        late[is_held] = 0
+        stratum, group = np.nonzero(late.sum(axis=2))
+        arrived = Entries(
+            np.full(len(stratum), self.reached.max(initial=NEVER)),
+            stratum.astype(np.int32),
+            group.astype(np.int16),
+            late[stratum, group, 0],
+            late[stratum, group].sum(axis=1),
+        )
+        is_fresh = ~is_old & (entries.time < hold_from[entries.stratum])
+        fresh, reached = entries.take(is_fresh), self.reached.copy()
+        np.maximum.at(reached, fresh.stratum, fresh.time)
+        return News(arrived, fresh, self._after(entries.take(is_old | is_fresh), reached, has_held))
+
+    def _after(self, taken: Entries, reached: Floats, has_held: Mask) -> "Ledger":
+        """Held late records cannot be told from the old, so their strata keep their sums."""
+        spans = 1 if has_held.any() else min(_MOST_COUNTS // max(self.prints.size, 1), _MOST_SPANS)
+        times = taken.time[np.append(taken.time[1:] != taken.time[:-1], False)[: len(taken.time)]]
+        ends = np.unique(times[np.arange(1, spans) * len(times) // spans]) if len(times) else times
+        counts, prints = self._count(taken, ends), self._print(taken)
+        counts[0, has_held], prints[has_held] = self.totals[has_held], self.prints[has_held]
+        return Ledger(reached, ends, counts, prints)
+
+    def _arms(self, entries: Entries) -> NDArray[np.intp]:
+        return np.asarray(entries.stratum.astype(np.intp) * self.prints.shape[1] + entries.group)
+
+    def _count(self, entries: Entries, ends: Floats) -> Floats:
+        lengths = np.diff(
+            [0, *np.searchsorted(entries.time, ends, side="right"), len(entries.time)]
+        )
+        cells = self._arms(entries) + np.repeat(np.arange(len(lengths)) * self.prints.size, lengths)
+        size = len(lengths) * self.prints.size
+        successes, total = (
+            np.bincount(cells, each, size) for each in (entries.successes, entries.total)
+        )
+        return (
+            np.stack([successes, total - successes], -1)
+            .reshape(len(lengths), *self.prints.shape, 2)
+            .astype(float)
+        )
+
+    def _print(self, entries: Entries) -> Floats:
+        sums, bits, arms = (
+            np.zeros(self.prints.size, np.uint64),
+            (entries.time + 0.0).view(np.uint64),
+            self._arms(entries),
+        )
+        for mixer, counts in zip(_MIXERS, (entries.successes, entries.total), strict=True):
+            bits = (bits ^ (bits >> np.uint64(31))) * mixer
+            np.add.at(sums, arms, (bits ^ (bits >> np.uint64(29))) * counts.astype(np.uint64))
+        return (sums % np.uint64(2**52)).astype(np.float64).reshape(self.prints.shape)
+
+    def _change(self, counts: Floats, prints: Floats) -> Change | None:
+        def pair(values: Floats) -> tuple[int, int]:
+            return int(values[0]), int(values[1])
+
+        for span, k, g, _ in np.argwhere(counts < self.counts)[:1].tolist():
+            until = float(min([*self.ends[span:], self.reached[k]]))
+            return Change(k, g, until, pair(self.counts[span, k, g]), pair(counts[span, k, g]))
+        has_moved = (counts == self.counts).all(axis=(0, 3)) & (prints != self.prints)
+        for k, g in np.argwhere(has_moved)[:1].tolist():
+            return Change(k, g, None, pair(self.totals[k, g]), pair(self.totals[k, g]))
+        return None
+
+    def dump(self) -> dict[str, bytes]:
+        return {name: np.ascontiguousarray(values).tobytes() for name, values in vars(self).items()}
+
+    @classmethod
+    def restored(cls, buffers: dict[str, bytes], strata: int, groups: int) -> "Ledger":
+        """Raises ValueError unless the buffers are sound."""
+        reached, ends, counts, prints = (
+            np.frombuffer(buffers[k]) for k in ("reached", "ends", "counts", "prints")
+        )
+        is_finite = all(np.isfinite(each).all() for each in (reached, ends, counts, prints))
+        if not (
+            is_finite
+            and (np.diff(ends) > 0).all()
+            and ((counts >= 0) & (counts <= 2e15) & (counts % 1 == 0)).all()
+        ):
+            raise ValueError("its ledger is not sound")
+        shape = (len(ends) + 1, strata, groups, 2)
+        return cls(
+            reached.reshape(strata), ends, counts.reshape(shape), prints.reshape(strata, groups)
+        )

@@ -1,0 +1,125 @@
+"""The object that `Trial.look` returns."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._base.labels import ByStratum
+from .._base.results import Interval, exp_or_infinity
+from .._procedures.fixed_n import FixedN
+from .._report.layout import as_html, as_text
+from .findings import Compared, Findings
+from .text import sections
+
+
+class Look:
+    """The findings of `Trial.look`. Print it for the report; `to_dict` gives the same as data.
+
+    With several treatments, each has a `Look` of its own in `comparisons`. This one then holds the
+    test that any of them has an effect, and has no estimate.
+    """
+
+    def __init__(self, findings: Findings, only: Compared | None = None) -> None:
+        self._whole = findings
+        self._findings = findings if only is None else replace(findings, comparisons=(only,))
+        self._counted: Findings | Compared = only or findings
+
+    @property
+    def _only(self) -> Compared:
+        if len(self._findings.comparisons) > 1:
+            raise AttributeError("there are several treatments: use comparisons[label]")
+        return self._findings.comparisons[0]
+
+    @property
+    def comparisons(self) -> Mapping[Any, "Look"]:
+        """A look for each treatment, by its label."""
+        return ByStratum(
+            {
+                "treatment" if each.subject.treatment is None else each.subject.treatment: Look(
+                    self._whole, each
+                )
+                for each in self._findings.comparisons
+            }
+        )
+
+    @property
+    def rejected(self) -> bool:
+        return self.rejected_at is not None
+
+    @property
+    def rejected_at(self) -> int | None:
+        """How many people had been seen at the first rejection, or None."""
+        if len(self._findings.comparisons) == 1:
+            return self._only.verdict.rejected_at
+        return min(
+            filter(None, (each.rejected_among for each in self._findings.comparisons)), default=None
+        )
+
+    @property
+    def log_e_value(self) -> float:
+        """The natural logarithm of the e-value; with several treatments, of their mean."""
+        logs = [each.verdict.log_e_value for each in self._findings.comparisons]
+        return float(np.logaddexp.reduce(logs)) - math.log(len(logs))
+
+    @property
+    def e_value(self) -> float:
+        """The evidence against the null; infinite beyond 1e308."""
+        return exp_or_infinity(self.log_e_value)
+
+    @property
+    def p_value(self) -> float:
+        """One over the largest e-value so far; with several treatments, times their number."""
+        peaks = [each.verdict.peak for each in self._findings.comparisons]
+        return min(len(peaks) * math.exp(-max(peaks)), 1.0)
+
+    @property
+    def estimate(self) -> float | None:
+        """The Mantel-Haenszel estimate over the blocks, on the trial's scale; None for 0 / 0."""
+        return self._only.overall.estimate
+
+    @property
+    def interval(self) -> Interval:
+        """The values on that scale that are not rejected."""
+        return self._only.overall.interval
+
+    @property
+    def outcomes(self) -> int:
+        """How many people have been seen, not counting those held back."""
+        return self._counted.outcomes
+
+    @property
+    def used(self) -> int:
+        """How many of them are in a block."""
+        return self._counted.used
+
+    @property
+    def heterogeneity(self) -> float | None:
+        """The e-value against one odds ratio in all strata; None if there are none to compare."""
+        found = self._only.heterogeneity
+        return found.e_value if found else None
+
+    @property
+    def fixed_n(self) -> FixedN:
+        """The classical analysis of all records. It is valid at one look only."""
+        return self._only.fixed_n
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._findings.warnings
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything as plain values that JSON can hold. None stands for infinity, or for 0 / 0."""
+        return self._findings.to_dict()
+
+    def __repr__(self) -> str:
+        return as_text(sections(self._findings))
+
+    def _repr_html_(self) -> str:
+        return as_html(sections(self._findings))
+
+
+def findings_of(look: Look) -> Findings:
+    return look._findings  # noqa: SLF001

@@ -1,0 +1,226 @@
+"""A look in words, for a monitoring committee or a product manager."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from .._base.results import Interval
+from .._base.wording import counted, decimals_for, percent, span
+from .._columns.times import shown_time
+from .._report import phrases
+from .._report.layout import Paragraphs, Section, Title
+from .._report.parts import Effect
+from .findings import FUTILE, Compared, Findings
+
+
+def people(count: int) -> str:
+    return counted(count, "person", "people")
+
+
+def sections(findings: Findings) -> Iterator[Section]:
+    strata = max(len(each.rows) for each in findings.comparisons)
+    where = f" in {counted(strata, 'stratum', 'strata')}" * bool(strata)
+    yield Title(f"Anytime-valid monitoring: {people(findings.outcomes)}{where}")
+    if len(findings.comparisons) > 1:
+        yield Paragraphs([("Decision", summary(findings))])
+    for each in findings.comparisons:
+        if len(findings.comparisons) > 1:
+            control, treatment = (
+                phrases.quoted(v)
+                for v in (each.subject.control, each.subject.treatment)
+                if v is not None
+            )
+            yield Title(f"--- {treatment} against {control}: {people(each.outcomes)} ---")
+        yield from _comparison(findings, each)
+    rest = [f"{counted(n, 'record')} held back, {why}." for why, n in findings.held_back.items()]
+    rest += phrases.remarks(findings.remarks)
+    yield Paragraphs(
+        [("Records", " ".join(rest))] * bool(rest)
+        + [("Note", note) for note in findings.notes]
+        + [("Warning", warning) for warning in findings.warnings]
+    )
+
+
+def _comparison(findings: Findings, each: Compared) -> Iterator[Section]:
+    verdict = each.verdict
+    yield Paragraphs(
+        [
+            ("Decision", decision(findings, each)),
+            ("Evidence", phrases.evidence(verdict)),
+            ("Rates", _rates(each)),
+            ("Effect", effect(each)),
+            ("Plan", _plan(findings, each)),
+        ]
+    )
+    rest = []
+    if each.rows:
+        table = phrases.strata_table(
+            each.rows, f"{percent(1 - verdict.alpha)} interval", "two-sided", {}
+        )
+        (header, *body), name = table.rows, phrases.scale(verdict.effect).capitalize()
+        yield table._replace(
+            rows=[[name if cell == "Estimate" else cell for cell in header], *body]
+        )
+        own = "Each interval is for its stratum alone" + (
+            ", at its event rates." if verdict.effect != "odds_ratio" else "."
+        )
+        differ = phrases.heterogeneity(each.heterogeneity) + " " if each.heterogeneity else ""
+        rest.append(("Strata", differ + own))
+    if classical := phrases.fixed_n(each.fixed_n, each.fixed_n_by):
+        rest.append(("Fixed n", classical))
+    yield Paragraphs([*rest, ("Unused", _unused(each))])
+
+
+def summary(findings: Findings) -> str:
+    """Of several treatments."""
+    outcomes: dict[str, list[str]] = {}
+    for each in findings.comparisons:
+        how = (
+            "Not rejected for"
+            if each.verdict.direction is None
+            else f"Rejected, on the {each.verdict.direction} side, for"
+        )
+        outcomes.setdefault(how, []).append(phrases.quoted(str(each.subject.treatment)))
+    parts = [f"{how} {', '.join(names)}." for how, names in sorted(outcomes.items(), reverse=True)]
+    return " ".join([phrases.IN_DOUBT] * findings.is_in_doubt + parts)
+
+
+def decision(findings: Findings, each: Compared) -> str:
+    verdict = each.verdict
+    null = phrases.null_hypothesis(verdict, False)
+    parts = [phrases.IN_DOUBT] * findings.is_in_doubt
+    if verdict.rejected_at is not None:
+        when = ""
+        if findings.time_kind == "date" and each.rejected_on is not None:
+            when = f", on {shown_time(each.rejected_on, 'date')[:10]}"
+        parts += [
+            "Rejected.",
+            phrases.direction(verdict, each.subject),
+            f"The null hypothesis, that {null}, was rejected at alpha = {verdict.alpha:.3g} after "
+            f"{people(verdict.rejected_at)}{when}.",
+        ]
+        if phrases.has_margin(verdict) and len(each.rows) > 1:
+            parts.append("That is about the strata together, and need not hold in each.")
+        if verdict.has_fallen:
+            return " ".join([*parts, phrases.fallen(verdict)])
+        return " ".join(parts + ["You may stop."] * (not findings.is_in_doubt))
+    stands = (
+        f"The null hypothesis, that {null}, stands at alpha = {verdict.alpha:.3g}. That does "
+        "not show it to be true."
+    )
+    if findings.plan_has_ended:
+        return " ".join([*parts, "Not rejected, and the plan has ended.", stands])
+    futile = each.outlook is not None and each.outlook.is_futile
+    return " ".join(
+        [
+            *parts,
+            "Not rejected so far.",
+            stands,
+            "Consider stopping for futility." if futile else "You may go on.",
+        ]
+    )
+
+
+def _share(rate: float, decimals: int) -> str:
+    return f"{100 * rate:.{decimals}f}%"
+
+
+def _rates(each: Compared) -> str:
+    ya, na, yb, nb = each.counts
+    groups = phrases.groups(each.subject)
+    decimals = decimals_for(each.difference.interval) - 2
+    smallest = min((y / n for y, n in ((ya, na), (yb, nb)) if y), default=1)
+    decimals = max(decimals, -1 - math.floor(math.log10(smallest)))
+    raw = [
+        f"{y:,} of {n:,}" + (f" ({_share(y / n, decimals)})" if n else "") + f" under {group}"
+        for y, n, group in ((ya, na, groups[0]), (yb, nb, groups[1]))
+    ]
+    text = f"Of {phrases.event(each.subject)}: {raw[0]}, and {raw[1]}."
+    if each.rates is not None:
+        control, treated = (_share(rate, decimals) for rate in each.rates)
+        if (control, treated) != (_share(ya / na, decimals), _share(yb / nb, decimals)):
+            text += f" Compared like with like, as the effect is: {control} and {treated}."
+    return text
+
+
+def _in_percent(found: Effect, start: float, unit: str) -> tuple[str, Callable[[Interval], str]]:
+    """The estimate as a signed number of hundredths from `start`, and the same for an interval."""
+    decimals = max(decimals_for(found.interval) - 2, 0)
+
+    def signed(value: float) -> str:
+        return "infinity" if value > 1e9 else f"{100 * (value - start) + 0.0:+.{decimals}f}{unit}"
+
+    def show(interval: Interval) -> str:
+        ends = span(interval)
+        return (
+            ends
+            if interval.empty
+            else " to ".join(signed(float(end)) for end in ends.split(" to "))
+        )
+
+    return "no estimate" if found.estimate is None else signed(found.estimate), show
+
+
+def effect(each: Compared) -> str:
+    verdict, found = each.verdict, each.overall
+    if found.estimate is None:
+        return "Not known yet."
+    parts = [
+        f"{phrases.scale(found.effect).capitalize()}, treatment against control: "
+        f"{phrases.stated(found, verdict.alpha, verdict.alternative)}."
+    ]
+    others = []
+    for name, other, start, unit, tail in (
+        ("difference", each.difference, 0, "", " percentage points"),
+        ("lift", each.ratio, 1, "%", ""),
+    ):
+        value, show = _in_percent(other, start, unit)
+        others.append(
+            f"a {name} of {value}{tail} "
+            f"({phrases.bound(other.interval, verdict.alternative, show)})"
+        )
+    parts.append(f"At this trial's event rates, that is {others[0]}, and {others[1]}.")
+    if not phrases.has_margin(verdict) and (warning := phrases.other_way(found, verdict)):
+        parts.append(warning)
+    return " ".join(parts)
+
+
+def _chance(value: float) -> str:
+    return "under 1%" if value < 0.01 else "over 99%" if value > 0.99 else f"about {value:.0%}"
+
+
+def _plan(findings: Findings, each: Compared) -> str:
+    if findings.planned is None:
+        return (
+            "There is none, so the trial may run for any length. One with a planned size "
+            "needs far fewer people."
+        )
+    text = (
+        f"{findings.outcomes:,} of the planned {people(findings.planned)} "
+        f"({100 * findings.outcomes // findings.planned}%)."
+    )
+    if findings.plan_has_ended and each.verdict.rejected_at is None:
+        return f"{text} More data may be added, but only much stronger evidence could reject now."
+    if each.outlook is None:
+        return text
+    advice = (
+        f"The latter is below {FUTILE:.0%}, so stopping now would lose little. That is "
+        "advice: the guarantee holds either way."
+        if each.outlook.is_futile
+        else "That is no reason to stop for futility."
+    )
+    return (
+        f"{text} The chance to reject by the plan is {_chance(each.outlook.if_as_observed)} "
+        "if the effect is as "
+        f"estimated, and {_chance(each.outlook.if_as_planned)} if it is the one that the plan "
+        f"has 80% power for. {advice}"
+    )
+
+
+def _unused(each: Compared) -> str:
+    parts = [
+        f"{people(each.waiting)}, waiting for others of their stratum to be compared with"
+    ] * bool(each.waiting)
+    parts += [
+        f"{people(each.set_aside)}, set aside because the other group had no one at their time"
+    ] * bool(each.set_aside)
+    return ("; ".join(parts) or "Nobody") + "."
