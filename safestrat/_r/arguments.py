@@ -6,10 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from .._base import checks
 from .._base.labels import Label
-from .._data.blocks import Blocks
-from .._data.builder import BlockBuilder
-from .._data.column import Column
+from .._columns.arrays import cells_of
+from .._columns.column import Cells
+from .._data import forming
+from .._data.blocks import Blocks, origin_of, with_origin
+from .._data.builder import BlockBuilder, add_rows
+from .._intake.coding import Coding
+from .._intake.layout import Layout
+from .._intake.rows import Rows
 from .._settings.prior import BetaPrior
 from .._storage.format import from_bytes
 from .._storage.values import SETTINGS
@@ -40,31 +46,58 @@ def blocks_from(
     data: dict[str, Any], known: tuple[Label, ...] = (), *, keeps_rest: bool = False
 ) -> tuple[Blocks, BlockBuilder | None]:
     """The blocks, and with `keeps_rest` the builder that holds the records left over."""
-    columns = {name: _column(name, values, known) for name, values in data["columns"].items()}
     options = settings_from(data["options"])
-    if "ya" in columns:
-        for name in ("na", "nb"):
-            if len(columns[name]) == 1:
-                columns[name] = columns[name][0]
-        if "stratum" in columns and len(columns["stratum"]) == 1:
-            columns["stratum"] = columns["stratum"].take(np.zeros(len(columns["ya"]), np.intp))
-        blocks = Blocks(**columns)
-        blocks._origin = blocks._origin._replace(**options)
-        return blocks, None
-    if "period" in columns:
-        return Blocks.from_periods(**columns, **options), None
-    if not keeps_rest:
-        return Blocks.from_records(**columns, **options), None
-    saved = data.get("builder")
-    builder: Any = BlockBuilder(**options) if saved is None else from_bytes(bytes(saved), "x")
-    blocks = builder.add(**columns)
-    builder._warn_once()
-    return blocks, builder
+    if "frame" in data:
+        return _from_frame(data, options, known, keeps_rest)
+    columns = {name: named(name, values, known) for name, values in data["columns"].items()}
+    for name in ("na", "nb"):
+        if len(columns[name]) == 1:
+            columns[name] = columns[name][0]
+    if "stratum" in columns and len(columns["stratum"]) == 1:
+        columns["stratum"] = columns["stratum"].take(np.zeros(len(columns["ya"]), np.intp))
+    blocks = Blocks(**columns)
+    return with_origin(blocks, origin_of(blocks)._replace(**options)), None
 
 
-def _column(name: str, values: Any, known: tuple[Label, ...]) -> Any:
+def _from_frame(
+    data: dict[str, Any], options: dict[str, Any], known: tuple[Label, ...], keeps_rest: bool
+) -> tuple[Blocks, BlockBuilder | None]:
+    roles = simplified(data["roles"])
+    # An error names a column by its role, except where there are several.
+    role_of = {name: role for role, name in roles.items() if isinstance(name, str)}
+    frame = {
+        name: named(role_of.get(name, name), values, known)
+        for name, values in data["frame"].items()
+    }
+    layout = Layout.checked(
+        time=roles.pop("period", None), running_totals=options.pop("running_totals", False), **roles
+    )
+    last_is_open = checks.flag(options.pop("last_is_open", False), "last_is_open")
+    if last_is_open and layout.time is None:
+        raise ValueError("last_is_open needs a period")
+
+    def read(coding: Coding) -> Rows:
+        return layout.read(frame, coding, None, needs_order=True, time_name="period")
+
+    is_tabulated = (layout.time, layout.count, layout.total) != (None, None, None)
+    if keeps_rest and not is_tabulated:
+        saved = data.get("builder")
+        builder: Any = BlockBuilder(**options) if saved is None else from_bytes(bytes(saved), "x")
+        return add_rows(builder, read), builder
+    control, treatment, success = map(options.get, ("control", "treatment", "success"))
+    rows = read(Coding.literal(control, treatment, success, options.get("missing", "error")))
+    if is_tabulated:
+        return forming.tabulated(rows, last_is_open=last_is_open), None
+    return forming.paired(rows, options.get("na", 1), options.get("nb", 1)), None
+
+
+def named(name: str, values: Any, known: tuple[Label, ...] = ()) -> Any:
     """R's labels are all text, but a procedure saved from Python may know them as numbers."""
-    if not isinstance(values, Column):
-        return values
+    if not isinstance(values, Cells):
+        return values if name in ("ya", "na", "yb", "nb") else cells_of(values, name)
     by_text: dict[Any, Label] = {str(label): label for label in known if name == "stratum"}
-    return replace(values, name=name, values=[by_text.get(v, v) for v in values.values])
+    return replace(
+        values,
+        name=name,
+        values=[by_text.get(v, v) for v in values.values] if by_text else values.values,
+    )

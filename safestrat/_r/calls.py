@@ -1,4 +1,4 @@
-"""The one entry point that safestrat.R calls. State stays in R, in the format of `save`."""
+"""The one entry point that R calls. State stays in R, in the format of `save`."""
 
 import re
 import warnings
@@ -6,12 +6,14 @@ from collections.abc import Callable
 from typing import Any
 
 from .._base.checks import DataWarning
+from .._data.blocks import origin_of
 from .._planning.design import design
 from .._report.analyze import analyze
 from .._storage.files import load, save
 from .._storage.format import KINDS, from_bytes, to_bytes
+from .._trial.trial import Trial
 from . import results
-from .arguments import blocks_from, settings_from
+from .arguments import blocks_from, named, settings_from
 from .wire import decode, encode, simplified
 
 
@@ -21,14 +23,17 @@ def call(name: str, arguments: Any) -> Any:
         warnings.simplefilter("always", DataWarning)
         try:
             reply: dict[str, Any] = {"value": _CALLS[name](**decode(arguments))}
-        except (ValueError, TypeError, OSError) as error:
+        except (ValueError, TypeError, OSError, ImportError) as error:
             reply = {"error": _in_r_terms(str(error))}
-    return encode({**reply, "warnings": [str(warning.message) for warning in caught]})
+    return encode({**reply, "warnings": [_in_r_terms(str(warning.message)) for warning in caught]})
 
 
 def _in_r_terms(message: str) -> str:
     """R counts from 1, and its arguments are in camel case."""
     message = re.sub(r"^([\w ]+)\[(\d+)\]", lambda m: f"{m[1]}[{int(m[2]) + 1}]", message)
+    message = re.sub(
+        r"the option '(\w+)'", lambda m: f"the option '{results.camel_case(m[1])}'", message
+    )
     message = re.sub(
         r"^.* got an unexpected keyword argument '([\w.]+)'.*",
         lambda m: f"there is no argument '{results.camel_case(m[1])}'",
@@ -52,11 +57,11 @@ def _update(state: Any, data: Any) -> dict[str, Any]:
 def _fed(procedure: Any, data: Any) -> dict[str, Any]:
     blocks, builder = blocks_from(data, procedure.strata, keeps_rest=True)
     result = _described(procedure.update(blocks), builder)
-    origin = blocks._origin
+    origin = origin_of(blocks)
     if origin.control is not None and origin.treatment is not None:
         event = "" if origin.success is None else f"{origin.success} under "
         result["comparison"] = f"{event}{origin.treatment} against {origin.control}"
-    if builder is None and blocks._origin.kind == "periods":
+    if builder is None and origin_of(blocks).kind == "periods":
         result |= {"unused": blocks.unused, "remarks": blocks.remarks}
     return result
 
@@ -83,10 +88,33 @@ def _save(state: Any, file: Any) -> None:
 
 def _load(file: Any, builder: Any = None) -> dict[str, Any]:
     procedure, rest = load(simplified(file)), builder and load(simplified(builder))
+    if isinstance(procedure, Trial) and rest is None:
+        return _of_trial(procedure)
     is_builder = [isinstance(each, KINDS["BlockBuilder"]) for each in (procedure, rest)]
     if is_builder != [False, rest is not None]:
         raise ValueError("file must hold a test or a sequence, and builderFile a builder")
     return _described(procedure, rest)
+
+
+def _of_trial(trial: Any) -> dict[str, Any]:
+    return {"text": repr(trial), "planned": trial.planned, "state": to_bytes(trial)}
+
+
+def _trial(settings: Any) -> dict[str, Any]:
+    return _of_trial(Trial(**settings_from(settings)))
+
+
+def _look(state: Any, options: Any, file: Any = None, frame: Any = None) -> dict[str, Any]:
+    trial = _restored(state)
+    data = simplified(file) or {name: named(name, values) for name, values in (frame or {}).items()}
+    return results.of_look(trial.look(data, **settings_from(options))) | {"state": to_bytes(trial)}
+
+
+def _replan(state: Any, outcomes: Any = None) -> dict[str, Any]:
+    planned = _restored(state)
+    if not hasattr(planned, "replan"):
+        raise ValueError(f"a {type(planned).__name__} has no plan to change")
+    return _of_trial(planned.replan(simplified(outcomes)))
 
 
 _CALLS: dict[str, Callable[..., Any]] = {
@@ -94,6 +122,9 @@ _CALLS: dict[str, Callable[..., Any]] = {
     "update": _update,
     "analyze": _analyze,
     "design": _design,
+    "trial": _trial,
+    "look": _look,
+    "replan": _replan,
     "save": _save,
     "load": _load,
 }

@@ -1,19 +1,27 @@
 """Results as R's lists, with safestats' names where it has them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from .._base.labels import Label
 from .._base.results import Interval, exp_or_infinity
 from .._planning.design_result import Design
-from .._procedures.base import Procedure
+from .._plots.courses import power_curve
+from .._procedures.base import Procedure, declared_strata, engine_of, settings_of
 from .._procedures.evidence import Evidence
 from .._procedures.mean_cs import MeanCS
+from .._procedures.overall_cs import OverallCS
+from .._procedures.safe_heterogeneity import SafeHeterogeneity
 from .._procedures.safe_test import SafeTest
 from .._procedures.stratum_cs import StratumCS
-from .._report.report import Report
-from .wire import Frame
+from .._report.parts import Effect
+from .._report.report import Report, findings_of
+from .._trial import look as trial_look
+from .._trial.look import Look
+from .wire import Count, Frame
 
 
 def camel_case(name: str) -> str:
@@ -26,7 +34,7 @@ def _texts(labels: Any) -> list[str]:
 
 
 def of_procedure(procedure: Procedure[Any]) -> dict[str, Any]:
-    engine = procedure._engine
+    engine = engine_of(procedure)
     result: dict[str, Any] = {
         "procedure": type(procedure).__name__,
         "blocks": procedure.blocks,
@@ -37,19 +45,21 @@ def of_procedure(procedure: Procedure[Any]) -> dict[str, Any]:
         result |= _of_evidence(procedure)
     if isinstance(procedure, SafeTest):
         result |= _of_strata(procedure)
-    else:
+    elif not isinstance(procedure, SafeHeterogeneity):
         result |= _of_sequence(procedure)
-    if procedure._settings["history"]:
+    if planned := settings_of(procedure).get("planned"):
+        result["planned"] = planned
+    if settings_of(procedure)["history"]:
         history = procedure.history
         columns = {camel_case(k): _texts(v) if k == "stratum" else v for k, v in history.items()}
-        result["history"] = Frame(columns)
+        result["history"] = Frame(columns, block=Count(procedure.blocks))
     return result
 
 
-def _of_evidence(test: Evidence[Any]) -> dict[str, Any]:
+def _of_evidence(test: Evidence) -> dict[str, Any]:
     return {
-        "h0": test._settings.get("null", 0),
-        "alternative": test._settings["alternative"],
+        "h0": settings_of(test).get("null", 0),
+        "alternative": settings_of(test).get("alternative", "two-sided"),
         "eValue": test.e_value,
         "logEValue": test.log_e_value,
         "pValue": test.p_value,
@@ -64,7 +74,7 @@ def _of_strata(test: SafeTest) -> dict[str, Any]:
     result: dict[str, Any] = {
         "strata": Frame(stratum=_texts(test.strata), eValue=e_values, logEValue=logs)
     }
-    if test._declared is not None:
+    if declared_strata(test) is not None:
         result |= {"eHolm": _texts(test.e_holm()), "eBh": _texts(test.e_bh())}
     return result
 
@@ -76,6 +86,8 @@ def _of_sequence(sequence: Any) -> dict[str, Any]:
     }
     if isinstance(sequence, StratumCS) and len(sequence.strata) > 1:
         return result | {"confSeq": _intervals(sequence.intervals)}
+    if isinstance(sequence, OverallCS):
+        result["estimate"] = _number(sequence.estimate)
     if isinstance(sequence, MeanCS):
         result |= {"queued": sequence.queued, "waitingFor": _texts(sequence.waiting_for)}
     return result | {"confSeq": tuple(sequence.interval)}
@@ -88,8 +100,13 @@ def _intervals(intervals: Mapping[Label, Interval]) -> Frame:
 
 def of_report(report: Report) -> dict[str, Any]:
     strata = _intervals(report.intervals)
-    for name in ("blocks", "ya", "na", "yb", "nb", "estimate", "log_e_value", "unused"):
-        strata[camel_case(name)] = [getattr(row, name) for row in report._rows]
+    found = findings_of(report)
+    strata["blocks"] = list(found.row_blocks)
+    for name in ("ya", "na", "yb", "nb"):
+        strata[name] = [getattr(row, name) for row in found.rows]
+    strata["estimate"] = [row.own.estimate for row in found.rows]
+    strata["logEValue"] = list(found.row_log_e_values)
+    strata["unused"] = [row.unused for row in found.rows]
     summaries = {name: getattr(report, name) for name in ("minimum", "maximum", "mean")}
     return {
         **of_procedure(report.test),
@@ -98,11 +115,93 @@ def of_report(report: Report) -> dict[str, Any]:
         "eHolm": _texts(report.e_holm),
         "eBh": _texts(report.e_bh),
         **{name: of_procedure(each) for name, each in summaries.items() if each},
-        "fixedN": {camel_case(name): value for name, value in vars(report.fixed_n).items()},
+        "overall": {"effect": found.overall.effect, **_of_effect(found.overall)},
+        "heterogeneity": _number(report.heterogeneity),
+        "fixedN": _in_camel_case(vars(report.fixed_n)),
+        "warnings": report.warnings,
         "unused": report.unused,
         "text": str(report),
     }
 
 
+def _number(value: float | None) -> float:
+    """R's NA, where None would drop the entry."""
+    return math.nan if value is None else value
+
+
+def _in_camel_case(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {camel_case(name): value for name, value in values.items()}
+
+
+def _of_effect(found: Effect) -> dict[str, float]:
+    return {
+        "estimate": _number(found.estimate),
+        "low": found.interval.low,
+        "high": found.interval.high,
+    }
+
+
+def _frame(rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> Frame:
+    """A column without rows would be taken for text."""
+    return Frame(
+        {
+            name: [row[name] for row in rows]
+            if rows or name in ("treatment", "stratum")
+            else np.zeros(0)
+            for name in names
+        }
+    )
+
+
+def _of_look_alone(look: Look) -> dict[str, Any]:
+    plain = ("rejected", "e_value", "log_e_value", "p_value", "outcomes", "used")
+    return _in_camel_case({name: getattr(look, name) for name in plain}) | {
+        "rejectedAt": _number(look.rejected_at)
+    }
+
+
+def of_look(look: Look) -> dict[str, Any]:
+    findings, names = trial_look.findings_of(look), _texts(look.comparisons)
+    comparisons, strata = [], []
+    for name, own, each in zip(names, look.comparisons.values(), findings.comparisons, strict=True):
+        more = {"alpha": each.verdict.alpha, "heterogeneity": _number(own.heterogeneity)}
+        comparisons.append(
+            {"treatment": name, **_of_look_alone(own), **_of_effect(each.overall), **more}
+        )
+        strata += [
+            {**vars(row), "treatment": name, "stratum": str(row.stratum), **_of_effect(row.own)}
+            for row in each.rows
+        ]
+    courses = [each.course for each in findings.comparisons]
+    columns = {"people": "arrived", "logEValue": "log_e", "low": "low", "high": "high"}
+    result = {
+        **_of_look_alone(look),
+        "effect": findings.comparisons[0].verdict.effect,
+        "planned": findings.planned,
+        "comparisons": _frame(comparisons, list(comparisons[0])),
+        "strata": _frame(
+            strata,
+            ("treatment", "stratum", "ya", "na", "yb", "nb", "estimate", "low", "high", "unused"),
+        ),
+        "history": Frame(
+            treatment=[
+                name for name, course in zip(names, courses, strict=True) for _ in course["seen"]
+            ],
+            **{
+                name: np.concatenate([course[key] for course in courses])
+                for name, key in columns.items()
+            },
+        ),
+        "warnings": look.warnings,
+        "text": str(look),
+    }
+    if len(comparisons) == 1:
+        result |= {name: comparisons[0][name] for name in ("estimate", "heterogeneity")}
+        result |= {"confSeq": tuple(look.interval), "fixedN": _in_camel_case(vars(look.fixed_n))}
+    return result
+
+
 def of_design(plan: Design) -> dict[str, Any]:
-    return {**{camel_case(k): v for k, v in plan.to_dict().items()}, "text": str(plan)}
+    blocks, power, _, unit = power_curve(plan)
+    curve = Frame(size=blocks * unit, power=power)
+    return {**_in_camel_case(plan.to_dict()), "powerCurve": curve, "text": str(plan)}

@@ -5,19 +5,28 @@ locale, and in older versions cannot read NumPy 2 at all.
 """
 
 import math
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._data.column import Column
+from .._base.labels import as_label
+from .._columns.arrays import as_vector, cells_of
+from .._columns.column import Cells, Places
 
 
 class Frame(dict[str, Any]):
     """Columns that R receives as a data frame."""
 
 
+class Count(NamedTuple):
+    """The numbers from 1 to `length`, which R can make for itself."""
+
+    length: int
+
+
 def decode(value: Any) -> Any:
-    """Numbers become an array, texts a Column, and a list with names a dict."""
+    """Numbers become an array, texts and labelled values Cells, and a list with names a dict."""
     if value is None:
         return None
     kind, data = value["kind"], value["data"]
@@ -25,19 +34,34 @@ def decode(value: Any) -> Any:
         items = [decode(item) for item in data]
         names = decode(value["names"])
         return items if names is None else dict(zip(plain(names), items, strict=True))
-    if kind == "text":
-        levels = bytes(value["levels"]).decode(errors="backslashreplace").split("\0")[:-1]
-        return Column("", [None, *levels], np.frombuffer(data, np.int32))
-    return data if kind == "raw" else np.frombuffer(data, _TYPES[kind])
+    if kind == "raw":
+        return data
+    vector = _text(value) if kind == "text" else np.frombuffer(data, _TYPES[kind])
+    if kind == "time":
+        is_known = np.isfinite(vector)
+        micros = (
+            np.rint(np.where(is_known, vector, 0) * 1e6).astype(np.int64).view("datetime64[us]")
+        )
+        vector = np.where(is_known, micros, np.datetime64("NaT", "us"))
+    if "labels" not in value:
+        return vector
+    labels = decode(value["labels"])
+    names = dict(zip(map(as_label, plain(labels["codes"])), plain(labels["names"]), strict=True))
+    names.pop(None, None)
+    return replace(cells_of(vector, ""), value_labels=names)
 
 
-_TYPES = {"double": np.float64, "integer": np.int32, "logical": np.bool_}
+_TYPES = {"double": np.float64, "time": np.float64, "integer": np.int32, "logical": np.bool_}
+
+
+def _text(value: Any) -> Any:
+    levels = bytes(value["levels"]).decode(errors="backslashreplace").split(chr(0))[:-1]
+    codes = np.frombuffer(value["data"], np.int32) - 1
+    return Cells("", codes, Places(), levels, is_ordered=value["isOrdered"])
 
 
 def plain(vector: Any) -> list[Any]:
-    if isinstance(vector, Column):
-        return [vector.values[code] for code in vector.codes.tolist()]
-    return list(vector.tolist() if isinstance(vector, np.ndarray) else vector)
+    return list(as_vector(vector, "a setting").tolist())
 
 
 def simplified(value: Any) -> Any:
@@ -46,7 +70,7 @@ def simplified(value: Any) -> Any:
         return {name: simplified(item) for name, item in value.items()}
     if isinstance(value, list):
         return [simplified(item) for item in value]
-    if not isinstance(value, Column | np.ndarray):
+    if not isinstance(value, Cells | np.ndarray):
         return value
     items = plain(value)
     return items[0] if len(items) == 1 else items
@@ -58,6 +82,8 @@ def encode(value: Any) -> Any:
     if isinstance(value, dict):
         kind = "frame" if isinstance(value, Frame) else "list"
         return {"kind": kind, "names": encode(list(value)), "data": [*map(encode, value.values())]}
+    if isinstance(value, Count):
+        return {"kind": "count", "length": value.length}
     if isinstance(value, bytes):
         return {"kind": "raw", "data": bytearray(value)}
     values = value if isinstance(value, list | tuple | np.ndarray) else [value]

@@ -12,12 +12,15 @@ PACKAGE = Path(ss.__file__).parent
 LAYERS = [
     "_core",
     "_base",
-    "_data",
+    "_columns",
     "_files",
+    "_intake",
+    "_data",
     "_settings",
     "_procedures",
-    "_storage",
     "_report",
+    "_trial",
+    "_storage",
     "_planning",
     "_plots",
     "plot",
@@ -63,7 +66,7 @@ def test_the_import_is_light(tmp_path):
     procedures = "SafeTest, SafeCMH, StratumCS, MinCS, MeanCS"
     code = f"import sys; from safestrat import {procedures}; print(*sys.modules)"
     loaded = python("-c", code, cwd=tmp_path).split()
-    assert not {"scipy", "matplotlib", "pandas", "tqdm", "concurrent"} & set(loaded)
+    assert not {"scipy", "narwhals", "matplotlib", "pandas", "tqdm", "concurrent"} & set(loaded)
 
 
 def test_a_clone_that_shadows_the_installed_package_still_works(tmp_path):
@@ -77,7 +80,13 @@ def test_a_clone_that_shadows_the_installed_package_still_works(tmp_path):
 
 
 def test_the_package_carries_its_types_and_r_code():
-    for name in ("py.typed", "_core/engines/engine.pyi", "_r/wire.R", ss.r_bridge()):
+    for name in (
+        "py.typed",
+        "_core/engines/engine.pyi",
+        "_r/safestrat/R/wire.R",
+        "_r/safestrat/DESCRIPTION",
+        ss.r_bridge(),
+    ):
         assert (PACKAGE / name).is_file()
 
 
@@ -88,3 +97,18 @@ def test_imports_run_one_way():
                 assert LAYERS.index(node.module.split(".")[0]) < LAYERS.index(path.parent.name), (
                     path
                 )
+
+
+def test_a_core_built_from_other_sources_is_refused(tmp_path):
+    shutil.copytree(PACKAGE, tmp_path / "safestrat", ignore=shutil.ignore_patterns("*.so", "*.pyd"))
+    (tmp_path / "src_cython").mkdir()
+    (tmp_path / "src_cython" / "changed.pyx").write_text("pass")
+    environment = {**os.environ, "PYTHONPATH": str(Path(ss._core.__path__[0]).parents[1])}
+    done = subprocess.run(
+        [sys.executable, "-c", "import safestrat"],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
+    assert "built from other sources than this clone's: reinstall it" in done.stderr

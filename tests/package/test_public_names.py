@@ -31,7 +31,7 @@ def members(kind):
 
 def public_interface():
     # Only functions make these, so their constructors are not public.
-    results = (ss.Design, ss.FixedN, ss.Report, ss.Simulation)
+    results = (ss.Design, ss.FixedN, ss.Look, ss.PlannedDesign, ss.Report, ss.Simulation)
     for name in ss.__all__:
         obj = getattr(ss, name)
         yield name if obj in results else described(name, obj)
@@ -44,9 +44,9 @@ def public_interface():
             for action in command._actions
             if action.option_strings
         )
+    code = "".join(path.read_text() for path in Path(ss.r_package()).glob("R/*.R"))
     yield from (
-        f"R {name}"
-        for name in re.findall(r"^(\w+) <-", Path(ss.r_bridge()).read_text(), re.MULTILINE)
+        f"R {name}" for name in sorted(re.findall(r"^(safestrat\w+) <-", code, re.MULTILINE))
     )
 
 
@@ -57,3 +57,12 @@ def test_names_signatures_and_flags():
 def test_nothing_is_public_by_accident():
     assert sorted(name for name in dir(ss) if not name.startswith("_")) == sorted(ss.__all__)
     assert [path.name for path in Path(ss.__file__).parent.glob("[a-z]*.py")] == ["plot.py"]
+
+
+def test_all_that_was_released_is_still_there():
+    """A signature may only have gained arguments with defaults, at its end."""
+    now = {line.partition("(")[0]: line for line in public_interface()}
+    for line in (FIXTURES / "released" / "public_interface.txt").read_text().splitlines():
+        current = now[line.partition("(")[0]]
+        added = current.removeprefix(line.removesuffix(")"))
+        assert current == line or re.fullmatch(r"(, \w+=[^,]+)+\)", added), line

@@ -4,13 +4,7 @@ options(warn = 2)
 source(reticulate::import("safestrat")$r_bridge())
 stopifnot(all(startsWith(ls(), "safestrat")))
 
-near <- function(x, y, tolerance = 1e-9) all(abs(x - y) <= tolerance)
-refuses <- function(expression, pattern) {
-  error <- tryCatch({expression; NULL}, safestratError = identity)
-  if (is.null(error) || !grepl(pattern, conditionMessage(error), fixed = TRUE)) {
-    stop("expected an error with '", pattern, "', got: ", toString(error))
-  }
-}
+source(file.path(Sys.getenv("R_TEST_FOLDER"), "helpers.R"))
 
 # A design of safestats, with the fields that designSafeTwoProportions gives it, yields its e-value.
 for (case in jsonlite::read_json(commandArgs(TRUE)[1], TRUE, simplifyDataFrame = FALSE)$single_stratum) {
@@ -113,3 +107,33 @@ planned <- safestratTest(ya, yb, plan)
 stopifnot(plan$nPlan[["nBlocksPlan"]] == plan$blocks, planned$alpha == 0.1,
           planned$eValue == safestratTest(ya, yb, nb = 2, crosstalk = safestratKnownDifference(0.3))$eValue)
 refuses(safestratDesign(0, 0.8), "cannot be reached")
+
+# From safestats: a one-sided design stays one-sided, and its other arguments are accepted.
+design$alternativeRestriction <- "difference"
+design$esMin <- c(difference = 0.2)
+design$nPlan[c("na", "nb")] <- 1
+harm <- list(rep(1, 40), rep(c(0, 0, 0, 1), 10))
+stopifnot(safestratCMH(harm[[1]], harm[[2]])$rejected, !safestratCMH(harm[[1]], harm[[2]], design)$rejected,
+          !safestratAnalyze(harm[[1]], harm[[2]], design, test = "conditional")$rejected,
+          !safestratCMH(harm[[1]], harm[[2]], plan, nb = 1)$rejected)
+pilot <- safestratTest(ya, pmin(yb, 1), pilot = TRUE, wantConfidenceSequence = TRUE, confidenceBoundGridPrecision = 20)
+stopifnot(pilot$eValue == safestratTest(ya, pmin(yb, 1), crosstalk = "none")$eValue)
+stopifnot(safestratTest(ya, yb, na = plan$nPlan["na"], nb = plan$nPlan["nb"])$n == c(60, 120))
+for (sizes in list(c(x = 1, y = 3), c(1, 3))) {
+  byStratum <- safestratDesign(0.3, blocks = 20, na = sizes, trials = 20)
+  running <- safestratTest(c(2, 0, 1), c(1, 1, 0), byStratum, stratum = c("y", "x", "y"))
+  stopifnot(safestratUpdate(running, 1, 1, stratum = "x")$n == c(8, 4))
+}
+
+# Plans, the overall effect and heterogeneity.
+withPlan <- safestratReplan(safestratCMH(ya, yb, nb = 2, planned = 1000), 200)
+safestratSave(safestratUpdate(withPlan, 0, 1), "planned")
+overall <- safestratOverallCS(162, 8, na = 18325, nb = 18198, effect = "risk_ratio")
+differ <- safestratHeterogeneity(c(20, 60), c(60, 20), stratum = 1:2, na = 100, nb = 100)
+stopifnot(withPlan$planned == 200, near(overall$estimate, 8 / 18198 / (162 / 18325)), differ$rejected)
+refuses(safestratReplan(withPlan, 10), "fewer than")
+# The default device has no letters for the labels of the strata.
+for (result in c(started[names(started) != "stratum"], list(withPlan, overall, differ, report, plan))) {
+  plot(result)
+  stopifnot(nrow(as.data.frame(result)) > 0, length(capture.output(print(result))) > 1)
+}

@@ -1,4 +1,4 @@
-"""Runs bridge_tests.R, and compares what it saves with Python's own results."""
+"""Runs the R scripts beside it, and compares what they find with Python's own results."""
 
 import os
 import re
@@ -7,10 +7,15 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import safestrat as ss
 from support.samples import FIXTURES, ROOT
+from support.trials import export, trial
+
+HERE = Path(__file__).parent
 
 
 def r_can_start_this_python():
@@ -29,7 +34,12 @@ pytestmark = pytest.mark.skipif(
 
 
 def rscript(folder, *arguments, **variables):
-    environment = {**os.environ, "RETICULATE_PYTHON": sys.executable, **variables}
+    environment = {
+        **os.environ,
+        "RETICULATE_PYTHON": sys.executable,
+        "R_TEST_FOLDER": str(HERE),
+        **variables,
+    }
     done = subprocess.run(
         ["Rscript", *arguments], cwd=folder, env=environment, capture_output=True, text=True
     )
@@ -43,7 +53,7 @@ def test_bridge(tmp_path, locale):
         ss.SafeTest([1, 2]).update(ss.Blocks([0, 0, 1], [1, 1, 1], [1, 2, 1])),
         tmp_path / "from_python",
     )
-    script = Path(__file__).with_name("bridge_tests.R")
+    script = HERE / "bridge_tests.R"
     rscript(tmp_path, script, FIXTURES / "r_results.json", LC_ALL=locale)
 
     blocks = ss.Blocks([0, 0, 1, 0] * 15, [1, 2, 1, 0] * 15, ["Zürich", "NA", "東京"] * 20, nb=2)
@@ -66,6 +76,86 @@ def test_bridge(tmp_path, locale):
     }
     for name, procedure in expected.items():
         assert ss.load(tmp_path / name).to_dict() == procedure.update(blocks).to_dict(), name
+    planned = ss.SafeCMH(planned=1000).update(blocks).replan(200).update(ss.Blocks(0, 1, nb=2))
+    assert ss.load(tmp_path / "planned").to_dict() == planned.to_dict()
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_data_frames_and_trials(tmp_path, seed):
+    frame, rng = pd.DataFrame(export(seed)).drop(columns="moment"), np.random.default_rng(seed)
+    frame["site"] = np.array(["north", "south", "east", ""])[
+        np.where(rng.random(600) < 0.02, 3, frame.site)
+    ]
+    frame["ok"] = frame.ok.mask(rng.random(600) < 0.03)
+    frame.to_csv(tmp_path / "export.csv", index=False)
+    records, settings = (frame.arm, frame.ok), {"control": "old", "missing": "drop"}
+    expected = [
+        ss.SafeTest().update(ss.Blocks.from_records(*records, frame.site, **settings)),
+        ss.SafeCMH().update(ss.Blocks.from_periods(*records, frame.day, frame.site, **settings)),
+        trial(planned=700, missing="drop").look(frame),
+    ]
+    rscript(tmp_path, HERE / "trial_tests.R", *(repr(each.log_e_value) for each in expected))
+
+
+def test_released_results_go_on(tmp_path):
+    rscript(tmp_path, HERE / "released_tests.R", FIXTURES / "released" / "results.rds")
+
+
+CALL = 'safestratTest(rep(0, 9), rep(1, 9), crosstalk = "none")'
+LOG_E = f"{ss.SafeTest(crosstalk='none').update(ss.Blocks([0] * 9, [1] * 9)).log_e_value:.6g}"
+
+
+def run_r(folder, code, **variables):
+    (folder / "script.R").write_text(code)
+    return rscript(folder, "script.R", **variables)
+
+
+def test_sourced_code_survives_a_saved_workspace_and_reaches_workers(tmp_path):
+    run_r(
+        tmp_path, f'source(reticulate::import("safestrat")$r_bridge()); x <- {CALL}; save.image()'
+    )
+    code = f"""
+        load(".RData")
+        print(safestratUpdate(x, numeric(), numeric()))
+        workers <- parallel::makePSOCKcluster(1, master = "127.0.0.1")
+        parallel::clusterExport(workers, "safestratTest")
+        print(parallel::clusterEvalQ(workers, {CALL})[[1]])
+        parallel::stopCluster(workers)
+    """
+    assert run_r(tmp_path, code).count(f"(log {LOG_E})") == 2
+
+
+def test_the_package_is_clean_and_another_can_import_it(tmp_path):
+    def r_command(*arguments):
+        environment = {**os.environ, "RETICULATE_PYTHON": sys.executable, "R_LIBS": str(library)}
+        # No repository is asked about the package's dependencies.
+        environment["R_PROFILE_USER"] = str(tmp_path / "profile.R")
+        done = subprocess.run(
+            ["R", "CMD", *arguments], cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    library = tmp_path / "library"
+    library.mkdir()
+    (tmp_path / "src" / "contrib").mkdir(parents=True)
+    (tmp_path / "src" / "contrib" / "PACKAGES").touch()
+    (tmp_path / "profile.R").write_text(f'options(repos = c(CRAN = "{tmp_path.as_uri()}"))\n')
+    r_command("build", ss.r_package())
+    archive = f"safestrat_{ss.__version__}.tar.gz"
+    report = r_command("check", "--no-manual", archive)
+    assert "Status: OK" in report, report
+    assert "Decision" in (tmp_path / "safestrat.Rcheck" / "safestrat-Ex.Rout").read_text()
+    r_command("INSTALL", "-l", library, archive, HERE / "trialwatch")
+    code = """
+        library(trialwatch)
+        stopifnot(!reticulate::py_available(), length(ls(all.names = TRUE)) == 0)
+        print(watch(rep(0, 9), rep(1, 9)))
+        workers <- parallel::makePSOCKcluster(1, master = "127.0.0.1")
+        print(parallel::clusterCall(workers, watch, rep(0, 9), rep(1, 9))[[1]])
+        parallel::stopCluster(workers)
+    """
+    assert run_r(tmp_path, code, R_LIBS=str(library)).count(f"(log {LOG_E})") == 2
 
 
 def test_the_manuals_examples(tmp_path):

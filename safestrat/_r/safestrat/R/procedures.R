@@ -4,6 +4,11 @@
 prepare <- function(kind, ya, yb, designObj, stratum, strata, na, nb, more) {
   more <- asSettings(more)
   settings <- inherited(designObj, kind)
+  # safestats' pilot is its default design, and its grid's precision is not needed: ours zooms.
+  if (isTRUE(more[["pilot"]]) && is.null(designObj) && kind %in% c("SafeTest", "StratumCS")) {
+    settings$crosstalk <- "none"
+  }
+  more[c("pilot", "confidenceBoundGridPrecision")] <- NULL
   isOption <- names(more) %in% DATA_OPTIONS
   settings[names(more)[!isOption]] <- more[!isOption]
   if (is.null(stratum) && labelsEachRow(strata, ya)) {
@@ -11,8 +16,10 @@ prepare <- function(kind, ya, yb, designObj, stratum, strata, na, nb, more) {
     strata <- NULL
   }
   if (!is.null(designObj) && length(dim(ya)) != 3 && is.null(more$period)) {
-    na <- designedSize(na, designObj, "na")
-    nb <- designedSize(nb, designObj, "nb")
+    labels <- asLabels(if (is.data.frame(ya) && length(stratum) == 1) ya[[stratum]] else stratum)
+    known <- as.character(orElse(asLabels(strata), impliedStrata("MinCS", list(), labels)))
+    na <- designedSize(na, designObj, "na", known)
+    nb <- designedSize(nb, designObj, "nb", known)
   }
   data <- asData(ya, yb, stratum, na, nb, more[isOption])
   if (is.null(strata)) strata <- impliedStrata(kind, settings, data$columns$stratum)
@@ -31,11 +38,11 @@ labelsEachRow <- function(strata, ya) {
 
 # A factor declares its levels. Other labels are declared only where the procedure needs that.
 impliedStrata <- function(kind, settings, labels) {
-  if (kind %in% c("SafeCMH", "MeanCS") || !is.null(settings$weights)) return(NULL)
-  if (is.factor(labels)) return(setdiff(levels(labels), NA))
+  if (kind %in% c("SafeCMH", "MeanCS", "OverallCS", "SafeHeterogeneity") || !is.null(settings$weights)) return(NULL)
+  if (is.factor(labels)) return(setdiff(levels(labels), c(NA, "")))
   needed <- kind %in% c("MinCS", "MaxCS") || !is.null(settings$combiner) ||
     isTRUE(settings$simultaneous)
-  if (needed) sort(unique(orElse(labels, "all")), method = "radix")
+  if (needed) sort(setdiff(orElse(labels, "all"), ""), method = "radix")
 }
 
 asResult <- function(value, form, designObj = NULL) {
@@ -55,14 +62,22 @@ procedure <- function(kind) {
   }
 }
 
-test <- function(ya = numeric(), yb = if (!length(ya)) numeric(), designObj = NULL,
-                 wantConfidenceSequence = FALSE, ciValue = NULL, ...) {
+safestratCMH <- procedure("SafeCMH")
+safestratHeterogeneity <- procedure("SafeHeterogeneity")
+safestratOverallCS <- procedure("OverallCS")
+safestratStratumCS <- procedure("StratumCS")
+safestratMinCS <- procedure("MinCS")
+safestratMaxCS <- procedure("MaxCS")
+safestratMeanCS <- procedure("MeanCS")
+
+safestratTest <- function(ya = numeric(), yb = if (!length(ya)) numeric(), designObj = NULL,
+                          wantConfidenceSequence = FALSE, ciValue = NULL, ...) {
   result <- procedure("SafeTest")(ya, yb, designObj, ...)
   if (!isTRUE(wantConfidenceSequence)) return(result)
   more <- list(...)
-  more[c("null", "alternative", "combiner", "alpha", "history")] <- NULL
+  more[c("null", "alternative", "combiner", "alpha", "history", "planned")] <- NULL
   more <- c(more, list(alpha = if (is.null(ciValue)) result$alpha else 1 - ciValue, history = FALSE))
-  withSequence(result, quietly(do.call(procedure("StratumCS"), c(list(ya, yb, designObj), more))))
+  withSequence(result, quietly(do.call(safestratStratumCS, c(list(ya, yb, designObj), more))))
 }
 
 # The test has given the warnings about these data already.
@@ -79,7 +94,7 @@ hiddenPart <- function(x) {
   attr(x, "safestrat")
 }
 
-update <- function(x, ya, yb = NULL, ..., stratum = NULL, na = NULL, nb = NULL) {
+safestratUpdate <- function(x, ya, yb = NULL, ..., stratum = NULL, na = NULL, nb = NULL) {
   hidden <- hiddenPart(x)
   form <- hidden$form
   options <- asSettings(list(...))
@@ -91,7 +106,7 @@ update <- function(x, ya, yb = NULL, ..., stratum = NULL, na = NULL, nb = NULL) 
     form$stratum <- orElse(stratum, form$stratum)
   } else if (length(dim(ya)) < 2) {
     for (name in c("na", "nb")) {
-      if (is.null(get(name)) && length(form[[name]]) > 1) fail(name, " must be given with the blocks")
+      if (is.null(get(name)) && length(form[[name]]) > 1 && !is.list(form[[name]])) fail(name, " must be given with the blocks")
     }
   }
   data <- asData(ya, yb, if (is.data.frame(ya)) form$stratum else stratum, orElse(na, form$na),
@@ -103,30 +118,11 @@ update <- function(x, ya, yb = NULL, ..., stratum = NULL, na = NULL, nb = NULL) 
   }
   result <- asResult(value, form, x$designObj)
   if (is.null(hidden$sequence)) return(result)
-  withSequence(result, quietly(update(hidden$sequence, ya, yb, ..., stratum = stratum, na = na, nb = nb)))
+  withSequence(result, quietly(safestratUpdate(hidden$sequence, ya, yb, ..., stratum = stratum, na = na, nb = nb)))
 }
 
-save <- function(x, file, builderFile = NULL) {
-  hidden <- hiddenPart(x)
-  if (!is.null(hidden$sequence)) fail("x holds a test and a sequence; keep it with saveRDS")
-  if (!is.null(hidden$builder) && is.null(builderFile)) {
-    fail("x holds records too; give a builderFile for them, or keep it with saveRDS")
-  }
-  if (!is.null(hidden$builder)) callPython("save", state = hidden$builder, file = path.expand(builderFile))
-  callPython("save", state = hidden$state, file = path.expand(file))
-  invisible(file)
-}
-
-load <- function(file, builderFile = NULL) {
-  value <- callPython("load", file = path.expand(file),
-                      builder = if (!is.null(builderFile)) path.expand(builderFile))
-  # A file does not record block sizes, so unless it holds pairs the update has to be told them.
-  unknown <- if (any(value$n != value$blocks) && is.null(builderFile)) c(NA, NA)
-  asResult(value, list(na = unknown, nb = unknown))
-}
-
-analyze <- function(ya, yb = NULL, designObj = NULL, ..., stratum = NULL, strata = NULL, na = NULL,
-                    nb = NULL) {
+safestratAnalyze <- function(ya, yb = NULL, designObj = NULL, ..., stratum = NULL, strata = NULL, na = NULL,
+                             nb = NULL) {
   call <- prepare("analyze", ya, yb, designObj, stratum, strata, na, nb, list(...))
   report <- callPython("analyze", settings = call$settings, data = call$data)
   names(report$n) <- c("nObsA", "nObsB")

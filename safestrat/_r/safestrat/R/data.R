@@ -1,13 +1,16 @@
 # The three forms of data: counts, a data frame of records, and a 2x2xK table.
 
 DATA_OPTIONS <- c("group", "outcome", "control", "treatment", "success", "missing", "period",
-                  "lastIsOpen")
+                  "lastIsOpen", "id", "count", "total", "runningTotals")
 
 # Labels are text, so that they match the names of a vector of weights.
 asLabels <- function(x) {
+  x <- withoutCodes(if (inherits(x, "POSIXlt")) as.POSIXct(x) else x)
   if (is.null(x) || is.factor(x) || is.character(x)) return(x)
   distinct <- unique(x)
   texts <- as.character(distinct)
+  # The clock shows one hour twice in autumn.
+  if (inherits(x, "POSIXct") && anyDuplicated(texts)) texts <- format(distinct, "%Y-%m-%d %H:%M:%OS6%z")
   if (is.double(x) && !is.object(x)) {
     whole <- which(distinct == round(distinct))
     texts[whole] <- sprintf("%.0f", distinct[whole] + 0)
@@ -17,6 +20,7 @@ asLabels <- function(x) {
 }
 
 checkedCounts <- function(x, name) {
+  x <- withoutCodes(x)
   if (!is.numeric(x) && !is.logical(x)) {
     fail(name, " must be counts, not ", if (is.null(x)) "absent" else class(x)[1])
   }
@@ -28,7 +32,16 @@ asData <- function(ya, yb, stratum, na, nb, options) {
   if (is.data.frame(ya)) return(fromRecords(ya, yb, stratum, na, nb, options))
   if (length(dim(ya)) > 1) return(fromTable(ya, yb, stratum, options))
   if (length(options)) fail(names(options)[1], " is for a data frame of records")
-  fromCounts(ya, yb, stratum, na, nb)
+  fromCounts(ya, yb, stratum, sizesFor(na, stratum, "na"), sizesFor(nb, stratum, "nb"))
+}
+
+# Sizes by stratum, as a design has them, become one for each block.
+sizesFor <- function(sizes, stratum, name) {
+  if (!is.list(sizes)) return(sizes)
+  labels <- as.character(orElse(asLabels(stratum), "all"))
+  unknown <- setdiff(labels, c(names(sizes), NA))
+  if (length(unknown)) fail(name, " has no block size for stratum '", unknown[1], "'")
+  unname(unlist(sizes)[replace(labels, is.na(labels), names(sizes)[1])])
 }
 
 fromCounts <- function(ya, yb, stratum, na, nb, options = list()) {
@@ -77,17 +90,30 @@ fromRecords <- function(frame, yb, stratum, na, nb, options) {
   for (name in c("group", "outcome", "control")) {
     if (is.null(options[[name]])) fail("a data frame of records needs the argument ", name)
   }
-  wanted <- withoutNull(list(group = options$group, outcome = options$outcome, stratum = stratum,
-                             period = options$period))
-  columns <- Map(function(column, role) {
-    if (!is.character(column) || length(column) != 1 || !column %in% names(frame)) {
+  roles <- c("group", "outcome", "period", "id", "count", "total")
+  wanted <- withoutNull(c(options[intersect(roles, names(options))], list(stratum = stratum)))
+  for (role in names(wanted)) {
+    named <- wanted[[role]]
+    if (!is.character(named) || (length(named) != 1 && role != "stratum") || !all(named %in% names(frame))) {
       fail(role, " must name one of the columns: ", toString(names(frame)))
     }
-    values <- frame[[column]]
-    if (role == "period" && is.ordered(values)) as.integer(values) else asLabels(values)
-  }, wanted, names(wanted))
-  options <- options[setdiff(names(options), names(wanted))]
-  labelled <- intersect(names(options), c("control", "treatment", "success"))
-  options[labelled] <- lapply(options[labelled], asLabels)
-  list(columns = columns, options = c(options, asSettings(list(na = na, nb = nb))))
+  }
+  labelled <- c(options$group, if (is.null(options$total)) options$outcome)
+  options <- options[setdiff(names(options), roles)]
+  given <- intersect(names(options), c("control", "treatment", "success"))
+  options[given] <- lapply(options[given], asLabels)
+  list(frame = encodeFrame(frame, c(labelled, stratum), stratum), roles = wanted,
+       options = c(options, asSettings(list(na = na, nb = nb))),
+       columns = list(stratum = if (length(stratum) == 1) asLabels(frame[[stratum]])))
+}
+
+# All columns go, so that a count or an id which was not named can be noticed. Strata are known by
+# their codes wherever weights or saved results may name them so.
+encodeFrame <- function(frame, asText = NULL, byCode = NULL) {
+  isColumn <- function(x) (is.atomic(x) || inherits(x, "POSIXlt")) && is.null(dim(x))
+  columns <- Filter(isColumn, as.list(frame))
+  if (anyDuplicated(names(columns))) {
+    fail("two columns are called '", names(columns)[anyDuplicated(names(columns))], "'")
+  }
+  Map(function(x, name) encodeColumn(x, name %in% asText, !name %in% byCode), columns, names(columns))
 }

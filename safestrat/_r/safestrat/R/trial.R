@@ -1,0 +1,38 @@
+# A trial and its looks. A look is the trial too, so it is what the next look starts from.
+
+safestratTrial <- function(..., designObj = NULL) {
+  settings <- asSettings(list(...))
+  if (!is.null(designObj)) {
+    if (is.null(designObj$trialSettings)) fail("designObj must come from safestratDesign(planned = TRUE)")
+    settings <- c(settings, designObj$trialSettings[setdiff(names(designObj$trialSettings), names(settings))])
+  }
+  if (!is.null(settings$allocation)) settings$allocation <- byStratum(settings$allocation, "allocation")
+  for (name in intersect(names(settings), c("control", "treatment", "success"))) {
+    if (is.object(settings[[name]])) settings[[name]] <- asLabels(settings[[name]])
+  }
+  asTrial(callPython("trial", settings = settings))
+}
+
+asTrial <- function(value, class = NULL) {
+  structure(value[names(value) != "state"], safestrat = list(state = value$state),
+            class = c(class, "safestratTrial"))
+}
+
+safestratLook <- function(trial, data, lastIsOpen = FALSE, encoding = NULL, sheet = NULL) {
+  if (!inherits(trial, "safestratTrial")) fail("trial must come from safestratTrial, or be its last look")
+  isPath <- is.character(data) && length(data) == 1
+  if (!isPath && !is.list(data)) fail("data must be a data frame or a file's path")
+  options <- withoutNull(list(lastIsOpen = lastIsOpen, encoding = encoding, sheet = sheet))
+  value <- callPython("look", state = attr(trial, "safestrat")$state, options = options,
+                      file = if (isPath) path.expand(data), frame = if (!isPath) encodeFrame(data))
+  asTrial(value, c("safestratLook", "safestratText"))
+}
+
+safestratReplan <- function(x, outcomes) {
+  if (!inherits(x, c("safestratTrial", "safestratResult"))) fail("x must be a trial, a test or a sequence")
+  value <- callPython("replan", state = attr(x, "safestrat")$state, outcomes = outcomes)
+  if (inherits(x, "safestratTrial")) return(asTrial(value))
+  x$planned <- value$planned
+  attr(x, "safestrat")$state <- value$state
+  x
+}

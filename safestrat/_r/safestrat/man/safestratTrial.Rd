@@ -1,0 +1,46 @@
+\name{safestratTrial}
+\alias{safestratTrial}
+\alias{safestratLook}
+\alias{safestratReplan}
+\title{Monitor a trial}
+\description{
+Describe the trial once, and give it all the data so far at every look. The order of the rows never
+matters. A look is the trial too: start the next look from it. Without \code{time} that is needed for
+the guarantee.
+}
+\usage{
+safestratTrial(..., designObj = NULL)
+safestratLook(trial, data, lastIsOpen = FALSE, encoding = NULL, sheet = NULL)
+safestratReplan(x, outcomes)
+}
+\arguments{
+  \item{\dots}{The arguments of Python's \code{Trial}, in camel case. The columns: \code{group},
+    \code{outcome}, \code{stratum}, \code{time}, \code{id}, \code{count}, \code{total} or \code{counts}.
+    Their meaning: \code{control}, \code{treatment}, \code{success}, \code{runningTotals},
+    \code{nonEvents}, \code{missing}, \code{missingValues}. The test: \code{planned}, \code{alpha},
+    \code{alternative}, \code{effect}, \code{null}, \code{allocation}.}
+  \item{designObj}{A design made with \code{planned = TRUE}, for the settings that are not given.}
+  \item{trial}{A trial, or its last look.}
+  \item{data}{All the data so far: a data frame, or the path of a file.}
+  \item{lastIsOpen}{Whether to hold back the last time, because more records may come for it.}
+  \item{encoding, sheet}{For a file that needs them.}
+  \item{x}{A trial, a look, a test or a sequence that has a plan.}
+  \item{outcomes}{The new planned number of people. It may depend on the results so far.}
+}
+\value{
+A look has \code{rejected}, \code{rejectedAt}, \code{eValue}, \code{logEValue}, \code{pValue},
+\code{outcomes}, \code{used} and \code{warnings}, and the data frames \code{comparisons}, \code{strata} and
+\code{history}. With one treatment it also has \code{estimate}, \code{confSeq}, \code{heterogeneity} and
+\code{fixedN}. It holds the whole state, so \code{saveRDS} keeps the trial.
+}
+\examples{
+if (safestratAvailable()) {
+  set.seed(1)
+  simulated <- data.frame(day = 1:200, arm = c("placebo", "drug"),
+                          cured = runif(200) < c(0.3, 0.6))
+  trial <- safestratTrial(group = "arm", outcome = "cured", control = "placebo",
+                          time = "day", planned = 200)
+  look <- safestratLook(trial, simulated[1:100, ])
+  print(safestratLook(safestratReplan(look, 240), simulated))
+}
+}

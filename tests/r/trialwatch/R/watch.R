@@ -1,0 +1,1 @@
+watch <- function(ya, yb) safestratTest(ya, yb, crosstalk = "none")
