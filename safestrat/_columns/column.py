@@ -107,7 +107,7 @@ class Column(Coded):
 
     def present(self) -> list[Label]:
         """The values that occur, the commonest first."""
-        counts = np.bincount(self.codes % len(self.values), minlength=len(self.values))
+        counts = np.bincount(self.codes + 1, minlength=len(self.values) + 1)[1:]
         ranked = (self.values[code] for code in np.argsort(-counts, kind="stable") if counts[code])
         return list(dict.fromkeys(value for value in ranked if value is not None))
 

@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base import labels
 from .._base.labels import Label
@@ -74,6 +75,16 @@ def truth_of(value: Label | None) -> bool | None:
 def missing_marks(missing_texts: Collection[str]) -> set[str]:
     """Folded."""
     return {"", ERROR, *map(folded, missing_texts)}
+
+
+def are_missing(texts: NDArray[np.bytes_], missing_texts: Collection[str]) -> NDArray[np.bool_]:
+    """For an array of texts, which are blank or exactly one of the missing texts."""
+    marks = np.array([text.encode() for text in ("", *missing_texts)])
+    could_start = np.zeros(256, dtype=bool)
+    could_start[marks.view(np.uint8)[:: marks.itemsize]] = True
+    result = could_start[texts.view(np.uint8)[:: texts.itemsize]]
+    result[result] = np.isin(texts[result], marks)
+    return result
 
 
 def labelled(cells: Cells, missing_texts: Collection[str] = (), *, by_name: bool = True) -> Column:

@@ -13,7 +13,7 @@ from .._base import checks
 from .._base.labels import as_label
 from . import calendar, stamps
 from .column import Cells, Mask
-from .spelling import folded, missing_marks
+from .spelling import are_missing, folded, missing_marks
 
 Kind = Literal["date", "number", "order"]
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -88,8 +88,7 @@ def _at_once(cells: Cells, missing_texts: Collection[str]) -> NDArray[Any] | Non
         return None
     if values.dtype.kind != "S":
         return values
-    marks = np.array([text.encode() for text in ("", *missing_texts)])
-    filled = ~np.isin(values, marks)
+    filled = ~are_missing(values, missing_texts)
     texts = values if filled.all() else values[filled]
     parts = [stamps.read_at_once(texts[i : i + _SLICE]) for i in range(0, len(texts), _SLICE)]
     read = [part for part in parts if part is not None]

@@ -19,6 +19,8 @@ _OTHER_SCRIPT = re.compile(rb"([\xa1-\xff])(?!\1{3})[\xa1-\xff]{3}")
 
 def encoding_of(file: BinaryIO, named: str | None) -> str:
     """One in which all of the file can be read. The file must be seekable."""
+    if named is None and _is_plain_ascii(file):
+        return "utf-8"
     encoding = named or _detect(file)
     try:
         line = _undecodable_line(file, encoding)
@@ -29,6 +31,14 @@ def encoding_of(file: BinaryIO, named: str | None) -> str:
             f"line {line} is not text in {encoding}; name the file's with the option 'encoding'"
         )
     return codecs.lookup(encoding).name
+
+
+def _is_plain_ascii(file: BinaryIO) -> bool:
+    is_plain = all(
+        chunk.isascii() and chunk.find(0) < 0 for chunk in iter(lambda: file.read(_CHUNK), b"")
+    )
+    file.seek(0)
+    return is_plain
 
 
 def _detect(file: BinaryIO) -> str:

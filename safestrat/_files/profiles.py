@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 from .._base import checks
 from .._columns.column import Cells
 from .._columns.counts import counts_of
-from .._columns.spelling import MISSING_TEXTS, Spellings, labelled
+from .._columns.spelling import MISSING_TEXTS, Spellings, are_missing, labelled
 from .request import SHORT, Profile, Request
 from .splitting import hashed
 
-_SAMPLE = 2000
+_SAMPLE = 250
 
 
 def unnamed(
@@ -27,9 +27,8 @@ def _identities(cells: Cells) -> NDArray[np.generic]:
     """Equal for the rows with equal values, and without the rows that have none."""
     values = cells.values
     if isinstance(values, np.ndarray) and values.dtype.kind == "S":
-        texts = np.char.strip(values)[cells.codes]
-        is_filled = ~np.isin(texts, [b"", *(text.encode() for text in MISSING_TEXTS)])
-        return np.where(is_filled, hashed(texts) | 1, 0)
+        texts = np.char.strip(values) if (values.view(np.uint8) == ord(" ")).any() else values
+        return np.where(are_missing(texts, MISSING_TEXTS), 0, hashed(texts) | 1)[cells.codes]
     if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
         codes = np.unique(values, return_inverse=True)[1] + 1
         return np.append(np.where(np.isnan(values), 0, codes), 0)[cells.codes]

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 Texts = NDArray[np.bytes_]
 LONGEST_CELL = 64
+_START = 2000
 
 _NEWLINE, _RETURN, _QUOTE = b'\n\r"'
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
@@ -48,10 +48,15 @@ def split(chunk: bytes, delimiter: str, width: int, positions: Sequence[int]) ->
         longest = max(int(lengths.max()), 1)
         if longest > LONGEST_CELL:
             return None
-        cells = sliding_window_view(letters, longest)[first]
+        # A text of that length starts at every byte.
+        everywhere: Texts = np.ndarray(len(chunk), f"S{longest}", letters, strides=(1,))
+        cells = everywhere[first]
         if lengths.min() < longest:
-            cells *= np.arange(longest, dtype=np.uint8) < lengths.astype(np.uint8)[:, None]
-        columns.append(cells.view(f"S{longest}")[:, 0])
+            masks = np.tri(longest + 1, longest, -1, np.uint8).view(f"S{longest}")[:, 0]
+            np.multiply(
+                cells.view(np.uint8), masks[lengths].view(np.uint8), out=cells.view(np.uint8)
+            )
+        columns.append(cells)
     return columns
 
 
@@ -68,9 +73,11 @@ def hashed(texts: Texts) -> NDArray[np.uint64]:
 def distinct(texts: Texts) -> tuple[Texts, NDArray[np.intp]]:
     """The distinct texts in the order that they come, and each row's position among them."""
     keys = hashed(texts)
-    ranked = np.sort(keys)
-    codes = np.searchsorted(ranked[np.append(True, ranked[1:] != ranked[:-1])], keys)
-    first = np.empty(codes.max() + 1, np.intp)
-    first[codes[::-1]] = np.arange(len(codes))[::-1]
+    # The first rows usually hold them all.
+    for start in (keys[:_START], keys):
+        known, first = np.unique(start, return_index=True)
+        codes = np.minimum(np.searchsorted(known, keys), len(known) - 1)
+        if np.array_equal(known[codes], keys):
+            break
     order = np.argsort(first)
     return texts[first[order]], np.argsort(order)[codes]

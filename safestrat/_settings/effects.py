@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._core.bet.projection import fit_odds_ratio
 from .crosstalk import KnownDifference, KnownOddsRatio
 
 
@@ -17,7 +18,7 @@ class Effect:
     none: float
     high: float
     # The treatment rate, from the control rate and the effect's size.
-    treated: Callable[[Any, float], Any]
+    treated: Callable[[float, float], float]
     # The control rates that leave room for an effect of a size.
     room: Callable[[float], tuple[float, float]]
     # The size that lies a signed distance, of at most 1, away from another.
@@ -66,13 +67,12 @@ def rates_with(
     effect: str, size: float, na: Any, nb: Any, successes: Any
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Each table's control and treatment rate, if it had this effect and these successes in all."""
-
-    def treated(rate: NDArray[np.float64]) -> NDArray[np.float64]:
-        return np.asarray(np.clip(EFFECTS[effect].treated(rate, size), 0, 1))
-
-    low, high = np.zeros(len(successes)), np.ones(len(successes))
-    for _ in range(60):
-        middle = (low + high) / 2
-        is_short = na * middle + nb * treated(middle) < successes
-        low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
-    return low, treated(low)
+    if effect == "odds_ratio":
+        rates = np.empty((len(successes), 4))
+        fit_odds_ratio(np.column_stack([na, nb, successes]).astype(np.float64), size, rates)
+        return rates[:, 0], rates[:, 2]
+    ratio, difference = (size, 0) if effect == "risk_ratio" else (1, size)
+    b = ratio * (successes - nb * difference) / (na + nb * ratio) + difference
+    # Where the effect does not fit, one of the rates stops at 0 or 1.
+    b = np.clip(b, np.maximum((successes - na) / nb, 0), np.minimum(successes / nb, 1))
+    return np.clip((successes - nb * b) / na, 0, 1), b

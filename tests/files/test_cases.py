@@ -184,7 +184,7 @@ def test_series_whose_indexes_disagree():
             {"arm": PLAIN.arm, "ok": by_age.ok}
         ),
     ):
-        with pytest.raises(ValueError, match="indexes of .* differ"):
+        with pytest.raises(ValueError, match=r"indexes of .* differ"):
             call()
     assert len(ss.Blocks(PLAIN.ok[PLAIN.arm == 0], PLAIN.ok[PLAIN.arm == 1])) == 40
 
@@ -289,9 +289,7 @@ def test_a_spare_cell_in_every_row_is_no_row_name_unless_that_is_certain(tmp_pat
     rows = [f"{row.id},{row.arm},{row.ok},{row.smoker}" for row in PLAIN.itertuples()]
     (tmp_path / "f").write_text("\n".join(["id,arm,ok", *rows]))
     assert "line 2 has 4 cells, but the header has 3" in analyze(tmp_path / "f").err
-    quoted = [
-        f'"{row.id}",{row.smoker},{row.arm},{row.ok}' for row in PLAIN.itertuples()
-    ]
+    quoted = [f'"{row.id}",{row.smoker},{row.arm},{row.ok}' for row in PLAIN.itertuples()]
     (tmp_path / "f").write_text("\n".join(['"smoker","arm","ok"', *quoted]))
     assert counts(analyze(tmp_path / "f")) == [14, 40, 32, 40]
 

@@ -1,4 +1,4 @@
-"""With no effect, a trial seldom rejects, however enrolment goes and however the export is sorted."""
+"""With no effect, a trial seldom rejects, however people enrol and the export is sorted."""
 
 import numpy as np
 import pytest

@@ -29,6 +29,17 @@ def fit_difference(tables, double difference, out):
             (<Rates*>target.data)[i] = likeliest_on_line(DIFFERENCE, difference, table, &failures)
 
 
+def fit_odds_ratio(tables, double odds_ratio, out):
+    """Writes the (a, 1 - a, b, 1 - b) with this odds ratio for each (na, nb, successes)."""
+    cdef View source = view_of(tables, sizeof(double)), target = view_of(out, sizeof(double), True)
+    cdef const double* table
+    cdef Py_ssize_t i
+    for i in range(min(source.size // 3, target.size // 4)):
+        table = <const double*>source.data + 3 * i
+        (<Rates*>target.data)[i] = expecting(odds_ratio, table[0], table[1], table[2],
+                                             max(table[0] + table[1] - table[2], 0.0))
+
+
 def project(Effect effect, estimate, double na, double nb, values):
     """The (a, 1 - a, b, 1 - b) on each line, from the active instruction set."""
     cdef Rates rates = Rates(estimate[0], estimate[1], estimate[2], estimate[3])

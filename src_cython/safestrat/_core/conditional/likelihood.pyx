@@ -1,10 +1,12 @@
 """The conditional log likelihood on panels of Chebyshev polynomials."""
 
 cimport cython
-from libc.math cimport M_PI, cos, fabs
+from libc.math cimport M_PI, cos, exp, fabs
 
+from ..base.kernels cimport vector
 from ..base.state cimport State, is_whole, scratch, span
-from .hypergeometric cimport Margins, fewest, log_normaliser, most, typical
+from .hypergeometric cimport (Fourfold, Margins, fewest, log_normaliser, mirrored, most, step_up,
+                              table_with, typical)
 
 cdef enum:
     PANELS = 16
@@ -14,19 +16,29 @@ cdef enum:
     SLOT_SIZE = 4 + COEFFICIENTS
     SLOTS = 127
     TOTALS_SIZE = 3
+    HALF = COEFFICIENTS // 2
+    # A table with at most this many possible yb is evaluated as a polynomial.
+    MOST_TERMS = 64
 
 # Panels widen outward, because ever fewer roots lie near them.
 cdef double[PANELS + 1] EDGES = [
     -FARTHEST, -48, -36, -26, -18, -12, -7, -3, 0, 3, 7, 12, 18, 26, 36, 48, FARTHEST,
 ]
-cdef double[TERMS] NODES
+# Every panel's nodes, and exp(-|node|).
+cdef double[COEFFICIENTS] NODES
+cdef double[COEFFICIENTS] DECAYS
 cdef double[TERMS][TERMS] VALUES_TO_COEFFICIENTS
 
 
 cdef void tabulate() noexcept:
-    cdef int node, term, last = TERMS - 1
+    cdef int panel, node, term, last = TERMS - 1
+    cdef double middle, half
     for node in range(TERMS):
-        NODES[node] = cos(M_PI * node / last)
+        for panel in range(PANELS):
+            middle = (EDGES[panel + 1] + EDGES[panel]) / 2
+            half = (EDGES[panel + 1] - EDGES[panel]) / 2
+            NODES[panel * TERMS + node] = middle + half * cos(M_PI * node / last)
+            DECAYS[panel * TERMS + node] = exp(-fabs(NODES[panel * TERMS + node]))
         for term in range(TERMS):
             VALUES_TO_COEFFICIENTS[node][term] = (
                 cos(M_PI * (node * term % (2 * last)) / last) * 2 / last
@@ -37,18 +49,50 @@ cdef void tabulate() noexcept:
 tabulate()
 
 
+cdef bint expand_half(Fourfold end, Py_ssize_t terms, double offset, Py_ssize_t first,
+                      double* values) noexcept nogil:
+    """The log normaliser at half of the nodes, by Horner's rule from the end of the range of yb
+    that weighs most there. `offset` is that end less the origin. False if it would overflow."""
+    cdef double weights[MOST_TERMS]
+    cdef double sums[HALF]
+    cdef double total = 1
+    cdef Py_ssize_t i, term
+    weights[0] = 1
+    for term in range(1, terms):
+        weights[term] = weights[term - 1] * step_up(&end, 1)
+        total += weights[term]
+    if not total < 1e250:
+        return False
+    for i in range(HALF):
+        sums[i], values[first + i] = 0, offset * NODES[first + i]
+    for term in reversed(range(terms)):
+        weights[term] /= total
+        for i in range(HALF):
+            sums[i] = sums[i] * DECAYS[first + i] + weights[term]
+    vector.add_logs(sums, HALF, values + first)
+    return True
+
+
 cdef void fit(Margins margins, double origin, double* coefficients) noexcept nogil:
-    cdef double at_zero = log_normaliser(margins, origin, 0), middle, half, value
-    cdef int panel, node, term
+    cdef double values[COEFFICIENTS]
+    cdef double series[TERMS]
+    cdef double at_zero, low = fewest(margins), high = most(margins)
+    cdef Py_ssize_t panel, node, term, terms = <Py_ssize_t>min(high - low + 1, MOST_TERMS + 1.0)
+    if not (terms <= MOST_TERMS
+            and expand_half(table_with(margins, low), terms, low - origin, 0, values)
+            and expand_half(mirrored(table_with(margins, high)), terms, high - origin, HALF,
+                            values)):
+        at_zero = log_normaliser(margins, origin, 0)
+        for node in range(COEFFICIENTS):
+            values[node] = log_normaliser(margins, origin, NODES[node]) - at_zero
     for panel in range(PANELS):
-        middle, half = (EDGES[panel + 1] + EDGES[panel]) / 2, (EDGES[panel + 1] - EDGES[panel]) / 2
         for term in range(TERMS):
-            coefficients[term] = 0
+            series[term] = 0
         for node in range(TERMS):
-            value = log_normaliser(margins, origin, middle + half * NODES[node]) - at_zero
             for term in range(TERMS):
-                coefficients[term] += value * VALUES_TO_COEFFICIENTS[node][term]
-        coefficients += TERMS
+                series[term] += values[panel * TERMS + node] * VALUES_TO_COEFFICIENTS[node][term]
+        for term in range(TERMS):
+            coefficients[panel * TERMS + term] = series[term]
 
 
 # A log odds ratio as a point of [-1, 1] on its panel, and how far past the last panel it lies.

@@ -2,7 +2,8 @@
 
 In t = logit(r) the posterior has one peak, and tails that fall off exponentially, some of them
 very slowly. With t = mode + width sinh(u) the trapezoid rule in u converges geometrically for
-every such shape, so its step is halved until two results agree.
+every such shape, so its step is halved until two results agree. A sharp peak on an odds curve
+needs only its derivatives at the mode.
 """
 
 cimport cython
@@ -21,16 +22,34 @@ cdef enum:
 cdef double FIRST_STEP = 0.5
 cdef double AGREEMENT = 5e-7
 cdef double NEGLIGIBLE = 1e-9
+# From this curvature of the log density on, Laplace's series is as exact as the quadrature.
+cdef double SHARP = 400
 
 
 cdef struct Moments:
     double r, not_r
 
 
+cdef struct Derivatives:
+    double first, second, third, fourth
+
+
 cdef Rates posterior_on(Curve curve, double value, Beta prior, const Block* counts) noexcept nogil:
     cdef Density density
+    cdef Rates mode
+    cdef double on_a = counts.na + (prior.successes + prior.failures)
+    cdef double successes = counts.ya + counts.yb, failures = counts.na + counts.nb - successes
+    cdef double shift
     if curve == ODDS_CURVE:
-        describe_odds_curve(&density, value, prior, counts)
+        mode = expecting(value, on_a, counts.nb, successes + prior.successes,
+                         failures + prior.failures)
+        if on_a * mode.a * mode.not_a + counts.nb * mode.b * mode.not_b >= SHARP:
+            shift = mean_less_mode(&mode, on_a, counts.nb)
+            return on_odds_curve(value, mode.a + shift, mode.not_a - shift)
+        begin(&density, mode.a, mode.not_a, successes, failures, counts.na)
+        set_factor(&density, 1, -counts.nb, mode.b, mode.not_b)
+        set_factor(&density, 2, 0, 0, 1)
+        finish(&density, prior)
     else:
         describe_difference_line(&density, value, prior, counts)
     cdef Moments moments = integrate(&density)
@@ -43,17 +62,25 @@ cdef inline Rates point_on(Curve curve, double value, double r, double not_r) no
     return on_difference_line(value, r, not_r)
 
 
-cdef void describe_odds_curve(Density* density, double odds_ratio, Beta prior,
-                              const Block* counts) noexcept nogil:
-    cdef double successes = counts.ya + counts.yb, failures = counts.na + counts.nb - successes
-    cdef Rates mode = expecting(
-        odds_ratio, counts.na + (prior.successes + prior.failures), counts.nb,
-        successes + prior.successes, failures + prior.failures,
-    )
-    begin(density, mode.a, mode.not_a, successes, failures, counts.na)
-    set_factor(density, 1, -counts.nb, mode.b, mode.not_b)
-    set_factor(density, 2, 0, 0, 1)
-    finish(density, prior)
+cdef inline Derivatives logistic_at(double rate, double not_rate) noexcept nogil:
+    cdef double spread = rate * not_rate, skew = not_rate - rate
+    return Derivatives(spread, spread * skew, spread * (1 - 6 * spread),
+                       spread * skew * (1 - 12 * spread))
+
+
+cdef double mean_less_mode(const Rates* mode, double on_a, double on_b) noexcept nogil:
+    """Of r, by Laplace's series up to the square of the variance v of t."""
+    cdef Derivatives r = logistic_at(mode.a, mode.not_a), b = logistic_at(mode.b, mode.not_b)
+    cdef double v = 1 / (on_a * r.first + on_b * b.first)
+    # The log density's third, fourth and fifth derivatives, times v.
+    cdef double third = -v * (on_a * r.second + on_b * b.second)
+    cdef double fourth = -v * (on_a * r.third + on_b * b.third)
+    cdef double fifth = -v * (on_a * r.fourth + on_b * b.fourth)
+    cdef double mean = third / 2 + v * (fifth / 8 + third * (2 / 3.0 * fourth
+                                                             + 0.625 * third * third))
+    cdef double square = 1 + v * (fourth / 2 + 1.25 * third * third)
+    return v * (r.first * mean + r.second * square / 2
+                + v * (r.third * third * (5 / 12.0) + r.fourth / 8))
 
 
 cdef void describe_difference_line(Density* density, double difference, Beta prior,

@@ -73,12 +73,13 @@ cdef class PlannedEngine(Engine):
     cdef Account* account
     # The mean standard score at the plan, under the effect that the plan has 80% power for.
     cdef double planned_drift
+    cdef Hull test
     # None if there is no interval.
     cdef Cells cells
 
-    cdef Hull test_hull(self) noexcept nogil
     cdef int spend(self, const Step* step) except -1 nogil
     cdef double combined(self, Hull hull, Py_ssize_t cell, double log_reserve) noexcept nogil
+    cdef void combine(self, double* wealth, double* log_e, Py_ssize_t count) noexcept nogil
     cdef void trim(self, bint by_wealth) noexcept nogil
     cdef double share_ahead(self) noexcept nogil
     # About the chance to reject by the plan, if that effect is real and on the better side.

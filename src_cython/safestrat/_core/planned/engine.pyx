@@ -1,9 +1,9 @@
 """Wealth that is spent by a planned size, with an open-ended engine in reserve."""
 
 cimport cython
-from libc.math cimport INFINITY, exp, log, log1p, sqrt
+from libc.math cimport INFINITY, log, sqrt
 
-from ..base.kernels cimport Effect
+from ..base.kernels cimport LOG_ZERO, Effect, vector
 from ..cells.zooming cimport hull_of
 from ..counts.tallies cimport LONGEST_RUN, Run
 from ..engines.engine cimport observe, write_bounds
@@ -42,6 +42,10 @@ cdef class Bet:
         return True
 
 
+cdef inline double wealth_of(Hull hull, Py_ssize_t cell) noexcept nogil:
+    return side_of(hull, 0).wealth[cell] + side_of(hull, 1).wealth[cell]
+
+
 cdef bint holds_wealth(Hull hull) noexcept:
     cdef Side side
     cdef Py_ssize_t rising, i
@@ -63,8 +67,9 @@ cdef class PlannedEngine(Engine):
         self.alpha, self.null, self.sides = alpha, [null, null], [below, above]
         self.account_buffer = self.state.add("plan.account", sizeof(Account) // sizeof(double))
         self.account = <Account*>self.account_buffer.data
+        self.test = Hull(&self.null[0], NULL, &self.account.rows[0], 1, 1)
         bet.attach(self.state, null)
-        cdef Hull[2] hulls = [self.test_hull(), Hull(NULL, NULL, NULL, 0, 0)]
+        cdef Hull[2] hulls = [self.test, Hull(NULL, NULL, NULL, 0, 0)]
         if edges is not None:
             self.cells = Cells(self.state, "plan.cells", effect, edges, True, ROWS)
             self.cells.grow(1)
@@ -77,9 +82,6 @@ cdef class PlannedEngine(Engine):
                 for i in range(hulls[k].cells * self.sides[rising]):
                     side_of(hulls[k], rising).wealth[i] = first
         self.cost = reserve.cost + bet.cost * (1 + hulls[1].cells / 4)
-
-    cdef Hull test_hull(self) noexcept nogil:
-        return Hull(&self.null[0], NULL, &self.account.rows[0], 1, 1)
 
     cdef int advance(self, const Step* step, double* row) except -1 nogil:
         self.reserve.advance(step, NULL)
@@ -101,8 +103,8 @@ cdef class PlannedEngine(Engine):
         self.bet.begin(step, clock)
         for rising in range(2 if clock.remaining > 0 else 0):
             if self.sides[rising]:
-                self.bet.prepare(step, side_of(self.test_hull(), rising))
-                self.bet.place(step, side_of(self.test_hull(), rising))
+                self.bet.prepare(step, side_of(self.test, rising))
+                self.bet.place(step, side_of(self.test, rising))
                 if self.cells is not None:
                     self.bet.prepare(step, side_of(hull_of(self.cells, 0), rising))
         if self.cells is not None:
@@ -119,15 +121,20 @@ cdef class PlannedEngine(Engine):
         return 0
 
     cdef double combined(self, Hull hull, Py_ssize_t cell, double log_reserve) noexcept nogil:
-        cdef double wealth = side_of(hull, 0).wealth[cell] + side_of(hull, 1).wealth[cell]
-        cdef double spent = wealth / self.alpha
-        if log_reserve > 600:
-            return log_reserve + LOG_RESERVE + log1p(spent / RESERVE * exp(-log_reserve))
-        if spent == 0:
-            return log_reserve + LOG_RESERVE
-        # Rounding must not undo a wealth of exactly 1.
-        return max(log(spent + RESERVE * exp(log_reserve)),
-                   self.level if wealth >= 1 else -INFINITY)
+        cdef double wealth = wealth_of(hull, cell)
+        self.combine(&wealth, &log_reserve, 1)
+        return log_reserve
+
+    cdef void combine(self, double* wealth, double* log_e, Py_ssize_t count) noexcept nogil:
+        """Replaces the reserve's log E by the whole, for at most a run of values."""
+        cdef double parts[2 * LONGEST_RUN]
+        cdef double[2] offsets = [self.level, LOG_RESERVE]
+        cdef Py_ssize_t i
+        for i in range(count):
+            parts[i], parts[count + i] = 0 if wealth[i] > 0 else LOG_ZERO, max(log_e[i], LOG_ZERO)
+            wealth[i] = max(wealth[i], 1e-300)
+        vector.add_logs(wealth, count, parts)
+        vector.log_sum(parts, count, 2, offsets, 1, count, log_e)
 
     cdef void trim(self, bint by_wealth) noexcept nogil:
         """Drops rejected cells from both ends and zooms, until the end cells stand."""
@@ -151,7 +158,7 @@ cdef class PlannedEngine(Engine):
     cdef double evidence(self) noexcept nogil:
         if self.account.elapsed == 0:
             return 0
-        return self.combined(self.test_hull(), 0, self.reserve.evidence())
+        return self.combined(self.test, 0, self.reserve.evidence())
 
     cdef Bounds bounds(self, Py_ssize_t target) noexcept nogil:
         return Bounds(-INFINITY, INFINITY) if self.cells is None else self.cells.bounds(0)
@@ -164,7 +171,7 @@ cdef class PlannedEngine(Engine):
         return self.bet.grow(strata)
 
     cdef bint is_consistent(self) except -1:
-        return (0 <= self.account.elapsed <= 2e15 and holds_wealth(self.test_hull())
+        return (0 <= self.account.elapsed <= 2e15 and holds_wealth(self.test)
                 and self.reserve.is_consistent() and self.bet.is_consistent()
                 and (self.cells is None
                      or self.cells.is_consistent() and holds_wealth(hull_of(self.cells, 0))))
@@ -179,7 +186,7 @@ cdef class PlannedEngine(Engine):
         cdef double drift = self.planned_drift * sqrt(self.share_ahead()), best = 0
         cdef int rising
         for rising in range(2 if drift > 0 else 0):
-            best = max(chance_to_win(side_of(self.test_hull(), rising).wealth[0], drift), best)
+            best = max(chance_to_win(side_of(self.test, rising).wealth[0], drift), best)
         return best
 
     def outlook_as_planned(self):
@@ -192,7 +199,7 @@ cdef class PlannedEngine(Engine):
         if 0 < ahead < 1:
             drift = self.bet.standard_score() * sqrt(ahead / (1 - ahead))
         for rising in range(2 if ahead > 0 else 0):
-            chance += chance_to_win(side_of(self.test_hull(), rising).wealth[0],
+            chance += chance_to_win(side_of(self.test, rising).wealth[0],
                                     drift if rising else -drift)
         return min(chance, 1.0)
 
@@ -205,12 +212,17 @@ cdef class PlannedTestEngine(PlannedEngine):
         cdef double room[LONGEST_RUN]
         cdef double* log_e = rows if rows else &room[0]
         cdef Step step
-        cdef Py_ssize_t i
+        cdef double wealth[LONGEST_RUN]
+        cdef Py_ssize_t i, idle = 0
         self.reserve.take(run, log_e)
         for i in range(run.size):
             step = Step(&run.blocks[i], &run.strata[i], 1, run.blocks[i].na + run.blocks[i].nb)
             self.spend(&step)
-            log_e[i] = self.combined(self.test_hull(), 0, log_e[i]) if self.account.elapsed else 0
+            wealth[i] = wealth_of(self.test, 0)
+            idle += self.account.elapsed == 0
+        self.combine(wealth, log_e, run.size)
+        for i in range(idle):
+            log_e[i] = 0
         observe(self, log_e, run.size, run.before)
         self.progress.blocks += run.size
         return 0

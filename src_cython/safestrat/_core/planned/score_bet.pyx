@@ -47,6 +47,17 @@ cdef struct Exposure:
     double success[2]
 
 
+# A block's weight, and that times each group's observed rate.
+cdef struct Weighted:
+    double weight, a, b
+
+
+cdef inline Weighted weighted(const Block* block) noexcept nogil:
+    cdef double share = 1 / max(block.na + block.nb, 1.0)
+    return Weighted(block.na * block.nb * share, block.ya * block.nb * share,
+                    block.yb * block.na * share)
+
+
 cdef inline bint is_lone(const Block* block) noexcept nogil:
     return min(block.na, block.nb) == 1
 
@@ -164,15 +175,14 @@ cdef class ScoreBet(Bet):
             side.wealth[i] = 1 if factors[i] > ALMOST_ONE else factors[i] * (factors[i] > 1e-200)
         return 0
 
-    cdef void lone_factors(self, const Block* block, Side side, double* out) noexcept nogil:
-        cdef double weight = weight_of(block), a = block.ya / block.na, b = block.yb / block.nb
+    cdef inline void lone_factors(self, const Block* block, Side side, double* out) noexcept nogil:
+        cdef Weighted seen = weighted(block)
+        cdef double a = seen.a if side.rising else seen.b, b = seen.b if side.rising else seen.a
         cdef Line line
         cdef Py_ssize_t i
-        if not side.rising:
-            a, b = b, a
         for i in range(side.cells):
             line = self.line_at(side.edges[i], side.rising)
-            out[i] = 1 + side.notes[i] * weight * (b - line.ratio * a - line.difference)
+            out[i] = 1 + side.notes[i] * (b - line.ratio * a - line.difference * seen.weight)
 
     cdef void add_log_factors(self, Py_ssize_t stratum, const Block* block, Side side,
                               double* log_f) noexcept nogil:
@@ -197,14 +207,15 @@ cdef class ScoreBet(Bet):
         cdef Sums* sums = self.sums
         cdef const Block* block
         cdef Groups groups
+        cdef Weighted seen
         cdef double weight, a, b
         cdef Py_ssize_t i
         for i in range(step.size):
             block = step.blocks + i
-            weight = weight_of(block)
+            seen = weighted(block)
+            weight, a, b = seen.weight, seen.a, seen.b
             if weight == 0:
                 continue
-            a, b = weight * block.ya / block.na, weight * block.yb / block.nb
             sums.weight += weight
             sums.rates[0] += a
             sums.rates[1] += b
