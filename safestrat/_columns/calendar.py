@@ -108,6 +108,37 @@ def day_and_month(text: str) -> datetime:
     return datetime(2000, int(text[-2:]), int(text[:-3]), tzinfo=UTC)
 
 
+def _packed(pattern: str) -> Reading:
+    """Reads the named parts of a date that looks like a number, as days from some start."""
+    parts = re.compile(
+        pattern.replace("YYYY", r"(?P<year>(?:19|20)\d\d)").replace(".", "[.,]"), re.ASCII
+    )
+
+    def read(text: str) -> float:
+        match = parts.fullmatch(text)
+        if match is None:
+            raise ValueError(text)
+        found = {"year": 2000, "month": 1, "day": 1, "week": 1}
+        found |= {name: int(part) for name, part in match.groupdict().items()}
+        if not 0 < found["week"] <= 53:
+            raise ValueError(text)
+        start = datetime(found["year"] % 100 + 2000, found["month"], found["day"], tzinfo=UTC)
+        return start.toordinal() + 7 * found["week"]
+
+    return read
+
+
+LIKE_NUMBERS = {
+    "as a year and a week": _packed(r"YYYY.(?P<week>\d\d?)"),
+    "as a week and a year": _packed(r"(?P<week>\d\d?).YYYY"),
+    "as a day and a month": _packed(r"(?P<day>\d\d?).(?P<month>\d\d?)"),
+    "as a month and a short year": _packed(r"(?P<month>\d\d?).(?P<year>\d\d)"),
+    "as a month and a year": _packed(r"(?P<month>\d\d?)YYYY"),
+    "as a day, a month and a year": _packed(r"(?P<day>\d\d?)(?P<month>\d\d)YYYY"),
+    "as a month, a day and a year": _packed(r"(?P<month>\d\d?)(?P<day>\d\d)YYYY"),
+}
+
+
 def clock(text: str) -> float:
     """A duration such as -1:30 or 26:00:05, in seconds."""
     match = re.fullmatch(r"(-?)(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", text)

@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any, Literal, NamedTuple, NoReturn
 
@@ -47,20 +47,24 @@ _READINGS: list[dict[str, calendar.Reading]] = [
 class Times:
     """A key for each row, which rises with time. A date's is its microseconds since 1970, in UTC.
 
-    Keys do not depend on the other rows, so they can be compared from one look to the next.
+    Keys of the same `reading` can be compared from one look to the next.
     """
 
     keys: NDArray[Any]
     kind: Kind
+    reading: str = ""
+    # Whether another reading gives other keys in the same order.
+    is_guess: bool = False
 
     def take(self, rows: NDArray[Any]) -> "Times":
-        return Times(self.keys[rows], self.kind)
+        return replace(self, keys=self.keys[rows])
 
 
 class _Keys(NamedTuple):
     how: str
     keys: NDArray[Any]
     kind: Kind
+    is_guess: bool = False
 
 
 def times_of(cells: Cells, missing_texts: Collection[str]) -> tuple[Times, Mask]:
@@ -72,7 +76,8 @@ def times_of(cells: Cells, missing_texts: Collection[str]) -> tuple[Times, Mask]
     else:
         found, blank = _of_array(values)
     missing = np.append(blank, True)[cells.codes]
-    return Times(np.append(found.keys, 0)[cells.codes], found.kind), missing
+    keys = np.append(found.keys, 0)[cells.codes]
+    return Times(keys, found.kind, found.how, found.is_guess), missing
 
 
 def _at_once(cells: Cells, missing_texts: Collection[str]) -> NDArray[Any] | None:
@@ -164,7 +169,10 @@ class _Reader:
             if found := self._plausible(found):
                 self._refuse_rivals(found)
                 # Where the order is the same, the days follow one another rather than the months.
-                return min(found, key=lambda each: (each.kind == "date", np.ptp(each.keys)))
+                best = min(found, key=lambda each: (each.kind == "date", np.ptp(each.keys)))
+                if best.kind == "number":
+                    self._refuse_evener_calendars(best)
+                return best._replace(is_guess=any((each.keys != best.keys).any() for each in found))
         self._refuse(
             self.stumble,
             "cannot be put in order with the rest; use numbers, or dates such as 2024-01-31",
@@ -220,6 +228,16 @@ class _Reader:
             ):
                 self._refuse(position, f"is the same number as {first[key]}; {_ADVICE}")
 
+    def _refuse_evener_calendars(self, numbers: _Keys) -> None:
+        """Many numbers could be dates. That is likely only if they then come at more even steps."""
+        for how, read in calendar.LIKE_NUMBERS.items():
+            try:
+                rival = _Keys(how, np.array([read(text) for text in self.texts]), "order")
+            except ValueError:
+                continue
+            if _unevenness(rival.keys) < _unevenness(numbers.keys):
+                self._refuse_rivals([numbers._replace(how="as a number"), rival])
+
     def _refuse_rivals(self, found: list[_Keys]) -> None:
         if len(found) == 1:
             return
@@ -239,6 +257,11 @@ class _Reader:
 
 
 _ADVICE = "write dates as 2024-01-31, all with a time zone or all without, and numbers as 1234.5"
+
+
+def _unevenness(keys: NDArray[Any]) -> float:
+    steps = np.diff(np.unique(keys))
+    return round(float(steps.max() / steps.min()), 6) if len(steps) else 1
 
 
 def _as_array(points: Sequence[float]) -> NDArray[Any]:

@@ -43,24 +43,26 @@ def classical_tables(rows: Rows, *, by_time: bool) -> Classical:
     is_whole = len(daily) > 0 and bool(daily[:, 1::2].all())
     if rows.kind == "counts" or (by_time and is_whole):
         return Classical(daily, "time")
-    # Each time's share of the way through the people, counted at its end so that ties stay
-    # together.
-    people = np.cumsum(rows.total, dtype=np.int64)
-    reached = people[np.append(ranks[1:] != ranks[:-1], True)][ranks] if len(rows) else people
-    total = int(people.max(initial=0))
-    count = min(
-        max(total // (_RECORDS_IN_A_STRETCH * max(len(rows.strata), 1)), 1), _MOST_STRETCHES
-    )
-    if not _shares_shift(rows, reached * min(count, _FEW_STRETCHES) // (total + 1), merged):
+    if not shares_shift(rows):
         return Classical(merged, "stratum")
     if is_whole or _information(daily) >= _MOST * _information(merged):
         return Classical(daily, "time")
-    return Classical(rows.tables_by(reached * count // (total + 1))[0], "stretch")
+    return Classical(rows.tables_by(_stretches(rows, _MOST_STRETCHES))[0], "stretch")
 
 
-def _shares_shift(rows: Rows, stretches: NDArray[np.int64], merged: Tables) -> bool:
-    """A chi-square test of equal shares in each stratum's stretches."""
-    tables, strata = rows.tables_by(stretches)
+def _stretches(rows: Rows, most: int) -> NDArray[np.int64]:
+    """Cuts the people into equal stretches. A time goes by its end, so that ties stay whole."""
+    ranks, people = rows.time_ranks(), np.cumsum(rows.total, dtype=np.int64)
+    reached = people[np.append(ranks[1:] != ranks[:-1], True)][ranks] if len(rows) else people
+    total = int(people.max(initial=0))
+    count = min(max(total // (_RECORDS_IN_A_STRETCH * max(len(rows.strata), 1)), 1), most)
+    return reached * count // (total + 1)
+
+
+def shares_shift(rows: Rows) -> bool:
+    """Of two groups' rows, in order: a chi-square test of equal shares in a stratum's stretches."""
+    merged = rows.tables(rows.stratum, len(rows.strata))
+    tables, strata = rows.tables_by(_stretches(rows, _FEW_STRETCHES))
     sizes, share = (
         tables[:, 1::2].sum(axis=1),
         (merged[:, 3] / np.maximum(merged[:, 1::2].sum(axis=1), 1))[strata],

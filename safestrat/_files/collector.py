@@ -1,11 +1,14 @@
 """Gathers the wanted columns of a file's rows."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
 from .._columns.column import Cells, Places, factorised
 from .._columns.spelling import folded
 from . import header, profiles, splitting
+from .header import Row
 from .request import Request, Sheet
 from .splitting import Texts
 
@@ -45,9 +48,10 @@ class _Gathered:
 
 class Collector:
     def __init__(self, request: Request, titles: list[str], line: int, first_rows: int) -> None:
-        self.request, self.titles = request, titles
+        self.request, self.titles, self.line = request, titles, line
         self.named = header.positions(titles, request.names, f"line {line}")
         self.keys = header.positions(titles, request.keys, f"line {line}")
+        self.counts = header.positions(titles, request.counts, f"line {line}")
         others = profiles.unnamed(request, titles, self.named, first_rows)
         self.positions = [*dict.fromkeys(self.named), *others]
         self.columns = {position: _Gathered() for position in self.positions}
@@ -57,7 +61,7 @@ class Collector:
     def take(self, lines: list[int], rows: list[list[str]]) -> None:
         """Rows as wide as the header. Blank ones and repeats of the header are passed over."""
         if not self._are_records({cells[self.keys[0]] for cells in rows}):
-            kept = [i for i, cells in enumerate(rows) if self._is_record(cells)]
+            kept = [i for i, cells in enumerate(rows) if self._is_record(lines[i], cells)]
             lines, rows = [lines[i] for i in kept], [rows[i] for i in kept]
         self.lines.append(np.array(lines, np.int64))
         for position, column in self.columns.items():
@@ -84,14 +88,46 @@ class Collector:
 
     def _are_records(self, first_keys: set[str]) -> bool:
         """A quick look that shows most stretches of a file to hold nothing but records."""
-        return {"", folded(self.titles[self.keys[0]])}.isdisjoint(map(folded, first_keys))
+        return {"", *map(folded, self.titles)}.isdisjoint(map(folded, first_keys))
 
-    def _is_record(self, cells: list[str]) -> bool:
+    def _is_record(self, line: int, cells: list[str]) -> bool:
         is_header = all(folded(cells[i]) == folded(self.titles[i]) for i in self.named)
+        if not is_header:
+            self.refuse_another_header(line, cells)
         return not is_header and any(map(folded, cells))
 
-    def seen(self, position: int) -> set[str]:
-        return set(map(folded, self.columns[position].index))
+    def refuse_another_header(self, line: int, cells: list[str]) -> None:
+        # Columns that are named by numbers may well hold those numbers.
+        is_worded = any(not self.titles[i].strip().isdigit() for i in self.named)
+        if is_worded and header.has_all(cells, self.request.names):
+            raise ValueError(
+                f"line {line} is a second header, with its columns in other places; keep one table"
+            )
+
+    def seen(self) -> dict[int, set[str]]:
+        """The texts in each key column so far."""
+        return {i: set(map(folded, self.columns[i].index)) for i in self.keys}
+
+    def is_like_a_record(self, cells: list[str], seen: dict[int, set[str]]) -> bool:
+        if len(cells) <= max(self.named):
+            return False
+        if not any(seen.values()):
+            return True
+        keys = {i: folded(cells[i].replace('"', "")) for i in seen}
+        # A column of counts may hold a number that no other row has.
+        return all(
+            key in seen[i] or not key or (key.isdigit() and i in self.counts)
+            for i, key in keys.items()
+        )
+
+    def refuse_records_above(self, rows: Sequence[Row]) -> None:
+        seen = self.seen() if rows else {}
+        for line, cells in rows:
+            is_filled = all(i < len(cells) and cells[i].strip() for i in seen)
+            if is_filled and any(seen.values()) and self.is_like_a_record(cells, seen):
+                raise ValueError(
+                    f"line {line} looks like a record, but is above the header on line {self.line}"
+                )
 
     def sheet(self) -> Sheet:
         places = Places("line", np.concatenate(self.lines))

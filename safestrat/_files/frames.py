@@ -9,6 +9,7 @@ import numpy as np
 from .._base import checks
 from .._columns.arrays import cells_of, common_length, refuse_misaligned
 from .._columns.column import Places
+from .._columns.spelling import MISSING_TEXTS
 from . import header, profiles
 from .request import Profile, Request, Sheet
 
@@ -46,6 +47,10 @@ def read_frame(native: Any, request: Request) -> Sheet:
     levels = getattr(getattr(native, "index", None), "names", ())
     if wanted := [name for name in levels if name in request.names and name not in native.columns]:
         native = native.reset_index(wanted)
+    # Narwhals takes no repeated names, although those of other columns do no harm.
+    if levels and getattr(getattr(native, "columns", None), "has_duplicates", False):
+        header.positions(list(native.columns), request.names, "the data frame")
+        native = native.loc[:, ~native.columns.duplicated()]
     # Arrow cannot group a column whose chunks list their categories in different orders.
     if hasattr(type(native), "unify_dictionaries"):
         native = native.unify_dictionaries()
@@ -71,21 +76,25 @@ def _grouped(frame: Any, request: Request) -> Sheet:
     named = header.positions(titles, request.names, "the data frame")
     title_of = {name: titles[i] for name, i in zip(request.names, named, strict=True)}
 
-    def counted(*keys: Any) -> Any:
-        return frame.select(*keys).group_by(*keys).agg(nw.len().alias(_REPEATS))
+    def counted(rows: Any) -> Any:
+        return rows.group_by(*rows.collect_schema().names()).agg(nw.len().alias(_REPEATS))
 
     def collected(result: Any) -> Any:
         return result.collect() if is_lazy else result
 
     if request.id is not None:
         ids = title_of[request.id]
-        twice = counted(ids).filter(nw.col(_REPEATS) > 1).drop_nulls(ids).head(1)
+        known = frame.select(ids).drop_nulls()
+        if known.collect_schema()[ids] == nw.String:
+            known = known.select(nw.col(ids).str.strip_chars())
+            known = known.filter(~nw.col(ids).is_in(["", *MISSING_TEXTS]))
+        twice = counted(known).filter(nw.col(_REPEATS) > 1).head(1)
         for value in collected(twice).get_column(ids).to_list():
             raise ValueError(profiles.repeated(f"{ids} is {checks.shown(value)} in several rows"))
         if request.names.count(request.id) == 1:
             del title_of[request.id]
-    table = collected(counted(*dict.fromkeys(title_of.values())))
-    schema, columns = frame.select(*dict.fromkeys(title_of.values())).collect_schema(), {}
+    wanted = frame.select(*dict.fromkeys(title_of.values()))
+    table, schema, columns = collected(counted(wanted)), wanted.collect_schema(), {}
     for name, title in title_of.items():
         cells = replace(cells_of(table.get_column(title), str(title)), places=Places("none"))
         if isinstance(dtype := schema[title], nw.Enum):
@@ -101,14 +110,13 @@ def _profile(frame: Any, title: str) -> Profile:
 
     if isinstance(frame, nw.DataFrame):
         return profiles.profile_of(cells_of(frame.get_column(title), str(title)))
-    column, is_whole = nw.col(title), frame.collect_schema()[title].is_integer()
+    column, is_number = nw.col(title), frame.collect_schema()[title].is_numeric()
     wanted = {"filled": column.count(), "distinct": column.n_unique()}
     summary = (
         frame.select(title)
         .drop_nulls()
-        .select(**wanted, **({"top": column.max()} if is_whole else {}))
+        .select(**wanted, **({"top": column.max()} if is_number else {}))
     )
     filled, distinct, *largest = summary.collect().row(0)
-    return Profile(
-        title, int(filled), int(distinct), int(largest[0]) if largest and filled else None
-    )
+    is_whole = bool(largest and filled and largest[0] % 1 == 0)
+    return Profile(title, int(filled), int(distinct), int(largest[0]) if is_whole else None)

@@ -25,6 +25,8 @@ class Request:
     may_group: bool = False
     encoding: str | None = None
     sheet: str | None = None
+    # Those of the keys that hold counts.
+    counts: Sequence[Any] = ()
 
 
 @dataclass(frozen=True)

@@ -96,7 +96,6 @@ class _Table:
             titles = ["", *titles]
         self.delimiter, self.above = delimiter, start[:index]
         self.collector = Collector(request, titles, line, len(body))
-        self.header_line = line
         # Rows with line breaks in a cell; and for each number of cells, its rows and the first.
         self.tall: list[Row] = [row for row in start[: index + 1] if _is_tall(row[1])]
         self.widths: dict[int, tuple[int, int]] = {}
@@ -131,42 +130,28 @@ class _Table:
             self._count(len(cells), 1, line)
         return (cells + [""] * width)[:width]
 
-    def _is_like_a_record(self, cells: list[str], seen: dict[int, set[str]]) -> bool:
-        if len(cells) <= max(self.collector.named):
-            return False
-        if not any(seen.values()):
-            return True
-        keys = {i: folded(cells[i].replace('"', "")) for i in seen}
-        return all(key in seen[i] or key.isdigit() or not key for i, key in keys.items())
-
-    def _seen(self) -> dict[int, set[str]]:
-        return {position: self.collector.seen(position) for position in self.collector.keys}
-
     def _refuse_swallowed_rows(self) -> None:
         """A cell may hold line breaks, but one with whole rows in it follows a stray quote."""
-        seen = self._seen() if self.tall else {}
+        seen = self.collector.seen() if self.tall else {}
         for line, cells in self.tall:
             parts = re.split(r"\r\n?|\n", self.delimiter.join(cells))
             split = [part.split(self.delimiter) for part in parts if part.strip()]
-            records = [self._is_like_a_record(each, seen) for each in split]
+            records = [self.collector.is_like_a_record(each, seen) for each in split]
             # One of a sound row's lines looks like a record, if any: that with its key cells.
             keys = [folded(cells[i]) for i in seen if i < len(cells)]
-            is_sound = line > self.header_line and not any(self.delimiter in key for key in keys)
-            if sum(records) > is_sound or (any(records[1:]) and len(split[0]) > max(seen)):
+            is_sound = line > self.collector.line and not any(self.delimiter in key for key in keys)
+            begins_one = len(split[0]) > max(seen) and any(
+                folded(split[0][i]) in seen[i] for i in seen
+            )
+            if sum(records) > is_sound or (any(records[1:]) and begins_one):
                 raise ValueError(
                     f"line {line} has a quote that is not closed, and would hide the next rows"
                 )
 
     def sheet(self) -> Sheet:
         self._refuse_swallowed_rows()
-        seen, width = self._seen() if self.above else {}, len(self.collector.titles)
-        for line, cells in self.above:
-            is_whole = len(cells) == width and all(cells[i].strip() for i in seen)
-            if is_whole and any(seen.values()) and self._is_like_a_record(cells, seen):
-                raise ValueError(
-                    f"line {line} looks like a record, but is above the header on line "
-                    f"{self.header_line}"
-                )
+        width = len(self.collector.titles)
+        self.collector.refuse_records_above([row for row in self.above if len(row[1]) == width])
         # Where all rows end in a spare delimiter, none has shifted.
         usual = max(self.widths, key=self.widths.__getitem__, default=width)
         odd = [rows for cells, rows in self.widths.items() if cells != max(usual, width)]

@@ -38,6 +38,8 @@ def read_workbook(tabs: Sequence[Tab], request: Request) -> Sheet:
         first -= 1
     while last + 1 < len(titles) and titles[last + 1].strip():
         last += 1
+    for number, cells in start[index + 1 :]:
+        collector.refuse_another_header(number, cells[:first] + cells[last + 1 :])
     body = (
         row for row in chain(start[index + 1 :], rows) if header.filled(row[1][first : last + 1])
     )
@@ -46,6 +48,7 @@ def read_workbook(tabs: Sequence[Tab], request: Request) -> Sheet:
         collector.take(
             [n for n, _ in batch], [(cells + padding)[: len(titles)] for _, cells in batch]
         )
+    collector.refuse_records_above(start[:index])
     if tab.is_hidden and request.sheet is None:
         collector.warnings.append(f"The data are from the hidden sheet {checks.shown(tab.title)}.")
     tab.check(collector)

@@ -68,8 +68,15 @@ class _XlsxTab:
                 results.setdefault(place[1].decode(), []).append((int(place[2]), result))
         books = [name for name in self._archive.namelist() if name.endswith("workbook.xml")]
         is_pending = any(b'fullCalcOnLoad="1"' in self._archive.read(name) for name in books)
-        for position in collector.named:
-            cells = results.get(get_column_letter(position + 1), [])
+        # A row of formulas reads as blank. It is no record if it is the last, and leaves a gap.
+        last = max((cell[0] for cells in results.values() for cell in cells), default=0)
+        is_footer = last > np.concatenate(collector.lines).max(initial=collector.line)
+        letters = {position: get_column_letter(position + 1) for position in collector.named}
+        is_footer &= not all(last in dict(results.get(k, [])) for k in letters.values())
+        for position, letter in letters.items():
+            cells = [
+                cell for cell in results.get(letter, []) if not (is_footer and cell[0] == last)
+            ]
             values = {value for _, value in cells}
             if b"" in values or (is_pending and values == {b"0"}):
                 line = next(line for line, value in cells if value == min(values))

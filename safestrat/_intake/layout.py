@@ -139,6 +139,7 @@ class Layout:
             not needs_order,
             encoding,
             sheet,
+            self.counts or [self.outcome] * (self.total is not None),
         )
         found = reader.read(source, request)
         cells, repeats = dict(found.columns), found.repeats
@@ -162,7 +163,11 @@ class Layout:
         rows = encode(columns, coding, strata, time_name)
         return replace(rows, warnings=tuple(found.warnings)).doubting(
             *suspicions.of_other_columns(rows, found.others, has_id=self.id is not None),
-            *(() if self.running_totals else suspicions.of_counts(rows)),
+            *(
+                ()
+                if self.running_totals
+                else suspicions.of_counts(rows, by_outcome=self.count is not None)
+            ),
         )
 
     def _fits(self, keys: Sequence[Sequence[str]], coding: Coding) -> bool:

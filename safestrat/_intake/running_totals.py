@@ -10,11 +10,13 @@ from .._columns.column import Coded, Mask
 from .._columns.times import Times
 from .rows import Rows
 
-_FEWEST_RISES = 4
+_FEWEST_RISES = 3
 
 
-def _series(rows: Rows) -> NDArray[np.int64]:
-    return rows.stratum.astype(np.int64) * (len(rows.coding.groups) + 1) + rows.group
+def _series(rows: Rows, by_outcome: bool) -> NDArray[np.int64]:
+    series = rows.stratum.astype(np.int64) * (len(rows.coding.groups) + 1) + rows.group
+    # A row of no people belongs to neither outcome's series.
+    return 3 * series + np.where(rows.total == 0, 2, rows.successes > 0) if by_outcome else series
 
 
 def _steps(values: NDArray[Any], continues: Mask) -> NDArray[Any]:
@@ -24,10 +26,7 @@ def _steps(values: NDArray[Any], continues: Mask) -> NDArray[Any]:
 
 def increments(rows: Rows, source: Coded, *, by_outcome: bool) -> Rows:
     """Without times, the totals' own sizes give their order, and stand in as times."""
-    series = _series(rows)
-    if by_outcome:
-        # A row of no people belongs to neither outcome's series.
-        series = 3 * series + np.where(rows.total == 0, 2, rows.successes > 0)
+    series = _series(rows, by_outcome)
     is_known = np.ones(len(rows), bool) if rows.pending is None else ~rows.pending
     sizes = rows.total if rows.kind != "tables" else np.repeat(rows.each_table()[:, 1::2].sum(1), 2)
     clock = sizes if rows.time is None else rows.time.keys
@@ -55,9 +54,9 @@ def increments(rows: Rows, source: Coded, *, by_outcome: bool) -> Rows:
     return replace(rows, successes=successes, total=total, time=rows.time or Times(ranks, "order"))
 
 
-def look_like_running_totals(rows: Rows) -> bool:
+def look_like_running_totals(rows: Rows, *, by_outcome: bool) -> bool:
     """Whether most counts rise and none falls, by time or in either order of the rows."""
-    series = _series(rows)
+    series = _series(rows, by_outcome)
     clock = np.arange(len(rows)) if rows.time is None else rows.time.keys
     order = np.lexsort((clock, series))
     continues = np.diff(series[order]) == 0

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base import checks
 from .._columns.spelling import folded
@@ -13,14 +14,15 @@ from .running_totals import look_like_running_totals
 
 _PEOPLE = "patients?|subjects?|participants?|persons?|people|users?|visitors?|customers?|sessions?"
 _FREQUENCY = re.compile(
-    r"n|n ?obs|freq|frequency|counts?|cnt|total|cases|(n|no|num|number|count|"
+    r"n|n ?obs|num|freq|frequency|counts?( star)?|cnt|total|cases|(n|no|num|number|count|"
     rf"total)( of)? ?({_PEOPLE})"
     rf"|({_PEOPLE}) (count|n)|patients|subjects|participants|persons|people|users|visitors"
 )
 _ID = re.compile(
-    rf"(({_PEOPLE}|u?subj|pat|pt|client|member|device|account|record|case|p|u|uu|anonymous) ?)?id"
-    r"|(patient|subject|participant|person|user|visitor|customer|subj|pat|pt)( ?(no|nr|number|"
-    r"code))?|mrn"
+    rf"(({_PEOPLE}|u?subj|pat|pt|client|member|device|account|record|case|p|u|uu|anonymous|distinct)"
+    r"( pseudo)? ?)?(uu|gu)?id"
+    r"|(patient|subject|participant|person|user|visitor|customer|subj|pat|pt)( ?(no|nr|number|code|"
+    r"key|name))?|mrn|e ?mail"
 )
 
 
@@ -65,17 +67,25 @@ def _is_cross_table(rows: Rows, column: Profile) -> bool:
     return bool(len(cells) == rows.total.sum() >= 0.75 * possible)
 
 
-def of_counts(rows: Rows) -> Iterator[str]:
+def _has_a_sum(rows: Rows, places: NDArray[np.int32]) -> bool:
+    """Whether, in some place, each group has a row that is the sum of its other rows there."""
+    groups = len(rows.coding.groups)
+    cells, size = places.astype(np.intp) * groups + rows.group, groups * (places.max(initial=0) + 1)
+    is_sum = (np.bincount(cells)[cells] > 2) & (rows.total > 0)
+    for counts in (rows.successes, rows.total):
+        is_sum &= 2.0 * counts == np.bincount(cells, counts)[cells]
+    found = (np.bincount(cells, is_sum, size) > 0).reshape(-1, groups).all(axis=1)
+    # Among many small strata, a few have one by chance.
+    return bool(2 * found.sum() >= found.size)
+
+
+def of_counts(rows: Rows, *, by_outcome: bool) -> Iterator[str]:
     """For rows that were not declared to be running totals."""
     if rows.kind == "records":
         return
-    for group in range(len(rows.coding.groups)):
-        counts = np.column_stack([rows.successes, rows.total])[rows.group == group]
-        if not (len(counts) > 2 and counts.any() and (2 * counts == counts.sum(0)).all(1).any()):
-            break
-    else:
+    if _has_a_sum(rows, np.zeros_like(rows.stratum)) or _has_a_sum(rows, rows.stratum):
         yield "One row is the sum of the others. If it is a total, every outcome is counted twice."
-    if look_like_running_totals(rows):
+    if look_like_running_totals(rows, by_outcome=by_outcome):
         yield (
             "The counts never fall from one row to the next. Each row must hold new outcomes; if "
             "they are running totals, set the option 'running_totals'."

@@ -11,7 +11,6 @@ from .._settings import grid
 from .._settings.effects import rates_with
 from .parts import Effect
 
-Floats = NDArray[np.float64]
 _FARTHEST = 1e12
 
 
@@ -65,25 +64,31 @@ def one_sided(interval: Interval, effect: str, alternative: str) -> Interval:
     )
 
 
-def _rates_at(effect: str, value: float, tables: Floats) -> tuple[float, float]:
-    """The rates over all people, if each table had this effect and its own total of successes."""
-    ya, na, yb, nb = tables.T
-    value = value if effect == "risk_difference" else min(max(value, 1 / _FARTHEST), _FARTHEST)
-    a, b = rates_with(effect, value, na, nb, ya + yb)
-    return float(np.average(a, weights=na + nb)), float(np.average(b, weights=na + nb))
+def _flattening(sums: Sums) -> float:
+    """The log odds ratio of the overall rates, over that within the tables. It is below 1 where the
+    rates vary from table to table."""
+    overall = sums.rate_b * (sums.weight - sums.rate_a), sums.rate_a * (sums.weight - sums.rate_b)
+    if min(*overall, sums.for_a, sums.for_b) <= 0:
+        return 1
+    if math.isclose(sums.for_b, sums.for_a, rel_tol=1e-6):
+        return sums.for_b * sums.weight / overall[0]
+    return math.log(overall[0] / overall[1]) / math.log(sums.for_b / sums.for_a)
 
 
-def implied(found: Effect, effect: str, tables: Floats) -> Effect:
-    """The effect on another scale, at the tables' event rates. It rises with the one found."""
+def implied(found: Effect, effect: str, sums: Sums, people: NDArray[Any]) -> Effect:
+    """The effect on another scale, at these two groups' event rate. It rises with the one found."""
     if effect == found.effect:
         return found
-    tables = tables[tables[:, 1] * tables[:, 3] > 0]
-    successes, people = tables[:, ::2].sum(), tables[:, 1::2].sum()
-    if not 0 < successes < people:
+    successes = 0 if sums.rates is None else float(np.dot(sums.rates, people))
+    if not 0 < successes < people.sum():
         return Effect(effect, None, whole_range(effect))
+    power = _flattening(sums) if found.effect == "odds_ratio" else 1
 
     def convert(value: float) -> float:
-        return grid.SCALES[effect].of_rates(*_rates_at(found.effect, value, tables))
+        if found.effect != "risk_difference":
+            value = min(max(value, 1 / _FARTHEST), _FARTHEST) ** power
+        rates = rates_with(found.effect, value, people[:1], people[1:], np.array([successes]))
+        return grid.SCALES[effect].of_rates(*(rate.item() for rate in rates))
 
     ends = zip(found.interval, whole_range(found.effect), whole_range(effect), strict=True)
     interval = (
@@ -91,9 +96,4 @@ def implied(found: Effect, effect: str, tables: Floats) -> Effect:
         if found.interval.empty
         else Interval(*(far if end == limit else convert(end) for end, limit, far in ends))
     )
-    estimate = None if found.estimate is None else convert(found.estimate)
-    if effect == "risk_ratio" and found.estimate in (0, math.inf) and found.effect == "odds_ratio":
-        estimate = grid.ratio(
-            tables[:, 2].sum() / tables[:, 3].sum(), tables[:, 0].sum() / tables[:, 1].sum()
-        )
-    return Effect(effect, estimate, interval)
+    return Effect(effect, sums.estimate(effect), interval)

@@ -33,10 +33,23 @@ class Verdict:
     rejected_at: int | None
     # Of the treatment's rate, against the null, at the rejection.
     direction: Direction | None
+    # Of all the data so far, on the scale of `effect`; None if the test is not about it.
+    estimate: float | None
+
+    @property
+    def has_turned(self) -> bool:
+        """Whether the data now point to the other side of the null than at the rejection."""
+        if self.estimate is None or self.estimate == self.null:
+            return False
+        return self.direction == ("lower" if self.estimate > self.null else "higher")
+
+    @property
+    def is_weak(self) -> bool:
+        return self.log_e_value < -math.log(self.alpha)
 
     @property
     def has_fallen(self) -> bool:
-        return self.rejected_at is not None and self.log_e_value < -math.log(self.alpha)
+        return self.rejected_at is not None and (self.is_weak or self.has_turned)
 
 
 @dataclass(frozen=True)

@@ -107,11 +107,12 @@ def direction(verdict: Verdict, subject: Subject) -> str:
 
 
 def fallen(verdict: Verdict) -> str:
-    return (
-        f"The evidence has since fallen to {from_log(verdict.log_e_value)}, below the "
-        "threshold: the "
-        "rejection stands, but later data do not bear it out."
+    weak = (
+        f"The evidence has since fallen to {from_log(verdict.log_e_value)}, below the threshold: "
+        "the rejection stands, but later data do not bear it out."
     )
+    turned = "The data now point the other way: the effect may have changed over time."
+    return " ".join([weak] * verdict.is_weak + [turned] * verdict.has_turned)
 
 
 def evidence(verdict: Verdict) -> str:
@@ -212,8 +213,8 @@ def fixed_n(result: FixedN, tables_by: str) -> str | None:
     p_value = f"= {result.p_value:.4g}" if result.p_value > 1e-300 else "< 1e-300"
     return (
         f"For comparison, and valid at one look only{_TABLES_BY[tables_by]}: "
-        "Cochran-Mantel-Haenszel "
-        f"statistic {result.statistic:.4f}, p {p_value}; Mantel-Haenszel risk difference "
+        f"Cochran-Mantel-Haenszel statistic {result.statistic:.4f}, p {p_value} for no effect; "
+        "Mantel-Haenszel risk difference "
         f"{result.risk_difference:.{decimals_for(result.interval)}f}, Miettinen-Nurminen "
         f"{span(result.interval)} ({percent(1 - result.alpha)} interval)."
     )

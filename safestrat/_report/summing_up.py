@@ -32,13 +32,17 @@ def verdict_of(
         ("odds_ratio", 1) if isinstance(test, SafeCMH) else ("risk_difference", settings["null"])
     )
     direction: Direction | None = None
+    estimate = sums_of(tables_in(blocks))[0].estimate(effect) if test.rejected else None
     if test.rejected and settings["alternative"] != "two-sided":
         direction = "higher" if settings["alternative"] == "greater" else "lower"
     elif test.rejected:
         (then,) = sums_of(tables_in(blocks)[: test.rejected_at])
         direction = "higher" if (then.estimate(effect) or 0) > null else "lower"
-        if isinstance(test, SafeTest):
+        if isinstance(test, SafeTest) and len(rows) > 1:
             direction = _by_strata(rows, log_e_values, null, test.alpha, direction)
+    if isinstance(test, SafeTest) and len(rows) > 1:
+        # It may rest on one stratum, against the run of the others.
+        estimate = None
     peak = engine_of(test).peak
     return Verdict(
         effect,
@@ -49,6 +53,7 @@ def verdict_of(
         peak,
         test.rejected_at,
         direction,
+        estimate,
     )
 
 

@@ -41,9 +41,13 @@ class Change(NamedTuple):
     now: tuple[int, int]
 
 
+def pair(values: Floats) -> tuple[int, int]:
+    return int(values[0]), int(values[1])
+
+
 class News(NamedTuple):
-    # Records that have come since the last look, for times that it had passed.
-    late: Entries
+    # Records that have come since the last look, for times that it had passed: by span of time.
+    late: list[Entries]
     fresh: Entries
     ledger: "Ledger"
 
@@ -85,21 +89,24 @@ class Ledger:
         if change := self._change(counts, self._print(old)):
             raise refuse(change)
         is_held = hold_from <= self.reached
-        late = (counts - self.counts).sum(axis=0)
-        has_held = is_held & late.any(axis=(1, 2))
-        late[is_held] = 0
-        stratum, group = np.nonzero(late.sum(axis=2))
-        arrived = Entries(
-            np.full(len(stratum), self.reached.max(initial=NEVER)),
-            stratum.astype(np.int32),
-            group.astype(np.int16),
-            late[stratum, group, 0],
-            late[stratum, group].sum(axis=1),
-        )
+        late = counts - self.counts
+        has_held = is_held & late.any(axis=(0, 2, 3))
+        late[:, is_held] = 0
+        arrived = [self._as_entries(span) for span in late if span.any()]
         is_fresh = ~is_old & (entries.time < hold_from[entries.stratum])
         fresh, reached = entries.take(is_fresh), self.reached.copy()
         np.maximum.at(reached, fresh.stratum, fresh.time)
         return News(arrived, fresh, self._after(entries.take(is_old | is_fresh), reached, has_held))
+
+    def _as_entries(self, counts: Floats) -> Entries:
+        stratum, group = np.nonzero(counts.sum(axis=2))
+        return Entries(
+            np.full(len(stratum), self.reached.max()),
+            stratum.astype(np.int32),
+            group.astype(np.int16),
+            counts[stratum, group, 0],
+            counts[stratum, group].sum(axis=1),
+        )
 
     def _after(self, taken: Entries, reached: Floats, has_held: Mask) -> "Ledger":
         """Held late records cannot be told from the old, so their strata keep their sums."""
@@ -140,9 +147,6 @@ class Ledger:
         return (sums % np.uint64(2**52)).astype(np.float64).reshape(self.prints.shape)
 
     def _change(self, counts: Floats, prints: Floats) -> Change | None:
-        def pair(values: Floats) -> tuple[int, int]:
-            return int(values[0]), int(values[1])
-
         for span, k, g, _ in np.argwhere(counts < self.counts)[:1].tolist():
             until = float(min([*self.ends[span:], self.reached[k]]))
             return Change(k, g, until, pair(self.counts[span, k, g]), pair(counts[span, k, g]))

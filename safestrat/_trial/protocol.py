@@ -65,6 +65,15 @@ class Protocol:
         return max(len(self.coding.treatments), 1)
 
     @property
+    def holds_all_strata(self) -> bool:
+        """Whether a pending outcome holds back every stratum.
+
+        If failures are known later than successes, each stratum that stops at its own first blank
+        ends in a run of successes. Only the test of an odds ratio of 1 is blind to such runs.
+        """
+        return (self.hypothesis.effect, self.hypothesis.null) != ("odds_ratio", 1)
+
+    @property
     def has_own_tables(self) -> bool:
         """Tables with no stratum named are each their own, because their sum could mislead."""
         return bool(self.layout.counts) and not (self.layout.stratum or self.layout.running_totals)

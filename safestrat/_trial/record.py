@@ -11,10 +11,14 @@ from .._base import checks, limits
 from .._base.labels import UNSTRATIFIED, Label
 from .._base.wording import counted
 from .._columns.times import shown_time
+from .._data.classical import shares_shift
 from .._intake.rows import Rows
 from .comparison import Comparison
-from .ledger import NEVER, Change, Entries, Ledger
+from .ledger import NEVER, Change, Entries, Ledger, pair
 from .protocol import Protocol
+
+# This share of the people may come late without a word of doubt.
+_FEW_LATE = 0.01
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,10 @@ class Record:
     time_kind: str | None = None
     # The looks that brought new records.
     looks: int = 0
+    # How the times were read, if they could also have been read another way.
+    time_guess: str | None = None
+    # Whether many late records were compared across times at which the groups' shares differed.
+    has_mixed_times: bool = False
 
     def comparisons(self, protocol: Protocol) -> list[Comparison]:
         comparisons = [
@@ -69,6 +77,8 @@ def advance(protocol: Protocol, record: Record, rows: Rows, last_is_open: bool) 
     is_pending = np.zeros(len(rows), bool) if rows.pending is None else rows.pending
     hold_from = np.full(len(rows.strata), np.inf)
     np.minimum.at(hold_from, rows.stratum[is_pending], time[is_pending])
+    if is_pending.any() and protocol.holds_all_strata:
+        hold_from[:] = hold_from.min()
     if is_open.any():
         hold_from = np.minimum(hold_from, time.max())
 
@@ -83,8 +93,11 @@ def advance(protocol: Protocol, record: Record, rows: Rows, last_is_open: bool) 
     comparisons = record.comparisons(protocol)
     for comparison in comparisons:
         comparison.widen(len(rows.strata))
-        comparison.feed(late)
-        comparison.feed(fresh)
+        for parcel in (*late, fresh):
+            comparison.feed(parcel)
+    came_late = int(sum(span.total.sum() for span in late))
+    mixes_times = came_late > _FEW_LATE * ledger.counts.sum() and is_timed
+    mixes_times = mixes_times and shares_shift(replace(rows, group=np.minimum(rows.group, 1)))
     after = Record(
         rows.strata,
         ledger,
@@ -92,12 +105,25 @@ def advance(protocol: Protocol, record: Record, rows: Rows, last_is_open: bool) 
         rows.coding.seen_treatment,
         rows.coding.seen_failure,
         kind,
-        record.looks + bool(late.total.any() or fresh.total.any()),
+        record.looks + bool(came_late or fresh.total.any()),
+        rows.time.reading if rows.time and rows.time.is_guess else None,
+        record.has_mixed_times or bool(mixes_times),
     )
     taken = ~is_pending & (time <= ledger.reached[rows.stratum])
-    return Progress(
-        after, comparisons, rows, taken, is_open & ~taken, int(late.total.sum()) * is_timed
+    return Progress(after, comparisons, rows, taken, is_open & ~taken, came_late * is_timed)
+
+
+def advance_afresh(protocol: Protocol, record: Record, rows: Rows, last_is_open: bool) -> Progress:
+    """For times that turn out to have been misread: 3/1/2024 was March, as 3/13/2024 shows."""
+    start = replace(
+        record, ledger=Ledger.empty(protocol.comparisons + 1), buffers={}, time_kind=None
     )
+    progress = advance(protocol, start, rows, last_is_open)
+    before, now = record.ledger.totals, progress.record.ledger.totals
+    for k, g, _ in np.argwhere(now[: len(before)] < before)[:1].tolist():
+        change = Change(k, g, None, pair(before[k, g]), pair(now[k, g]))
+        raise ValueError(_described(change, progress.rows, None))
+    return progress
 
 
 def _numbered(rows: Rows, known: tuple[Label, ...]) -> Rows:

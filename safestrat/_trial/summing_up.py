@@ -35,6 +35,11 @@ KEEP_THE_TRIAL = (
     "stratum. To look again, keep this trial (with save, or --state in the shell) and give it all "
     "the data so far: starting afresh at each look can break the guarantee."
 )
+_MANY_PEOPLE = 20
+_MIXED_TIMES = (
+    "Many records came late while the groups' shares changed, so people of different times were "
+    "compared. Did a mistyped date make the trial run ahead? Start a new trial on all the data."
+)
 
 
 def findings_after(protocol: Protocol, progress: Progress) -> Findings:
@@ -50,6 +55,8 @@ def findings_after(protocol: Protocol, progress: Progress) -> Findings:
         groups = (*rows.coding.groups, "treatment")[: len(people)]
         log_e, problem = allocation.check(protocol.allocation, groups, people.tolist())
         doubts, warnings = ([*each, *filter(None, [problem])] for each in (doubts, warnings))
+    if progress.record.has_mixed_times:
+        doubts, warnings = ([*each, _MIXED_TIMES] for each in (doubts, warnings))
     if protocol.layout.time is None and progress.record.looks <= 1:
         warnings.append(KEEP_THE_TRIAL)
 
@@ -60,9 +67,9 @@ def findings_after(protocol: Protocol, progress: Progress) -> Findings:
         ),
         "with an outcome that is still to come": int(rows.total[is_pending].sum()),
     }
-    held["behind a record of their stratum whose outcome is still to come"] = int(
-        people.sum() - seen.sum()
-    ) - sum(held.values())
+    held["behind a record whose outcome is still to come"] = int(people.sum() - seen.sum()) - sum(
+        held.values()
+    )
     return Findings(
         comparisons=comparisons,
         alpha=protocol.alpha,
@@ -84,9 +91,7 @@ def _compared(protocol: Protocol, progress: Progress, comparison: Comparison) ->
     effect, lines, sums = hypothesis.effect, comparison.lines(), comparison.sums()
     successes, failures = np.moveaxis(progress.record.ledger.totals[:, [0, comparison.group]], 2, 0)
     counts = np.stack([successes, successes + failures], axis=-1).reshape(-1, 4).astype(np.int64)
-    # Each stratum's people in blocks, at its rates like for like.
-    rates = sums[:, 3:] / np.maximum(sums[:, 2:3], 1e-300)
-    tables = np.stack([rates * lines[..., 0], lines[..., 0]], axis=-1).reshape(-1, 4)
+    used = lines[..., 0]
     total = Sums(*map(math.fsum, sums.T))
     interval = one_sided(Interval(*monitor.engine.interval(0)), effect, hypothesis.alternative)
     overall = Effect(effect, total.estimate(effect), interval)
@@ -115,24 +120,23 @@ def _compared(protocol: Protocol, progress: Progress, comparison: Comparison) ->
             peak=monitor.peak,
             rejected_at=int(rejection["seen"]) if rejection else None,
             direction=_direction(hypothesis, rejection, overall) if rejection else None,
+            estimate=overall.estimate,
         ),
         rejected_among=int(rejection["arrived"]) if rejection else None,
         rejected_on=rejection["time"] if rejection and progress.record.time_kind else None,
         counts=tuple(ya_na_yb_nb),
         rates=total.rates,
         overall=overall,
-        difference=implied(overall, "risk_difference", tables),
-        ratio=implied(overall, "risk_ratio", tables),
+        difference=implied(overall, "risk_difference", total, used.sum(axis=0)),
+        ratio=implied(overall, "risk_ratio", total, used.sum(axis=0)),
         outlook=None
         if rejection
         else _outlook(monitor.engine, progress.record.ledger.counts.sum()),
-        rows=tuple(_rows(progress, effect, counts, lines, sums, tables, by_stratum))
-        if is_named
-        else (),
+        rows=tuple(_rows(progress, effect, counts, lines, sums, by_stratum)) if is_named else (),
         heterogeneity=heterogeneity,
         fixed_n=fixed_n_of(classical.tables, hypothesis.alpha),
         fixed_n_by=classical.by,
-        used=int(lines[..., 0].sum()),
+        used=int(used.sum()),
         set_aside=int(lines[..., 1].sum()),
         waiting=int(lines[..., 2].sum()),
         course=comparison.course(),
@@ -180,16 +184,16 @@ def _rows(
     counts: NDArray[np.int64],
     lines: NDArray[np.int64],
     sums: NDArray[Any],
-    tables: NDArray[Any],
     by_stratum: Engine | None,
 ) -> Iterator[StratumRow]:
     index = {label: k for k, label in enumerate(progress.record.strata) if counts[k].any()}
     for label in labels.in_order(index):
         k, interval = index[label], whole_range(effect)
+        own_sums = Sums(*sums[k].tolist())
         if by_stratum is not None:
             odds_ratio = Effect("odds_ratio", None, Interval(*by_stratum.interval(k)))
-            interval = implied(odds_ratio, effect, tables[k : k + 1]).interval
-        own = Effect(effect, Sums(*sums[k].tolist()).estimate(effect), interval)
+            interval = implied(odds_ratio, effect, own_sums, lines[k, :, 0]).interval
+        own = Effect(effect, own_sums.estimate(effect), interval)
         ya, na, yb, nb = counts[k].tolist()
         yield StratumRow(label, ya, na, yb, nb, own, int(lines[k, :, 1:].sum()))
 
@@ -206,6 +210,9 @@ def _on_the_groups(
         group for group, count in zip(rows.coding.groups, people, strict=False) if not count
     ]:
         yield f"There are no records of {checks.listed(absent)} yet. Is that how the data spell it?"
+    coding = rows.coding
+    if coding.success is not None and not rows.successes.any() and people.sum() >= _MANY_PEOPLE:
+        yield f"No outcome is {checks.shown(coding.success)} yet. Is that how the data spell it?"
     for each in comparisons:
         waste = diagnostics.many_unused(
             each.waiting, each.outcomes, "waiting for someone to be compared with"
@@ -225,10 +232,8 @@ def _notes(
         )
     if progress.late:
         yield (
-            f"{counted(progress.late, 'record')} came late, for times that an earlier look "
-            "had passed, "
-            "and counted as new. So a new trial on the same data would give a slightly "
-            "different result."
+            f"{counted(progress.late, 'record')} came late, for times that an earlier look had "
+            "passed, and counted as new. So a new trial on the same data would give other figures."
         )
     if len(progress.record.strata) > MOST_FOLLOWED:
         yield (

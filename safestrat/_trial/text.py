@@ -11,6 +11,14 @@ from .._report.layout import Paragraphs, Section, Title
 from .._report.parts import Effect
 from .findings import FUTILE, Compared, Findings
 
+_AIMED = " With a plan, the bets aim to pass the threshold, so p stays near alpha for most effects."
+
+
+def _is_aimed(findings: Findings, each: Compared) -> bool:
+    verdict = each.verdict
+    is_near = verdict.rejected_at is not None and verdict.peak < math.log(2 / verdict.alpha)
+    return findings.planned is not None and is_near
+
 
 def people(count: int) -> str:
     return counted(count, "person", "people")
@@ -45,7 +53,7 @@ def _comparison(findings: Findings, each: Compared) -> Iterator[Section]:
     yield Paragraphs(
         [
             ("Decision", decision(findings, each)),
-            ("Evidence", phrases.evidence(verdict)),
+            ("Evidence", phrases.evidence(verdict) + _AIMED * _is_aimed(findings, each)),
             ("Rates", _rates(each)),
             ("Effect", effect(each)),
             ("Plan", _plan(findings, each)),
@@ -67,7 +75,7 @@ def _comparison(findings: Findings, each: Compared) -> Iterator[Section]:
         rest.append(("Strata", differ + own))
     if classical := phrases.fixed_n(each.fixed_n, each.fixed_n_by):
         rest.append(("Fixed n", classical))
-    yield Paragraphs([*rest, ("Unused", _unused(each))])
+    yield Paragraphs([*rest, ("Unused", _unused(findings, each))])
 
 
 def summary(findings: Findings) -> str:
@@ -89,14 +97,14 @@ def decision(findings: Findings, each: Compared) -> str:
     null = phrases.null_hypothesis(verdict, False)
     parts = [phrases.IN_DOUBT] * findings.is_in_doubt
     if verdict.rejected_at is not None:
-        when = ""
+        when, whose = "", " of these two groups" * (len(findings.comparisons) > 1)
         if findings.time_kind == "date" and each.rejected_on is not None:
             when = f", on {shown_time(each.rejected_on, 'date')[:10]}"
         parts += [
             "Rejected.",
             phrases.direction(verdict, each.subject),
             f"The null hypothesis, that {null}, was rejected at alpha = {verdict.alpha:.3g} after "
-            f"{people(verdict.rejected_at)}{when}.",
+            f"{people(verdict.rejected_at)}{whose}{when}.",
         ]
         if phrases.has_margin(verdict) and len(each.rows) > 1:
             parts.append("That is about the strata together, and need not hold in each.")
@@ -138,7 +146,7 @@ def _rates(each: Compared) -> str:
     if each.rates is not None:
         control, treated = (_share(rate, decimals) for rate in each.rates)
         if (control, treated) != (_share(ya / na, decimals), _share(yb / nb, decimals)):
-            text += f" Compared like with like, as the effect is: {control} and {treated}."
+            text += f" Adjusted for stratum and time, they are {control} and {treated}."
     return text
 
 
@@ -200,7 +208,7 @@ def _plan(findings: Findings, each: Compared) -> str:
     )
     if findings.plan_has_ended and each.verdict.rejected_at is None:
         return f"{text} More data may be added, but only much stronger evidence could reject now."
-    if each.outlook is None:
+    if each.outlook is None or each.overall.estimate is None:
         return text
     advice = (
         f"The latter is below {FUTILE:.0%}, so stopping now would lose little. That is "
@@ -216,11 +224,12 @@ def _plan(findings: Findings, each: Compared) -> str:
     )
 
 
-def _unused(each: Compared) -> str:
+def _unused(findings: Findings, each: Compared) -> str:
     parts = [
         f"{people(each.waiting)}, waiting for others of their stratum to be compared with"
     ] * bool(each.waiting)
     parts += [
         f"{people(each.set_aside)}, set aside because the other group had no one at their time"
     ] * bool(each.set_aside)
-    return ("; ".join(parts) or "Nobody") + "."
+    nobody = "Nobody" + ", but for the records below" * bool(findings.held_back or findings.remarks)
+    return ("; ".join(parts) or nobody) + "."

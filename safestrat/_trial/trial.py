@@ -14,7 +14,7 @@ from .comparison import under
 from .ledger import Ledger
 from .look import Look
 from .protocol import Protocol
-from .record import Record, advance
+from .record import Record, advance, advance_afresh
 from .summing_up import KEEP_THE_TRIAL, findings_after
 
 
@@ -49,8 +49,9 @@ class Trial(Stateful):
     running_totals : bool
         Whether each count includes the earlier ones.
     missing : {"error", "pending", "drop", "failure", "success"}
-        "pending" holds back a stratum's records from its first blank outcome on. The last three
-        are for outcomes that will never be known.
+        "pending" holds back a stratum's records from its first blank outcome on; with a margin
+        or another `effect`, all strata's. The last three are for outcomes that will never be
+        known.
     planned : int, optional
         The most people that are planned, in all groups together. With a plan, far fewer are needed.
     alpha : float
@@ -145,7 +146,17 @@ class Trial(Stateful):
                 encoding=encoding,
                 sheet=sheet,
             )
-            progress = advance(protocol, record, rows, bool(last_is_open))
+            was_misread = rows.time is not None and record.time_guess not in (
+                None,
+                rows.time.reading,
+            )
+            if was_misread and self._earlier_plans:
+                raise ValueError(
+                    f"{protocol.layout.time} was read {record.time_guess} at the last look, which "
+                    "no longer fits; start a new trial, with dates such as 2024-01-31"
+                )
+            step = advance_afresh if was_misread else advance
+            progress = step(protocol, record, rows, bool(last_is_open))
             findings = findings_after(protocol, progress)
             for message in findings.warnings:
                 if message != KEEP_THE_TRIAL:
@@ -183,6 +194,8 @@ class Trial(Stateful):
             "treatment": record.seen_treatment,
             "failure": record.seen_failure,
             "time_kind": record.time_kind,
+            "time_guess": record.time_guess,
+            "has_mixed_times": record.has_mixed_times,
             "looks": record.looks,
             "earlier_plans": list(self._earlier_plans),
         }
@@ -209,6 +222,8 @@ class Trial(Stateful):
             labels.as_label(learned["failure"]),
             kind and checks.choice(kind, "time_kind", ("date", "number", "order")),
             checks.whole(learned["looks"], "looks", 0, 10**15),
+            learned["time_guess"] and str(learned["time_guess"]),
+            checks.flag(learned["has_mixed_times"], "has_mixed_times"),
         )
         return bool(self._record.comparisons(self._protocol)) and bool(
             self._record.buffers or not strata

@@ -353,3 +353,111 @@ def test_a_missing_extra_is_named(monkeypatch, name, module, extra):
 def test_damaged_files_of_other_formats(tmp_path, content):
     (tmp_path / "f").write_bytes(content)
     assert "that can be read" in analyze(tmp_path / "f").err
+
+
+def written(tmp_path, lines):
+    (tmp_path / "export.csv").write_text("\n".join(lines) + "\n")
+    return tmp_path / "export.csv"
+
+
+def workbook(tmp_path, rows):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save(tmp_path / "export.xlsx")
+    return tmp_path / "export.xlsx"
+
+
+RECORDS = [[0, 1], [1, 0], [0, 0], [1, 1]] * 5
+LINES = [f"{arm},{ok}" for arm, ok in RECORDS]
+
+
+def test_a_second_header_in_another_order(tmp_path):
+    done = analyze(written(tmp_path, ["arm,ok", *LINES, "ok,arm", *LINES]), "--treatment", "1")
+    assert "line 22 is a second header" in done.err
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ([*RECORDS, ["arm", "ok"], *RECORDS], "line 1 looks like a record"),
+        (
+            [[None] * 4 + ["arm", "ok"], [None] * 4 + [0, 1], ["arm", "ok"], *RECORDS],
+            "line 3 is a second header",
+        ),
+    ],
+)
+def test_a_workbook_loses_no_rows_to_its_header(tmp_path, rows, message):
+    assert message in analyze(workbook(tmp_path, rows)).err
+
+
+def test_an_uncalculated_sum_under_a_table_does_no_harm(tmp_path):
+    path = workbook(tmp_path, [["arm", "ok"], *RECORDS, [], [None, "=SUM(B2:B21)"]])
+    assert counts(analyze(path)) == [5, 10, 5, 10]
+
+
+def test_a_cell_of_two_lines_may_hold_numbers(tmp_path):
+    lines = ["note,arm,ok", *(f"x,{line}" for line in LINES), '"visit 1, 2, 3\nfine",0,1', "x,1,1"]
+    assert counts(analyze(written(tmp_path, lines))) == [6, 11, 6, 11]
+
+
+def by_period(tmp_path, periods):
+    lines = [f"{line},{period}" for period in periods.split() for line in LINES]
+    return analyze(written(tmp_path, ["arm,ok,t", *lines]), "--period", "t")
+
+
+@pytest.mark.parametrize(
+    "periods",
+    [
+        "2024.9 2024.10 2024.11 2024.13",
+        "51.2024 52.2024 1.2025 2.2025",
+        "28.1 30.1 1.2 3.2",
+        "11.24 12.24 1.25 2.25",
+        "30122024 31122024 01012025 02012025",
+        "112024 122024 012025 022025",
+    ],
+)
+def test_dates_that_look_like_numbers_are_refused(tmp_path, periods):
+    assert "could be read two ways" in by_period(tmp_path, periods).err
+
+
+@pytest.mark.parametrize("periods", ["1.5 2.1 2.7 3.3", "2024.25 2024.5", "20241231 20250101"])
+def test_numbers_that_could_be_dates_are_numbers(tmp_path, periods):
+    assert counts(by_period(tmp_path, periods))[1] == 10 * len(periods.split())
+
+
+def doubts(data, **layout):
+    with pytest.warns(UserWarning) as caught:  # noqa: PT030
+        ss.Trial(group="arm", outcome="ok", control=0, **layout).look(data)
+    return " ".join(str(each.message) for each in caught)
+
+
+def test_running_totals_of_each_outcome_are_noticed():
+    rows = [(d, arm, ok, d * (90 - 80 * ok)) for d in range(1, 5) for arm, ok in RECORDS[:4]]
+    data = pd.DataFrame(rows, columns=["day", "arm", "ok", "n"])
+    assert "running totals" in doubts(data, count="n", time="day")
+
+
+def test_subtotals_within_strata_are_noticed():
+    rows = [(s, arm, y, 10 * y) for s in "AB" for arm in (0, 1) for y in (9, 4, 7, 20)]
+    data = pd.DataFrame(rows, columns=["site", "arm", "ok", "n"])
+    assert "sum of the others" in doubts(data, total="n", stratum="site")
+
+
+@pytest.mark.parametrize("name", ["visitor_uuid", "user_pseudo_id", "distinct_id", "email"])
+def test_repeated_ids_are_noticed_by_their_usual_names(name):
+    assert "looks like an id" in doubts(PLAIN.assign(**{name: np.arange(len(PLAIN)) // 2}))
+
+
+@pytest.mark.parametrize("kind", [pl.DataFrame, pl.LazyFrame])
+def test_ids_are_trimmed_and_may_be_blank(kind):
+    trial, data = ss.Trial(group="arm", outcome="ok", control=0, id="id"), {"arm": [0, 1, 0, 1]}
+    data["ok"] = [0, 0, 1, 1]
+    with pytest.raises(ValueError, match="repeated"):
+        trial.look(kind(data | {"id": ["a", "a ", "b", "c"]}))
+    assert trial.look(kind(data | {"id": ["", "", "b", "c"]})).used == 4
+
+
+def test_other_columns_may_share_a_name():
+    data = pd.DataFrame([[*row, 0, 0] for row in RECORDS], columns=["arm", "ok", "x", "x"])
+    assert ss.Trial(group="arm", outcome="ok", control=0).look(data).used == 20

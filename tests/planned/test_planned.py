@@ -4,20 +4,14 @@ import math
 
 import numpy as np
 import pytest
-from scipy.stats import hypergeom, nchypergeom_fisher, norm
+from scipy.stats import hypergeom, nchypergeom_fisher
 
 import safestrat as ss
+from support.fixed_size import fixed_pairs
 from support.samples import draw
 
 PLANNABLE = [ss.SafeTest, ss.SafeCMH, ss.OverallCS]
 EIGHT = np.linspace(0.1, 0.6, 8)
-
-
-def fixed_pairs(a, b):
-    """For 80% power in the CMH test."""
-    pooled = (a + b) / 2
-    null, true = np.mean(2 * pooled * (1 - pooled)), np.mean(a * (1 - a) + b * (1 - b))
-    return ((norm.ppf(0.975) * null**0.5 + norm.ppf(0.8) * true**0.5) / np.mean(b - a)) ** 2
 
 
 def one_look(tables, **settings):

@@ -165,3 +165,22 @@ def test_the_manuals_examples(tmp_path):
     )
     (tmp_path / "manual.R").write_text("\n".join(["options(warn = 2)", *blocks]))
     assert "Decision" in rscript(tmp_path, "manual.R")
+
+
+def test_one_planned_look_rejects_where_the_exact_mantel_haenszel_test_does(tmp_path):
+    code = """
+        source(reticulate::import("safestrat")$r_bridge())
+        set.seed(1)
+        for (run in 1:60) {
+          d <- data.frame(k = 1:3, na = sample(5:60, 3), nb = sample(5:60, 3))
+          d <- transform(d, ya = rbinom(3, na, 0.3), yb = rbinom(3, nb, 0.5))
+          tables <- array(with(d, rbind(yb, ya, nb - yb, na - ya)), c(2, 2, 3))
+          trial <- safestratTrial(counts = c("ya", "na", "yb", "nb"), stratum = "k",
+                                  planned = sum(tables))
+          cat(mantelhaen.test(tables, exact = TRUE, alternative = "greater")$p.value,
+              as.integer(suppressWarnings(safestratLook(trial, d))$rejected), "\\n")
+        }
+    """
+    found = [tuple(map(float, line.split())) for line in run_r(tmp_path, code).splitlines()]
+    assert {rejected for p, rejected in found if p < 0.9 * 0.05 / 2} == {1}
+    assert {rejected for p, rejected in found if p > 0.05} == {0}

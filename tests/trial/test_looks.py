@@ -298,3 +298,48 @@ def test_tables_without_strata_are_each_their_own():
 def test_bad_settings_are_named(settings, message):
     with pytest.raises(ValueError, match=message):
         ss.Trial(**COLUMNS | settings)
+
+
+@pytest.mark.parametrize(
+    "days",
+    [["3/1/2024", "3/2/2024", "3/13/2024"], ["03/05/2024", "03/06/2024"], ["12.2024", "01.2025"]],
+)
+def test_a_date_that_later_ones_explain(days):
+    def up_to(count):
+        data = until(count - 1 + DATA["day"].min())
+        return data | {"day": [days[day - DATA["day"].min()] for day in data["day"]]}
+
+    monitored = trial(planned=600)
+    for count in range(1, len(days) + 1):
+        look = pickle.loads(pickle.dumps(monitored)).look(up_to(count))
+        monitored.look(up_to(count))
+    assert look.to_dict() == trial(planned=600).look(up_to(len(days))).to_dict()
+
+
+def test_a_mistyped_date_during_a_rollout_puts_the_guarantee_in_doubt():
+    data, monitored = export(0, 10_000, lift=0, allocation="rollout", drifts=True), trial()
+    early = data["day"] <= 1
+    data["day"][0] = 99
+    monitored.look(rows(data, early))
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="Many records came late"):
+            assert monitored.look(data).to_dict()["guarantee_in_doubt"]
+        monitored = pickle.loads(pickle.dumps(monitored))
+
+
+def test_failures_that_are_known_late_do_not_prove_a_margin():
+    random = np.random.default_rng(1)
+    arm, site = np.arange(2000) % 2, np.arange(2000) // 2 % 100
+    is_cured = random.random(2000) < 0.95 - 0.1 * arm
+    data = {"arm": arm, "site": site, "day": np.arange(2000) // 2}
+    look = ss.Trial(
+        **COLUMNS | {"control": 0},
+        stratum="site",
+        time="day",
+        missing="pending",
+        effect="risk_difference",
+        null=-0.1,
+        alternative="greater",
+        planned=2000,
+    ).look(data | {"ok": np.where(is_cured, 1, np.nan)})
+    assert (look.rejected, look.to_dict()["outcomes"]) == (False, is_cured.argmin() // 2 * 2)

@@ -159,3 +159,23 @@ def test_monitor_with_a_state(tmp_path):
     expected = monitored.replan(600).look(DATA).to_dict()
     assert monitor(99, *FLAGS, "--planned", 900, "--replan", 600).json == expected
     assert monitor(99).json == monitor(99, *FLAGS, "--planned", 900).json == expected
+
+
+def test_data_that_turn_are_not_a_reason_to_stop():
+    data = {"day": [1, 1, 2, 2], "arm": [0, 1] * 2, "ok": [20, 80, 900, 600]}
+    look = ss.Trial(group="arm", outcome="ok", control=0, total="n", time="day").look(
+        data | {"n": [100, 100, 1500, 1500]}
+    )
+    assert look.estimate < 1
+    assert "now point the other way" in words(look)
+    assert "You may stop" not in words(look)
+
+
+def test_the_difference_is_that_of_the_rates_when_they_vary_by_day():
+    data = {"day": [1, 1, 2, 2], "arm": [0, 1] * 2, "ok": [10_000, 12_000, 88_000, 90_000]}
+    look = ss.Trial(group="arm", outcome="ok", control=0, total="n", time="day").look(
+        data | {"n": [100_000] * 4}
+    )
+    found = look.to_dict()["comparisons"][0]["risk_difference"]
+    assert found["estimate"] == pytest.approx(0.02)
+    assert 0.015 < found["interval"]["low"] < 0.02 < found["interval"]["high"] < 0.025
