@@ -9,6 +9,7 @@ from support.instruction_sets import instruction_set  # noqa: F401
 RATIOS = [
     ("test: NumPy over safestrat", "test_numpy_test", "test_test[none]"),
     ("test: adaptive over none", "test_test[adaptive]", "test_test[none]"),
+    ("test: mix over none", "test_test[mix]", "test_test[none]"),
     ("sequence: NumPy over safestrat", "test_numpy_sequence", "test_short_sequence"),
     *(
         (f"{name}: portable over {wide}", f"test_{name}[portable]", f"test_{name}[{wide}]")

@@ -6,7 +6,7 @@ python benchmarks/reproduce_paper.py [FOLDER]
 import sys
 from pathlib import Path
 
-from paper import growth, intervals, patients, power
+from paper import growth, intervals, power
 
 FIGURES = {
     "figure_2": power.figure_2,
@@ -27,4 +27,3 @@ if __name__ == "__main__":
     for name, draw in FIGURES.items():
         print(f"\n{name}")
         draw().savefig(folder / f"{name}.png", dpi=80, metadata={"Software": None})
-    patients.table()

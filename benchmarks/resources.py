@@ -1,11 +1,9 @@
-"""Time and peak memory of whole processes, on simulated data: python benchmarks/resources.py"""
+"""Import time, and memory over long streams, on simulated data: python benchmarks/resources.py"""
 
 import os
 import subprocess
 import sys
-import tempfile
 import time
-from pathlib import Path
 
 import numpy as np
 
@@ -23,17 +21,6 @@ import safestrat
 imported = time.perf_counter()
 safestrat.SafeTest()
 print(imported - start, time.perf_counter() - start)
-"""
-WRITE = """
-import sys, numpy as np
-rng = np.random.default_rng(0)
-with open(sys.argv[1], "w") as file:
-    file.write("id,site,arm,outcome\\n")
-    for start in range(0, {records}, 10**5):
-        site, arm = rng.integers(0, 20, 10**5), rng.integers(0, 2, 10**5)
-        outcome = rng.random(10**5) < 0.1 + site / 50 + arm / 100
-        rows = enumerate(zip(site.tolist(), arm.tolist(), outcome.tolist()), start)
-        file.writelines(f"{{i}},site {{s}},{{'AB'[a]}},{{y:d}}\\n" for i, (s, a, y) in rows)
 """
 
 
@@ -59,28 +46,6 @@ def main():
                 f"{name}, no history, {blocks:,} blocks",
                 "-c",
                 STREAM.format(name=name, blocks=blocks),
-            )
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "records.csv")
-        for records in (10**6, 10**7):
-            subprocess.run([sys.executable, "-c", WRITE.format(records=records), path], check=True)
-            options = [
-                "--group",
-                "arm",
-                "--outcome",
-                "outcome",
-                "--control",
-                "A",
-                "--stratum",
-                "site",
-            ]
-            report(
-                f"safestrat analyze, {records:,} records",
-                "-m",
-                "safestrat",
-                "analyze",
-                path,
-                *options,
             )
 
 

@@ -1,6 +1,5 @@
 """Timings, on simulated data: pytest benchmarks"""
 
-import itertools
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -21,6 +20,10 @@ PROCEDURES = {
     "SafeTest": ss.SafeTest,
     "SafeTest, Switch": lambda strata: ss.SafeTest(strata, combiner=ss.Switch()),
     "SafeCMH": lambda strata: ss.SafeCMH(),
+    "SafeTest, planned": lambda strata: ss.SafeTest(planned=200_000),
+    "SafeCMH, planned": lambda strata: ss.SafeCMH(planned=200_000),
+    "OverallCS": lambda strata: ss.OverallCS(),
+    "OverallCS, no history": lambda strata: ss.OverallCS(history=False),
     "StratumCS": ss.StratumCS,
     "MinCS": ss.MinCS,
     "MaxCS": ss.MaxCS,
@@ -31,9 +34,9 @@ PROCEDURES = {
 }
 
 
-def stratified(size, strata):
+def stratified(size, strata, effect=0.1):
     control = np.linspace(0.1, 0.6, strata)
-    return draw(0, size, control, control + 0.1)
+    return draw(0, size, control, control + effect)
 
 
 @pytest.mark.parametrize("name", CROSSTALKS)
@@ -80,10 +83,11 @@ def test_pairs(measure, instruction_set):
     measure(lambda: ss.SafeTest(crosstalk="none", null=-0.1).update(PAIRS), len(PAIRS))
 
 
-@pytest.mark.parametrize(("size", "strata"), [(10_000, 2), (100_000, 2), (100_000, 20)])
+@pytest.mark.parametrize(("size", "strata"), [(100_000, 2), (100_000, 20)])
 @pytest.mark.parametrize("name", PROCEDURES)
 def test_growth(measure, name, size, strata):
-    blocks = stratified(size, strata)
+    # A planned bet rests once it has won, so it is timed with no effect.
+    blocks = stratified(size, strata, 0 if "planned" in name else 0.1)
     measure(lambda: PROCEDURES[name](range(strata)).update(blocks), size)
 
 
@@ -97,18 +101,6 @@ def test_switch_times(measure, times):
 def test_whole_tables(measure, size):
     tables = draw(0, 100, 0.3, 0.4, na=size + np.arange(100), nb=size)
     measure(lambda: ss.SafeCMH().update(tables), len(tables))
-
-
-@pytest.mark.parametrize("name", ["SafeTest", "StratumCS"])
-def test_one_block(measure, name):
-    procedure = PROCEDURES[name](None).update(PAIRS[:1000])
-    pairs = itertools.cycle(zip(YA.tolist(), YB.tolist(), strict=True))
-
-    def thousand_updates():
-        for ya, yb in itertools.islice(pairs, 1000):
-            procedure.update(ss.Blocks([ya], [yb]))
-
-    measure(thousand_updates, 1000)
 
 
 @pytest.mark.parametrize("threads", [1, 2])

@@ -14,7 +14,11 @@ _MARKS = (
 _CHUNK = 2**20
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xed][\x80-\x9f\xa1-\xbf]{2}")
 # Four high bytes in a row, other than a ruled line: a word in Cyrillic, say, but no Western one.
-_OTHER_SCRIPT = re.compile(rb"([\xa1-\xff])(?!\1{3})[\xa1-\xff]{3}")
+# Or three characters of Shift JIS.
+_OTHER_SCRIPT = re.compile(
+    rb"([\xa1-\xff])(?!\1{3})[\xa1-\xff]{3}|"
+    rb"([\x81-\x9f])(?!\2{3})[@-\xfc](?:[\x81-\x9f][@-\xfc]){2}"
+)
 
 
 def encoding_of(file: BinaryIO, named: str | None) -> str:

@@ -161,7 +161,8 @@ class Layout:
             running_totals=self.running_totals,
         )
         rows = encode(columns, coding, strata, time_name)
-        return replace(rows, warnings=tuple(found.warnings)).doubting(
+        twins = () if strata is None else suspicions.of_strata(rows)
+        return replace(rows, warnings=(*found.warnings, *twins)).doubting(
             *suspicions.of_other_columns(rows, found.others, has_id=self.id is not None),
             *(
                 ()

@@ -1,6 +1,7 @@
 """Signs that the rows do not mean what the layout says."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -90,3 +91,16 @@ def of_counts(rows: Rows, *, by_outcome: bool) -> Iterator[str]:
             "The counts never fall from one row to the next. Each row must hold new outcomes; if "
             "they are running totals, set the option 'running_totals'."
         )
+
+
+def of_strata(rows: Rows) -> Iterator[str]:
+    """Labels that may be one, but are not sure enough to be merged."""
+    first: dict[str, str] = {}
+    for label in (each for each in rows.strata if isinstance(each, str)):
+        twin = first.setdefault(folded(unicodedata.normalize("NFKC", label)).strip(".,;:"), label)
+        if twin != label:
+            yield (
+                f"The strata {checks.shown(twin)} and {checks.shown(label)} look alike, but were "
+                "kept apart. If they are one, spell them alike."
+            )
+            return

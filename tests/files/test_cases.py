@@ -461,3 +461,17 @@ def test_ids_are_trimmed_and_may_be_blank(kind):
 def test_other_columns_may_share_a_name():
     data = pd.DataFrame([[*row, 0, 0] for row in RECORDS], columns=["arm", "ok", "x", "x"])
     assert ss.Trial(group="arm", outcome="ok", control=0).look(data).used == 20
+
+
+@pytest.mark.parametrize("twin", ["east.", "\uff45\uff41\uff53\uff54"])
+def test_strata_that_look_alike_are_noticed(twin):
+    data = PLAIN.assign(site=[twin] + ["east"] * (len(PLAIN) - 1))
+    assert "look alike, but were kept apart" in doubts(data, stratum="site")
+
+
+def test_japanese_text_is_not_taken_for_western(tmp_path):
+    path = tmp_path / "export.csv"
+    path.write_text("\n".join(["arm,ok,site", *(f"{x},東京センター" for x in LINES)]), "cp932")
+    assert "--encoding" in analyze(path, "--stratum", "site").err
+    named = analyze(path, "--stratum", "site", "--encoding", "cp932")
+    assert named.json["strata"][0]["stratum"] == "東京センター"
