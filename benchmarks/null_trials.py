@@ -15,15 +15,17 @@ ORDERS = {
 }
 
 
-def enrolment(runs=400, size=2000):
-    print("Drifting rates. By day, then by timestamp; each open-ended, then planned")
+def enrolment(runs=500, size=2000):
+    print("Drifting rates: 3 strata open-ended, 3 planned, 15 planned; by day, by timestamp")
     for allocation in ALLOCATIONS:
-        exports = [export(i, size, lift=0, allocation=allocation, drifts=True) for i in range(runs)]
-        shares = [
-            np.mean([trial(time=time, planned=planned).look(data).rejected for data in exports])
-            for time in ("day", "moment")
-            for planned in (None, size)
-        ]
+        shares = []
+        for sites, planned in ((3, None), (3, size), (15, size)):
+            kind = {"lift": 0, "allocation": allocation, "drifts": True, "sites": sites}
+            exports = [export(seed, size, **kind) for seed in range(runs)]
+            shares += [
+                np.mean([trial(time=time, planned=planned).look(data).rejected for data in exports])
+                for time in ("day", "moment")
+            ]
         print(f"| {allocation} |", " | ".join(f"{share:.3f}" for share in shares), "|", flush=True)
 
 
@@ -34,7 +36,7 @@ def ever_rejects(data, order, **settings):
     return look.rejected
 
 
-def sorted_exports(runs=160):
+def sorted_exports(runs=100):
     print("40 looks, sorted in four ways in turn. Without time, then by day; open-ended, planned")
     orders = list(ORDERS.values())
     shares = [

@@ -23,7 +23,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--outcomes", type=int, metavar="N", help="with --planned: the size in people instead")
 
     add = parser.add_argument_group("a planned trial, for safestrat monitor").add_argument
-    add("--planned", action="store_true", help="plan for that, which needs the fewest people")
+    add(
+        "--planned",
+        action="store_true",
+        help="plan for that, which needs the fewest people; give a size as --outcomes",
+    )
     add(
         "--allocation",
         type=float,

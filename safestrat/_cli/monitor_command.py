@@ -11,7 +11,7 @@ from .._settings.effects import EFFECTS
 from .._storage.files import load, save
 from .._trial.look import Look
 from .._trial.protocol import RULES
-from .._trial.trial import Trial, differences
+from .._trial.trial import Trial, differences, settings_of
 from . import file_options, options
 from .file_options import FLAGS, LAYOUT
 
@@ -76,10 +76,14 @@ def _trial(args: argparse.Namespace) -> Trial:
         settings["allocation"] = options.one_or_labelled(args.allocation, "--allocation")
     if args.state is None or not Path(args.state).exists():
         options.refuse(args, ("replan",), "needs a trial that --state has saved")
+        if args.state is not None and not settings.keys() & {"group", "counts"}:
+            raise ValueError(f"there is no {args.state}; to start a trial there, name its columns")
         return Trial(**settings)
     saved = load(args.state)
     if not isinstance(saved, Trial):
         raise ValueError(f"{args.state} holds a {type(saved).__name__}, not a Trial")
+    if settings and not settings.keys() & {"group", "counts"}:
+        settings = settings_of(saved) | settings
     if differ := settings and differences(saved, Trial(**settings)):
         listing = "; ".join(
             f"{options.flag_of(name)} was {_shown(old)} and is now {_shown(new)}"

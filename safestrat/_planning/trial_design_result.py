@@ -117,12 +117,13 @@ class PlannedDesign(Design):
                     f"times that; an open-ended trial needs about {self.open_ended_outcomes:,}"
                 ),
             )
+        null = "at the margin" if self.null != NO_EFFECT[self.effect] else "with no effect"
         yield (
             "Expect",
             (
                 f"{self.expected_outcomes.value:,.0f} people on average with this effect, by "
                 "stopping at rejection, "
-                f"and {self.expected_outcomes_without_effect.value:,.0f} without one"
+                f"and {self.expected_outcomes_without_effect.value:,.0f} {null}"
             ),
         )
         lost, idle = self.futility
@@ -131,7 +132,7 @@ class PlannedDesign(Design):
             (
                 f"stopping when that is advised costs {stated(lost)} of the power, and ends "
                 "a trial "
-                f"without an effect after {idle.value:,.0f} people on average"
+                f"{null} after {idle.value:,.0f} people on average"
             ),
         )
         yield "Rates", self._rates()

@@ -227,8 +227,9 @@ def power(
         )
         if isinstance(result, Design):
             ax.plot(result.blocks * unit, result.power.value, "o", color=look["color"])
-    ax.set(ylabel="Power", ylim=(0, 1.02))
     is_planned = [isinstance(result, PlannedDesign) for result in curves.values()]
+    # A smaller plan would have more power than a larger one has part way.
+    ax.set(ylabel="Chance to have rejected by then" if any(is_planned) else "Power", ylim=(0, 1.02))
     if any(is_planned) and not all(is_planned):
         raise ValueError("a planned design counts people and the others blocks: draw them apart")
     style.blocks_axis(ax, "People" if any(is_planned) else "Blocks")

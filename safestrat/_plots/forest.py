@@ -27,6 +27,8 @@ class Entry(NamedTuple):
     found: Effect
     is_summary: bool = False
     alternative: str = "two-sided"
+    # Which of several treatments it belongs to.
+    series: int | None = None
 
 
 class Forest(NamedTuple):
@@ -52,7 +54,9 @@ def forest(report: Report | Look, ax: Axes | None = None) -> Axes:
     gaps = [i > 0 and row.is_summary != rows[i - 1].is_summary for i, row in enumerate(rows)]
     places = list(accumulate(1 + 0.5 * gap for gap in gaps))
     for y, row in zip(places, rows, strict=True):
-        colour = style.COLOURS[row.is_summary]
+        colour = style.COLOURS[
+            row.is_summary if row.series is None else row.series % len(style.COLOURS)
+        ]
         if not row.found.interval.empty:
             low, high = (min(max(end, left), right) for end in row.found.interval)
             ax.plot(
@@ -79,6 +83,9 @@ def forest(report: Report | Look, ax: Axes | None = None) -> Axes:
     ax.axvline(float(is_ratio), color=style.GREY, linewidth=0.8, zorder=0)
     if null != float(is_ratio):
         ax.axvline(null, color=style.GREY, linewidth=0.8, linestyle="--", zorder=0)
+        ax.text(
+            null, 1, "margin", transform=ax.get_xaxis_transform(), ha="center", **style.MARGIN_TEXT
+        )
     ax.set(xscale="log" if is_ratio else "linear", xlim=(left, right), ylim=(places[-1] + 0.7, 0.3))
     if is_ratio:
         style.ratio_axis(ax.xaxis)
@@ -118,12 +125,15 @@ def forest_of(result: Report | Look) -> Forest:
     if isinstance(result, Look):
         comparisons = look.findings_of(result).comparisons
         verdict, most, entries = comparisons[0].verdict, MOST_STRATA // len(comparisons), []
-        for each in comparisons:
-            name = "Overall" if len(comparisons) == 1 else f"Overall: {each.subject.treatment}"
-            entries += [
+        for i, each in enumerate(comparisons):
+            own = [
                 *_largest(each.rows, most),
-                _entry(name, each.overall, True, verdict.alternative),
+                _entry("Overall", each.overall, True, verdict.alternative),
             ]
+            if len(comparisons) > 1:
+                arm = style.short(each.subject.treatment)
+                own = [row._replace(name=f"{row.name}: {arm}", series=i) for row in own]
+            entries += own
         omitted = sum(max(len(each.rows) - most, 0) for each in comparisons)
         return Forest(entries, verdict.effect, verdict.alpha, verdict.null, omitted)
     found = report.findings_of(checks.instance(result, "report", Report))

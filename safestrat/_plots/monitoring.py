@@ -48,7 +48,7 @@ class _Axis:
             is_guess = (self.planned or 0) > int(self.arrived[-1])
             ax.set_xlabel("Date" + " (the plan's is projected from enrolment so far)" * is_guess)
         else:
-            style.blocks_axis(ax, "People")
+            style.blocks_axis(ax, "People, in all groups")
         style.legend(ax)
 
     def _date_of_plan(self) -> Any:
@@ -110,7 +110,12 @@ def trial_bands(findings: Findings, ax: Axes) -> Axes:
         ]
         framed += [end for end in later if limits[0] < end < limits[1]]
         ax.plot(axis.of(each)[:1], [verdict.null], alpha=0)
-    ax.axhline(verdict.null, color=style.GREY, linewidth=0.8)
+    ax.axhline(float(is_ratio), color=style.GREY, linewidth=0.8)
+    if verdict.null != float(is_ratio):
+        ax.axhline(verdict.null, color=style.GREY, linewidth=0.8, linestyle="--")
+        ax.text(
+            0.01, verdict.null, "margin", transform=ax.get_yaxis_transform(), **style.MARGIN_TEXT
+        )
     axis.finish(ax)
     frame(ax, framed, is_ratio)
     ax.set_ylabel(style.SCALE_NAMES[verdict.effect])

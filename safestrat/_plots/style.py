@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", "--", "-.", ":")
 GREY = "#666666"
+MARGIN_TEXT: dict[str, Any] = {"color": GREY, "fontsize": "small", "va": "bottom"}
 SCALE_NAMES = {
     "risk_difference": "Risk difference",
     "risk_ratio": "Risk ratio",

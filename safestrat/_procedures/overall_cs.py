@@ -39,7 +39,7 @@ class OverallCS(ConfidenceSequence[Engine], Plannable):
     >>> import safestrat as ss
     >>> vaccine = ss.OverallCS(effect="risk_ratio").update(ss.Blocks(162, 8, na=18325, nb=18198))
     >>> round(vaccine.estimate, 3), round(vaccine.interval.high, 2)
-    (0.05, 0.15)
+    (0.05, 0.14)
     """
 
     def __init__(

@@ -59,8 +59,8 @@ class Comparison:
 
     def _parts(self) -> dict[str, Any]:
         parts = {
-            "pacing": self.monitor,
             "test": self.monitor.engine,
+            "pacing": self.monitor,
             "strata": self.monitor.by_stratum,
         }
         return {f"{self.group}.{name}.": part for name, part in parts.items() if part is not None}

@@ -96,6 +96,7 @@ class Findings:
     # Over all groups.
     outcomes: int
     used: int
+    time_name: str
     # "date", "number" or "order"; None without times.
     time_kind: str | None
     # People who are not counted yet, by reason; and those dropped or filled in.

@@ -47,7 +47,7 @@ def pair(values: Floats) -> tuple[int, int]:
 
 class News(NamedTuple):
     # Records that have come since the last look, for times that it had passed: by span of time.
-    late: list[Entries]
+    late: dict[int, Entries]
     fresh: Entries
     ledger: "Ledger"
 
@@ -92,7 +92,7 @@ class Ledger:
         late = counts - self.counts
         has_held = is_held & late.any(axis=(0, 2, 3))
         late[:, is_held] = 0
-        arrived = [self._as_entries(span) for span in late if span.any()]
+        arrived = {i: self._as_entries(span) for i, span in enumerate(late) if span.any()}
         is_fresh = ~is_old & (entries.time < hold_from[entries.stratum])
         fresh, reached = entries.take(is_fresh), self.reached.copy()
         np.maximum.at(reached, fresh.stratum, fresh.time)
@@ -112,7 +112,9 @@ class Ledger:
         """Held late records cannot be told from the old, so their strata keep their sums."""
         spans = 1 if has_held.any() else min(_MOST_COUNTS // max(self.prints.size, 1), _MOST_SPANS)
         times = taken.time[np.append(taken.time[1:] != taken.time[:-1], False)[: len(taken.time)]]
-        ends = np.unique(times[np.arange(1, spans) * len(times) // spans]) if len(times) else times
+        # The last time is a span of its own, because most late records are for it.
+        picks = np.arange(1, spans) * len(times) // max(spans - 1, 1)
+        ends = np.unique(times[np.maximum(picks - 1, 0)]) if len(times) else times
         counts, prints = self._count(taken, ends), self._print(taken)
         counts[0, has_held], prints[has_held] = self.totals[has_held], self.prints[has_held]
         return Ledger(reached, ends, counts, prints)

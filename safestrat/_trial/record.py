@@ -1,6 +1,7 @@
 """All that a trial has learned, and how one more look changes it."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -86,18 +87,18 @@ def advance(protocol: Protocol, record: Record, rows: Rows, last_is_open: bool) 
         return ValueError(_described(change, rows, kind))
 
     entries = Entries(time, rows.stratum, rows.group, rows.successes, rows.total).take(~is_pending)
-    ledger = record.ledger.widened(len(rows.strata), NEVER if is_timed else 0)
-    late, fresh, ledger = ledger.news(entries, hold_from, refusal)
+    before = record.ledger.widened(len(rows.strata), NEVER if is_timed else 0)
+    late, fresh, ledger = before.news(entries, hold_from, refusal)
     if ledger.counts.sum() > limits.MAX_OUTCOMES:
         raise ValueError(f"the data hold more than the limit of {limits.MAX_OUTCOMES:.0e} outcomes")
     comparisons = record.comparisons(protocol)
     for comparison in comparisons:
         comparison.widen(len(rows.strata))
-        for parcel in (*late, fresh):
+        for parcel in (*late.values(), fresh):
             comparison.feed(parcel)
-    came_late = int(sum(span.total.sum() for span in late))
+    came_late = int(sum(span.total.sum() for span in late.values()))
     mixes_times = came_late > _FEW_LATE * ledger.counts.sum() and is_timed
-    mixes_times = mixes_times and shares_shift(replace(rows, group=np.minimum(rows.group, 1)))
+    mixes_times = mixes_times and _shares_shift_within(late, before, rows, time)
     after = Record(
         rows.strata,
         ledger,
@@ -111,6 +112,14 @@ def advance(protocol: Protocol, record: Record, rows: Rows, last_is_open: bool) 
     )
     taken = ~is_pending & (time <= ledger.reached[rows.stratum])
     return Progress(after, comparisons, rows, taken, is_open & ~taken, came_late * is_timed)
+
+
+def _shares_shift_within(
+    spans: Iterable[int], ledger: Ledger, rows: Rows, time: NDArray[np.float64]
+) -> bool:
+    places = np.where(time <= ledger.reached[rows.stratum], np.searchsorted(ledger.ends, time), -1)
+    rows = replace(rows, group=np.minimum(rows.group, 1))
+    return any(shares_shift(rows.take(places == span)) for span in spans)
 
 
 def advance_afresh(protocol: Protocol, record: Record, rows: Rows, last_is_open: bool) -> Progress:

@@ -76,6 +76,7 @@ def findings_after(protocol: Protocol, progress: Progress) -> Findings:
         planned=protocol.planned,
         outcomes=int(seen.sum()),
         used=int(used[..., 0].max(axis=0).sum() + used[..., 1].sum()),
+        time_name=str(protocol.layout.time),
         time_kind=progress.record.time_kind,
         held_back={why: count for why, count in held.items() if count},
         remarks=rows.remarks,
@@ -106,6 +107,7 @@ def _compared(protocol: Protocol, progress: Progress, comparison: Comparison) ->
         heterogeneity = Heterogeneity(by_stratum.log_e, hypothesis.alpha, units)
     classical = classical_tables(_of_two_groups(progress, comparison.group), by_time=True)
     rejection, ya_na_yb_nb = monitor.rejection, counts.sum(axis=0).tolist()
+    course = comparison.course()
     has_labels = not protocol.layout.counts and protocol.layout.total is None
     return Compared(
         subject=Subject(
@@ -123,7 +125,9 @@ def _compared(protocol: Protocol, progress: Progress, comparison: Comparison) ->
             estimate=overall.estimate,
         ),
         rejected_among=int(rejection["arrived"]) if rejection else None,
-        rejected_on=rejection["time"] if rejection and progress.record.time_kind else None,
+        rejected_on=_latest_time(course, rejection)
+        if rejection and progress.record.time_kind
+        else None,
         counts=tuple(ya_na_yb_nb),
         rates=total.rates,
         overall=overall,
@@ -131,7 +135,9 @@ def _compared(protocol: Protocol, progress: Progress, comparison: Comparison) ->
         ratio=implied(overall, "risk_ratio", total, used.sum(axis=0)),
         outlook=None
         if rejection
-        else _outlook(monitor.engine, progress.record.ledger.counts.sum()),
+        else _outlook(
+            monitor.engine, (protocol.planned or 0) - progress.record.ledger.counts.sum()
+        ),
         rows=tuple(_rows(progress, effect, counts, lines, sums, by_stratum)) if is_named else (),
         heterogeneity=heterogeneity,
         fixed_n=fixed_n_of(classical.tables, hypothesis.alpha),
@@ -139,8 +145,13 @@ def _compared(protocol: Protocol, progress: Progress, comparison: Comparison) ->
         used=int(used.sum()),
         set_aside=int(lines[..., 1].sum()),
         waiting=int(lines[..., 2].sum()),
-        course=comparison.course(),
+        course=course,
     )
+
+
+def _latest_time(course: dict[str, NDArray[np.float64]], mark: dict[str, float]) -> float:
+    """Records that were held back are taken after those of later times."""
+    return float(course["time"][course["seen"] <= mark["seen"]].max())
 
 
 def _of_two_groups(progress: Progress, group: int) -> Rows:
@@ -172,8 +183,8 @@ def _direction(hypothesis: Hypothesis, then: dict[str, float], now: Effect) -> D
     return "higher" if is_higher else "lower"
 
 
-def _outlook(engine: Engine, arrived: float) -> Outlook | None:
-    if not isinstance(engine, PlannedEngine) or arrived >= engine.planned:
+def _outlook(engine: Engine, remaining: float) -> Outlook | None:
+    if not isinstance(engine, PlannedEngine) or remaining <= 0:
         return None
     return Outlook(engine.outlook_as_observed(), engine.outlook_as_planned())
 
@@ -233,7 +244,8 @@ def _notes(
     if progress.late:
         yield (
             f"{counted(progress.late, 'record')} came late, for times that an earlier look had "
-            "passed, and counted as new. So a new trial on the same data would give other figures."
+            "passed, and counted as new. So a new trial on the same data would give other figures. "
+            "If the last time is still filling, set the option 'last_is_open' at every look."
         )
     if len(progress.record.strata) > MOST_FOLLOWED:
         yield (

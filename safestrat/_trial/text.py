@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable, Iterator
 
 from .._base.results import Interval
-from .._base.wording import counted, decimals_for, percent, span
+from .._base.wording import counted, decimals_for, percent, printable, span
 from .._columns.times import shown_time
 from .._report import phrases
 from .._report.layout import Paragraphs, Section, Title
 from .._report.parts import Effect
 from .findings import FUTILE, Compared, Findings
 
-_AIMED = " With a plan, the bets aim to pass the threshold, so p stays near alpha for most effects."
+_AIMED = " With a plan, it stays near alpha unless the evidence is overwhelming."
 
 
 def _is_aimed(findings: Findings, each: Compared) -> bool:
@@ -27,7 +27,9 @@ def people(count: int) -> str:
 def sections(findings: Findings) -> Iterator[Section]:
     strata = max(len(each.rows) for each in findings.comparisons)
     where = f" in {counted(strata, 'stratum', 'strata')}" * bool(strata)
-    yield Title(f"Anytime-valid monitoring: {people(findings.outcomes)}{where}")
+    held = sum(findings.held_back.values())
+    more = f", and {held:,} held back" * bool(held)
+    yield Title(f"Anytime-valid monitoring: {people(findings.outcomes)}{where}{more}")
     if len(findings.comparisons) > 1:
         yield Paragraphs([("Decision", summary(findings))])
     for each in findings.comparisons:
@@ -100,12 +102,17 @@ def decision(findings: Findings, each: Compared) -> str:
         when, whose = "", " of these two groups" * (len(findings.comparisons) > 1)
         if findings.time_kind == "date" and each.rejected_on is not None:
             when = f", on {shown_time(each.rejected_on, 'date')[:10]}"
+        elif findings.time_kind == "number" and each.rejected_on is not None:
+            when = f", at {printable(findings.time_name)} {shown_time(each.rejected_on, 'number')}"
         parts += [
             "Rejected.",
             phrases.direction(verdict, each.subject),
             f"The null hypothesis, that {null}, was rejected at alpha = {verdict.alpha:.3g} after "
             f"{people(verdict.rejected_at)}{whose}{when}.",
         ]
+        if phrases.has_margin(verdict) and verdict.alternative != "two-sided":
+            kind = "good" if verdict.alternative == "greater" else "bad"
+            parts.append(f"That favours treatment only if {phrases.event(each.subject)} is {kind}.")
         if phrases.has_margin(verdict) and len(each.rows) > 1:
             parts.append("That is about the strata together, and need not hold in each.")
         if verdict.has_fallen:
@@ -176,6 +183,10 @@ def effect(each: Compared) -> str:
         f"{phrases.scale(found.effect).capitalize()}, treatment against control: "
         f"{phrases.stated(found, verdict.alpha, verdict.alternative)}."
     ]
+    if verdict.rejected_at is not None and verdict.null in tuple(found.interval):
+        parts.append(f"The end at {verdict.null:g} is itself left out.")
+    if each.heterogeneity and each.heterogeneity.differ:
+        parts.append(f"The {each.heterogeneity.units} disagree, so it may be true of none of them.")
     others = []
     for name, other, start, unit, tail in (
         ("difference", each.difference, 0, "", " percentage points"),
@@ -199,8 +210,8 @@ def _chance(value: float) -> str:
 def _plan(findings: Findings, each: Compared) -> str:
     if findings.planned is None:
         return (
-            "There is none, so the trial may run for any length. One with a planned size "
-            "needs far fewer people."
+            "There is none, so data may be added without end. Where the final size can be "
+            "planned, far fewer people are needed."
         )
     text = (
         f"{findings.outcomes:,} of the planned {people(findings.planned)} "
@@ -219,8 +230,8 @@ def _plan(findings: Findings, each: Compared) -> str:
     return (
         f"{text} The chance to reject by the plan is {_chance(each.outlook.if_as_observed)} "
         "if the effect is as "
-        f"estimated, and {_chance(each.outlook.if_as_planned)} if it is the one that the plan "
-        f"has 80% power for. {advice}"
+        f"estimated, and {_chance(each.outlook.if_as_planned)} for one that a trial of this "
+        f"size finds four times in five. {advice}"
     )
 
 

@@ -74,7 +74,7 @@ class Trial(Stateful):
     >>> data = {"day": [1, 1, 2, 2, 3, 3] * 20, "arm": ["placebo", "drug"] * 60}
     >>> look = trial.look(data | {"cured": [0, 1, 0, 1, 1, 1, 0, 0] * 15})
     >>> look.rejected, look.rejected_at, round(look.estimate, 1)
-    (True, 120, 9.0)
+    (True, 80, 9.0)
     """
 
     def __init__(
@@ -230,9 +230,13 @@ class Trial(Stateful):
         )
 
 
+def settings_of(trial: Trial) -> dict[str, Any]:
+    return trial._protocol.settings()  # noqa: SLF001
+
+
 def differences(saved: Trial, wanted: Trial) -> dict[str, tuple[Any, Any]]:
     """The settings in which two trials differ. A plan that has since been changed does not."""
-    old, new = (trial._protocol.settings() for trial in (saved, wanted))  # noqa: SLF001
+    old, new = map(settings_of, (saved, wanted))
     if new["planned"] in saved._earlier_plans:  # noqa: SLF001
         del new["planned"]
     return {name: (old[name], value) for name, value in new.items() if old[name] != value}

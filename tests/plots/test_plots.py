@@ -43,7 +43,7 @@ def test_a_band_ends_at_the_interval(ax, name):
 def test_the_forest_has_every_stratum_and_the_summaries(ax):
     report = ss.analyze(draw(0, 2000, [0.3] * 36, [0.4] * 36), dict.fromkeys(range(36), 1))
     names = [label.get_text() for label in ss.plot.forest(report, ax).get_yticklabels()]
-    assert names == [*map(str, range(36)), "Minimum", "Maximum", "Mean"]
+    assert names == [*map(str, range(36)), "Minimum", "Maximum", "Mean", "Overall"]
 
 
 def test_power_curves(ax):

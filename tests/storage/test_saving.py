@@ -158,6 +158,7 @@ def test_files_of_format_2_open_and_continue(name):
     assert leaves({key: found[key] for key in stored[name]}) == expected
 
 
+@pytest.mark.filterwarnings("ignore::safestrat.DataWarning")
 def test_no_impossible_state_of_a_trial_gets_through_to_the_core(path):
     header, numbers = saved.unpack((FORMAT_2 / "trial.safestrat").read_bytes())
     data, start, refused = json.loads((FORMAT_2 / "results.json").read_text())["all data"], 0, 0

@@ -343,3 +343,9 @@ def test_failures_that_are_known_late_do_not_prove_a_margin():
         planned=2000,
     ).look(data | {"ok": np.where(is_cured, 1, np.nan)})
     assert (look.rejected, look.to_dict()["outcomes"]) == (False, is_cured.argmin() // 2 * 2)
+
+
+def test_the_rest_of_an_unfinished_day_raises_no_doubt():
+    data, monitored = export(0, 4000, allocation="rollout", drifts=True), trial()
+    monitored.look(rows(data, data["moment"] < 9.5))
+    assert not monitored.look(data).to_dict()["guarantee_in_doubt"]

@@ -30,6 +30,23 @@ def test_drifting_rates_and_shares(allocation, time):
     assert rejections <= allowed(60)
 
 
+@pytest.mark.parametrize("time", ["day", "moment"])
+def test_a_late_launch_does_not_stake_the_plan_on_its_first_blocks(time):
+    for seed in range(10):
+        data = export(seed, 2000, lift=0, allocation="late launch", drifts=True)
+        look = trial(time=time, planned=2000).look(rows(data, data["day"] <= 6))
+        assert 0.5 < look.e_value < 2
+
+
+@pytest.mark.parametrize("allocation", ["90/10", "rollout", "late launch"])
+def test_uneven_shares_in_many_small_strata(allocation):
+    exports = [
+        export(i, 2000, lift=0, allocation=allocation, drifts=True, sites=30) for i in range(40)
+    ]
+    rejected = [trial(time="moment", alpha=ALPHA, planned=2000).look(d).rejected for d in exports]
+    assert sum(rejected) <= allowed(40)
+
+
 @pytest.mark.parametrize("time", [None, "day"])
 def test_many_looks_at_sorted_exports(time):
     rejections = 0
@@ -58,4 +75,4 @@ def test_blocks_are_those_of_the_plain_rule(allocation, time):
     assert found["log_e_value"] == pytest.approx(
         ss.SafeCMH().update(ss.Blocks(ya, yb, na=na, nb=nb)).log_e_value
     )
-    assert (set_aside > 0) == (allocation == "late launch" and time == "day")
+    assert (set_aside > 600) == (allocation == "late launch")

@@ -36,9 +36,9 @@ drawCourses <- function(parts, columns, range, xlab, ylab, level, planned, log =
 }
 
 drawEvidence <- function(course, by, alpha, xlab, planned) {
-  course$digits <- course$logEValue / log(10)
-  drawCourses(split(course, by), "digits", range(0, -log10(alpha), course$digits), xlab,
-              "log10 of the e-value", -log10(alpha), planned)
+  course$e <- exp(pmin(pmax(course$logEValue, -200), 200))
+  drawCourses(split(course, by), "e", range(1, 1 / alpha, course$e), xlab, "e-value", 1 / alpha, planned, "y")
+  graphics::text(0, 1 / alpha, paste("rejects at", signif(1 / alpha, 3)), adj = c(0, 1.4), cex = 0.8, col = "grey40")
 }
 
 # The view holds the later intervals: the first ones would dwarf them.
@@ -108,7 +108,8 @@ plot.safestratLook <- function(x, ...) {
 plot.safestratDesign <- function(x, ...) {
   if (is.null(x$powerCurve)) fail("this design was made without a power curve; make it again")
   graphics::plot(x$powerCurve$size, x$powerCurve$power, type = "l", col = COLOURS[1], ylim = c(0, 1), las = 1,
-                 xlab = if (is.null(x$trialSettings)) "Blocks" else "People", ylab = "Power", bty = "l")
+                 xlab = if (is.null(x$trialSettings)) "Blocks" else "People",
+                 ylab = "Chance to have rejected by then", bty = "l")
   graphics::abline(h = x$power, lty = 3, col = "grey40")
   invisible(x)
 }

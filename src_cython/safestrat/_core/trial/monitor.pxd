@@ -17,6 +17,8 @@ cdef struct Mark:
 
 cdef struct Standing:
     double seen, arrived, arrived_at_last_step, steps, peak
+    # Of those seen: the records in blocks, and those set aside.
+    double used, set_aside
     # The plan at which the queues were last emptied.
     double closed_plan
     # The course keeps every `stride`-th step.
@@ -45,4 +47,6 @@ cdef class Monitor:
                      double records) noexcept nogil
     # Returns the number of blocks that closed.
     cdef Py_ssize_t end_time(self, double time) except -1 nogil
+    cdef double pass_time(self, const Step* step) noexcept nogil
+    cdef void set_deadline(self, double elapsed) noexcept nogil
     cdef int record(self, const Step* step) except -1 nogil

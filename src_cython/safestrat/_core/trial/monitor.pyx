@@ -12,7 +12,7 @@ from ..base.views cimport View, view_of
 from ..cells.zooming cimport Bounds
 from ..overall.factor cimport weight_of
 from ..planned.engine cimport PlannedEngine
-from .pacing cimport LINE_SIZE
+from .pacing cimport LINE_SIZE, MOST_LEFT
 
 cdef enum:
     MARK_SIZE = 6
@@ -20,6 +20,10 @@ cdef enum:
     MOST_MARKS = 256
 # In nanoseconds, by the engines' generous guess: how long to run between checks for Ctrl-C.
 cdef double SLICE = 2e8
+# A plan's clock counts at most this many outcomes for each one in a block.
+cdef double MOST_COUNTED = 1.5
+# A lopsided block counts as this many for each unit of its weight. An even one has 4.
+cdef double MOST_FOR_WEIGHT = 6
 
 MARK_FIELDS = ("time", "seen", "arrived", "log_e", "low", "high")
 SUM_FIELDS = ("for_b", "for_a", "weight", "rate_a", "rate_b")
@@ -68,13 +72,12 @@ cdef class Monitor:
     cdef Py_ssize_t end_time(self, double time) except -1 nogil:
         cdef Standing* standing = self.standing
         cdef bint is_last = standing.arrived >= self.planned != standing.closed_plan
-        cdef Step step = self.pacer.close(is_last)
+        cdef Step step = self.pacer.close(is_last, &standing.set_aside)
         if is_last:
             standing.closed_plan = self.planned
         if step.size == 0:
             return 0
-        step.elapsed = standing.arrived - standing.arrived_at_last_step
-        standing.arrived_at_last_step = standing.arrived
+        step.elapsed = self.pass_time(&step)
         self.engine.advance(&step, NULL)
         standing.latest = Mark(time, standing.seen, standing.arrived, self.engine.evidence(), 0, 0)
         standing.peak = max(standing.latest.log_e, standing.peak)
@@ -83,6 +86,34 @@ cdef class Monitor:
         if self.keeps_course:
             self.record(&step)
         return step.size
+
+    cdef double pass_time(self, const Step* step) noexcept nogil:
+        """The outcomes that the step takes on a plan's clock.
+
+        A plan spreads its bets by the information per outcome so far. If people with no one to be
+        compared with counted, as before a late launch, it would stake all on the first blocks.
+        """
+        cdef Standing* standing = self.standing
+        cdef Py_ssize_t i
+        for i in range(step.size):
+            standing.used += min(step.blocks[i].na + step.blocks[i].nb,
+                                 MOST_FOR_WEIGHT * weight_of(step.blocks + i))
+        cdef bint has_ended = standing.arrived_at_last_step >= self.planned
+        standing.arrived_at_last_step = standing.arrived
+        if self.planned == INFINITY:
+            return 0
+        cdef double counted = min(standing.seen - standing.set_aside,
+                                  MOST_COUNTED * (standing.used + MOST_LEFT))
+        cdef double elapsed = max(counted * standing.arrived / standing.seen
+                                  - (<PlannedEngine>self.engine).account.elapsed, 1.0)
+        self.set_deadline(0 if has_ended else elapsed)
+        return elapsed
+
+    cdef void set_deadline(self, double elapsed) noexcept nogil:
+        if self.planned < INFINITY:
+            (<PlannedEngine>self.engine).planned = (
+                (<PlannedEngine>self.engine).account.elapsed + elapsed
+                + max(self.planned - self.standing.arrived_at_last_step, 0.0))
 
     cdef int record(self, const Step* step) except -1 nogil:
         cdef Standing* standing = self.standing
@@ -118,9 +149,6 @@ cdef class Monitor:
         self.engine.set_strata(strata)
         if self.by_stratum is not None:
             self.by_stratum.set_strata(strata)
-
-    def replan(self, double planned):
-        (<PlannedEngine?>self.engine).planned = self.planned = planned
 
     def feed(self, rows):
         """Rows of one time are neighbours. After an error, the monitor must be thrown away."""
@@ -173,9 +201,14 @@ cdef class Monitor:
         return self.state.dump()
 
     def restore(self, dict contents):
-        """Whether the contents were a sound state for the strata that have been set."""
+        """Whether the contents were a sound state for the strata set. The engine comes first."""
         cdef const Standing* standing = self.standing
-        return (self.state.fill(contents) and self.pacer.is_consistent()
+        if not self.state.fill(contents):
+            return False
+        self.set_deadline(0)
+        return (self.pacer.is_consistent()
+                and 0 <= standing.used <= standing.seen
+                and is_whole(standing.set_aside, 0, standing.seen)
                 and self.course.size % MARK_SIZE == 0
                 and self.course.size < MOST_MARKS * MARK_SIZE
                 and is_whole(standing.arrived, 0, 2e15)

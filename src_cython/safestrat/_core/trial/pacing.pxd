@@ -23,13 +23,21 @@ cdef struct Line:
     # What the time in hand has brought.
     Parcel arriving
 
+# One group, over all strata.
+cdef struct Arm:
+    # Its records while both groups were open, but for those in the run below.
+    double seen
+    # What the time in hand has brought; and the records and times since the other group's last.
+    double arriving, records_alone, times_alone
+
 cdef enum:
     LINE_SIZE = 6 + 2 * MOST_PARCELS
 
 
 @cython.final
 cdef class Pacer:
-    cdef Buffer lines
+    cdef Buffer lines, ledger
+    cdef Arm* arms
     cdef Py_ssize_t strata
     # The strata in which records are arriving, and then the blocks that they close.
     cdef Py_ssize_t* touched
@@ -39,8 +47,10 @@ cdef class Pacer:
     cdef int grow(self, Py_ssize_t strata) except -1
     cdef void arrive(self, Py_ssize_t stratum, bint treated, double successes,
                      double records) noexcept nogil
-    # Ends the time in hand. At the last, whatever can still form a block does.
-    cdef Step close(self, bint is_last) noexcept nogil
+    cdef double see_launch(self) noexcept nogil
+    # Ends the time in hand. At the last, whatever can still form a block does. Adds the
+    # records that it sets aside to the count.
+    cdef Step close(self, bint is_last, double* set_aside) noexcept nogil
     cdef bint is_consistent(self) noexcept
 
 
