@@ -84,10 +84,11 @@ def summary(findings: Findings) -> str:
     """Of several treatments."""
     outcomes: dict[str, list[str]] = {}
     for each in findings.comparisons:
+        side = "side" + " of the margin" * phrases.has_margin(each.verdict)
         how = (
             "Not rejected for"
             if each.verdict.direction is None
-            else f"Rejected, on the {each.verdict.direction} side, for"
+            else f"Rejected, on the {each.verdict.direction} {side}, for"
         )
         outcomes.setdefault(how, []).append(phrases.quoted(str(each.subject.treatment)))
     parts = [f"{how} {', '.join(names)}." for how, names in sorted(outcomes.items(), reverse=True)]

@@ -11,6 +11,7 @@ import pytest
 from scipy.optimize import brentq
 
 import safestrat as ss
+from support.samples import ROOT
 from support.shell import safestrat
 from support.trials import export, rows, trial
 
@@ -179,3 +180,19 @@ def test_the_difference_is_that_of_the_rates_when_they_vary_by_day():
     found = look.to_dict()["comparisons"][0]["risk_difference"]
     assert found["estimate"] == pytest.approx(0.02)
     assert 0.015 < found["interval"]["low"] < 0.02 < found["interval"]["high"] < 0.025
+
+
+def test_a_state_takes_options_that_repeat_its_own(tmp_path):
+    path, state = ROOT / "examples" / "simulated_trial.csv", ["--state", tmp_path / "state"]
+    assert "to start a trial there" in safestrat("monitor", path, *state).err
+    columns = ["--group", "arm", "--outcome", "recovered", "--control", "placebo"]
+    first = safestrat("monitor", path, *state, *columns, "--time", "enrolled", "--planned", 400)
+    assert safestrat("monitor", path, *state, "--planned", 400) == first
+    assert "was 400 and is now 500" in safestrat("monitor", path, *state, "--planned", 500).err
+
+
+def test_a_rejection_is_not_dated_before_records_that_it_used():
+    data, monitored = export(0, lift=0.13), trial(missing="pending")
+    is_blank = (data["site"] > 0) & (data["day"] == 0)
+    assert not monitored.look(data | {"ok": np.where(is_blank, np.nan, data["ok"])}).rejected
+    assert "at day 19." in words(monitored.look(data))
