@@ -1,9 +1,11 @@
 """Lists the compiled modules. Everything else is in pyproject.toml."""
 
+import gc
 import multiprocessing
 import os
 import runpy
 import sys
+import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -12,7 +14,8 @@ from setuptools.command.build_ext import build_ext
 
 CORE = Path("src_cython")
 CHECKED = os.environ.get("SAFESTRAT_CHECKED") == "1"
-STABLE_ABI = os.environ.get("SAFESTRAT_STABLE_ABI") == "1"
+# One wheel serves every Python, and it compiles sooner: Cython leaves out its inlined shortcuts.
+STABLE_ABI = not sysconfig.get_config_var("Py_GIL_DISABLED")
 GENERATED = Path(f"build/cython{'-checked' * CHECKED}")
 
 DIRECTIVES = {
@@ -44,37 +47,44 @@ extensions = [
 ]
 
 
-class BuildCore(build_ext):
-    """Records beside the core which sources it was built from."""
-
-    def run(self) -> None:
-        super().run()
-        tool = runpy.run_path("safestrat/_core/fingerprint.py")
-        record = Path(self.get_ext_fullpath("safestrat._core.record")).with_name(tool["RECORD"])
-        record.write_text(tool["fingerprint"](CORE))
-
-
 def declarations_have_changed() -> bool:
     """Cython does not follow relative cimports between folders, and would keep stale C files."""
     newest = max(path.stat().st_mtime for path in CORE.rglob("*.pxd"))
-    return any(path.stat().st_mtime < newest for path in GENERATED.rglob("*.c"))
+    return any(path.stat().st_mtime < newest for path in GENERATED.rglob("_core/*/*.c"))
 
 
-def translated() -> list[Extension]:
+def translate(modules: list[Extension]) -> None:
     # Workers that are not forked would run this file again.
     can_fork = multiprocessing.get_start_method() == "fork"
-    return cythonize(
-        extensions,
+    # Collecting garbage takes a fifth of Cython's time.
+    gc.disable()
+    translated = cythonize(
+        modules,
         build_dir=str(GENERATED),
         compiler_directives=DIRECTIVES,
         include_path=[str(CORE)],
         force=declarations_have_changed(),
         nthreads=os.cpu_count() if can_fork else 0,
     )
+    gc.enable()
+    for module, in_c in zip(modules, translated, strict=True):
+        module.sources, module.depends = in_c.sources, in_c.depends
+
+
+class BuildCore(build_ext):
+    """Translates only when it compiles, since pip also runs this file to ask about the package.
+    Records beside the core which sources it was built from."""
+
+    def run(self) -> None:
+        translate(self.extensions)
+        super().run()
+        tool = runpy.run_path("safestrat/_core/fingerprint.py")
+        record = Path(self.get_ext_fullpath("safestrat._core.record")).with_name(tool["RECORD"])
+        record.write_text(tool["fingerprint"](CORE))
 
 
 setup(
-    ext_modules=translated(),
+    ext_modules=extensions,
     cmdclass={"build_ext": BuildCore},
     options={
         "build_ext": {"parallel": os.cpu_count()},
