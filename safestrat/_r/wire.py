@@ -88,7 +88,9 @@ def encode(value: Any) -> Any:
         return {"kind": "raw", "data": bytearray(value)}
     values = value if isinstance(value, list | tuple | np.ndarray) else [value]
     if isinstance(values, np.ndarray) and values.dtype != object:
-        return {"kind": "double", "data": bytearray(values.astype(np.float64, copy=False).data)}
+        doubles = values.astype(np.float64, copy=False)
+        has_nan = bool(np.isnan(doubles).any())
+        return {"kind": "double", "data": bytearray(doubles.data), "hasNaN": has_nan}
     if all(isinstance(item, str) for item in values):
         texts = "".join(item.replace("\0", "\\x00") + "\0" for item in values)
         data = bytearray(texts.encode(errors="backslashreplace"))

@@ -103,16 +103,16 @@ decode <- function(x) {
   switch(x$kind,
     raw = as.raw(data),
     text = `Encoding<-`(readBin(as.raw(data), "character", x$length), "UTF-8"),
-    count = seq_len(x$length) + 0,
-    double = decodeNumbers(data),
-    logical = decodeNumbers(data) != 0,
+    count = as.double(seq_len(x$length)),
+    double = decodeNumbers(x),
+    logical = decodeNumbers(x) != 0,
     list = `names<-`(lapply(data, decode), decode(x$names)),
     frame = list2DF(`names<-`(lapply(data, decode), decode(x$names)))
   )
 }
 
-decodeNumbers <- function(data) {
-  numbers <- readBin(as.raw(data), "double", length(data) / 8)
-  if (anyNA(numbers)) numbers[is.na(numbers)] <- NA
+decodeNumbers <- function(x) {
+  numbers <- readBin(as.raw(x$data), "double", length(x$data) / 8)
+  if (x$hasNaN) numbers[is.na(numbers)] <- NA
   numbers
 }
