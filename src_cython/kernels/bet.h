@@ -1,8 +1,5 @@
 /* log S = log p(block | estimate) - log p(block | projection). */
 
-/* Up to this size a block's likelihood cannot underflow, so one logarithm serves. */
-#define SMALL_BLOCK 8
-
 /* Arithmetic in place of a branch, because outcomes cannot be predicted. */
 INLINE vec chance_of(vec success, vec rate, vec not_rate)
 {
@@ -34,7 +31,7 @@ INLINE vec add_log_ratio(vec sum, double count, vec estimate, vec projected)
 INLINE vec log_bet(const ss_block *block, const point *estimate, vec per_likelihood,
                    const point *projected)
 {
-    if (block->na + block->nb <= SMALL_BLOCK)
+    if (block->na + block->nb <= SS_SMALL_BLOCK)
         return v_sub(ZERO, v_log(v_mul(per_likelihood, likelihood(block, projected))));
     vec sum = add_log_ratio(ZERO, block->ya, estimate->a, projected->a);
     sum = add_log_ratio(sum, block->na - block->ya, estimate->not_a, projected->not_a);
@@ -53,7 +50,7 @@ KERNEL void solve_line_bets(const void *context, const double *values, ptrdiff_t
     const point estimated = broadcast(w->estimate);
     const expectation e = expect(&estimated, block.na, block.nb);
     const vec per_likelihood =
-        block.na + block.nb <= SMALL_BLOCK ? v_div(ONE, likelihood(&block, &estimated)) : ONE;
+        block.na + block.nb <= SS_SMALL_BLOCK ? v_div(ONE, likelihood(&block, &estimated)) : ONE;
     if (lines == 1 && effect == SS_DIFFERENCE && values[0] == 0) {
         const point projected = project_on_equality(&e);
         add_to(log_e, log_bet(&block, &estimated, per_likelihood, &projected), 1);
@@ -70,20 +67,33 @@ KERNEL void solve_line_bets(const void *context, const double *values, ptrdiff_t
     }
 }
 
-INLINE double smaller(double x, double y) { return x < y ? x : y; }
+INLINE smoothness smoothness_at(ss_effect effect, const ss_rates *estimate, double side,
+                                double outcomes)
+{
+    const double failing = smaller(estimate->not_a, estimate->not_b);
+    smoothness near = {ss_difference(estimate), side,
+                       smaller(smaller(estimate->a, estimate->b), failing), 0, outcomes};
+    near.end = 1 - side * near.centre;
+    if (effect == SS_RATIO) {
+        near.centre = estimate->b / estimate->a;
+        near.room = near.centre * failing;
+        near.end = side > 0 ? 1e300 : near.centre;
+    }
+    return near;
+}
 
 KERNEL void add_line_bets(ss_effect effect, const ss_rates *estimate, const ss_block *block,
                           const double *values, ptrdiff_t lines, double *log_e)
 {
     const wager w = {effect, estimate, block};
-    const double failing = smaller(estimate->not_a, estimate->not_b);
-    smoothness near = {ss_difference(estimate), smaller(smaller(estimate->a, estimate->b), failing),
-                       block->na + block->nb};
-    if (effect == SS_RATIO) {
-        near.centre = estimate->b / estimate->a;
-        near.room = near.centre * failing;
+    if (lines < FEWEST_WORTH_IT) {
+        solve_line_bets(&w, values, lines, log_e);
+        return;
     }
-    add_bets(solve_line_bets, &w, near, values, lines, log_e);
+    const double outcomes = block->na + block->nb;
+    smoothness near = smoothness_at(effect, estimate, 1, outcomes);
+    if (values[lines / 2] < near.centre) near = smoothness_at(effect, estimate, -1, outcomes);
+    add_bets(solve_line_bets, &w, &near, values, lines, log_e);
 }
 
 INLINE point project_pairs(const point *estimates, const expectation *e, double difference)

@@ -2,6 +2,8 @@
 
 /* A term this far below the largest cannot change a sum. */
 #define NEGLIGIBLE_LOG (-45.0)
+/* Further below the level than this, a bound on a sum gives headroom enough. */
+#define WORTH_A_SUM 0.6
 
 typedef struct { const double *rows, *offsets; ptrdiff_t stride, count; double scale; } log_terms;
 
@@ -41,27 +43,60 @@ KERNEL void log_sum(const double *rows, ptrdiff_t stride, ptrdiff_t count, const
     }
 }
 
+INLINE double largest_lane(vec x)
+{
+    double lanes[WIDTH], largest = SS_LOG_ZERO;
+    v_store(lanes, x, WIDTH);
+    for (int lane = 0; lane < WIDTH; lane++) largest = lanes[lane] > largest ? lanes[lane] : largest;
+    return largest;
+}
+
 KERNEL ptrdiff_t mark_reached(const double *rows, ptrdiff_t stride, ptrdiff_t count,
                               const double *log_weights, double level, ptrdiff_t cells,
-                              double *marks, ptrdiff_t *marked)
+                              double *marks, ptrdiff_t *marked, double *headroom)
 {
     const log_terms terms = {rows, log_weights, stride, count, 1};
-    /* The sum is at most `count` times its largest term, and count - 1 >= log(count). */
-    const vec near = v_set(level - (double)(count - 1));
+    /* The sum is at most `count` times its largest term, and this is at least log(count). */
+    const vec most_added = v_set(0.7 * (double)(count - 1));
+    vec highest = v_set(SS_LOG_ZERO);
     ptrdiff_t found = 0;
     for (ptrdiff_t i = 0; i < cells; i += WIDTH) {
         const ptrdiff_t left = cells - i;
         const vec largest = largest_term(&terms, i, left);
-        if (!v_bits(v_at_most(near, largest))) continue;
-        const int reached = v_bits(v_at_most(v_set(level), sum_of_terms(&terms, i, left, largest)));
-        for (ptrdiff_t lane = 0; reached >> lane && lane < left; lane++) {
-            if ((reached >> lane & 1) && marks[i + lane] == 0) {
-                marks[i + lane] = 1;
-                marked[found++] = i + lane;
+        vec sum = v_add(largest, most_added);
+        if (v_bits(v_at_most(v_set(level - WORTH_A_SUM), sum))) {
+            sum = sum_of_terms(&terms, i, left, largest);
+            const mask stands = v_at_most(v_load(marks + i, left), ZERO);
+            const mask falls = v_at_most(v_set(level), sum);
+            const int reached = v_bits(v_both(stands, falls));
+            for (ptrdiff_t lane = 0; reached >> lane && lane < left; lane++) {
+                if (reached >> lane & 1) {
+                    marks[i + lane] = 1;
+                    marked[found++] = i + lane;
+                }
             }
+            sum = v_select(falls, highest, v_select(stands, sum, highest));
         }
+        highest = v_max(highest, sum);
     }
+    *headroom = level - largest_lane(highest);
     return found;
+}
+
+KERNEL ptrdiff_t lowest_cell(const double *log_e, const double *edges, double slope,
+                             ptrdiff_t cells)
+{
+    static const double LANES[] = {0, 1, 2, 3, 4, 5, 6, 7};
+    vec lowest = v_set(-SS_LOG_ZERO), where = ZERO, index = v_load(LANES, WIDTH);
+    for (ptrdiff_t i = 0; i < cells; i += WIDTH) {
+        const vec height =
+            v_mul_from(v_set(slope), v_load(edges + i, cells - i), v_load(log_e + i, cells - i));
+        where = v_select(v_less(height, lowest), index, where);
+        lowest = v_min(height, lowest);
+        index = v_add(index, v_set(WIDTH));
+    }
+    const mask ties = v_at_most(lowest, v_set(-largest_lane(v_sub(ZERO, lowest))));
+    return (ptrdiff_t)-largest_lane(v_select(ties, v_sub(ZERO, where), v_set(SS_LOG_ZERO)));
 }
 
 KERNEL void find_leaders(const double *rows, ptrdiff_t stride, ptrdiff_t count, double tie,

@@ -23,6 +23,12 @@
 /* Stands for log 0, so that differences of logarithms are never NaN. */
 #define SS_LOG_ZERO (-1e300)
 
+/* Up to this many outcomes a likelihood cannot underflow, so one logarithm serves. */
+#define SS_SMALL_BLOCK 8
+
+#define SS_LONGEST_BATCH 64
+#define SS_NODES 16
+
 typedef enum { SS_DIFFERENCE, SS_RATIO } ss_effect;
 typedef enum { SS_PORTABLE, SS_AVX2, SS_AVX512, SS_NEON } ss_instruction_set;
 
@@ -31,7 +37,10 @@ typedef struct { double a, not_a, b, not_b; } ss_rates;
 
 typedef struct { double ya, na, yb, nb; } ss_block;
 
-/* One group of one stratum in a round, turned so that the projection raises its rate. */
+/* A Chebyshev series on middle +- half. Only the first `size` terms matter. */
+typedef struct { double terms[SS_NODES], middle, half; int size; } ss_series;
+
+/* One group of one stratum in a round, turned so that its rate adds to the mean. */
 typedef struct { double rate, not_rate, weight, successes, outcomes; } ss_stream;
 
 /* A density on t = logit(r) - logit(mode), which is 1 at t = 0:
@@ -55,13 +64,19 @@ typedef struct {
                     ss_rates *);
     void (*add_line_bets)(ss_effect, const ss_rates *, const ss_block *, const double *, ptrdiff_t,
                           double *);
+    void (*add_batch_bets)(const ss_rates *, const ss_block *, ptrdiff_t, double, const double *,
+                           ptrdiff_t, double *);
     void (*pair_bets)(const ss_rates *, const ss_block *, ptrdiff_t, double, double *);
     void (*add_round_bets)(const ss_stream *, ptrdiff_t, const double *, ptrdiff_t, double *);
+    void (*start_series)(ss_series *, double, double, double *);
+    int (*extend_series)(ss_series *, const double *, double);
+    void (*add_series)(const ss_series *, const double *, ptrdiff_t, double *);
     void (*log_sum)(const double *, ptrdiff_t, ptrdiff_t, const double *, double, ptrdiff_t,
                     double *);
     void (*add_shared_bets)(const double *, const double *, ptrdiff_t, double *);
     ptrdiff_t (*mark_reached)(const double *, ptrdiff_t, ptrdiff_t, const double *, double,
-                              ptrdiff_t, double *, ptrdiff_t *);
+                              ptrdiff_t, double *, ptrdiff_t *, double *);
+    ptrdiff_t (*lowest_cell)(const double *, const double *, double, ptrdiff_t);
     void (*find_leaders)(const double *, ptrdiff_t, ptrdiff_t, double, ptrdiff_t, double *);
     void (*density_nodes)(const ss_density *, const double *, ptrdiff_t, double *, double *);
     void (*grid_weights)(const double *, const ss_block *, ptrdiff_t, double *);
@@ -76,7 +91,6 @@ typedef struct {
 
 /* Chebyshev nodes on [-1, 1], and the matrix from values there to the terms of their series.
  * ss_tabulate must fill them before any kernel runs. */
-#define SS_NODES 16
 extern double ss_nodes[SS_NODES], ss_to_terms[SS_NODES][SS_NODES];
 void ss_tabulate(void);
 

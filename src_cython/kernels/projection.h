@@ -1,7 +1,7 @@
 /* The KL projection of an estimate on lines of equal risk difference or equal risk ratio.
  *
- * Nothing is remembered between blocks: the start is a Taylor series around the estimate, which
- * is as close as the last block's answer would be, and needs no saving or splitting.
+ * Nothing is remembered between calls: the start is a Taylor series around the estimate, which
+ * needs no saving or splitting.
  */
 
 #define LAGUERRE_STEPS 10
@@ -147,7 +147,13 @@ INLINE void confine(const expectation *e, position *at)
     at->z = v_select(x_is_finer, v_sub(at->length, x), z);
 }
 
-/* One Householder step: four times the digits for one division. Wild steps are not taken. */
+INLINE void move_unless_wild(position *at, vec step)
+{
+    const vec reach = v_mul(v_min(at->x, at->z), v_set(0.5));
+    move(at, v_select(v_less(v_abs(step), reach), step, ZERO));
+}
+
+/* One Householder step: four times the digits for one division. */
 INLINE void refine(const expectation *e, position *at)
 {
     const condition c = condition_at(e, at);
@@ -155,9 +161,7 @@ INLINE void refine(const expectation *e, position *at)
     const vec halley = v_sub(v_mul(c.first, c.first), mixed);
     const vec divisor = v_mul_from(v_mul(c.value, c.value), e->outcomes,
                                    v_mul(c.first, v_sub(mixed, halley)));
-    const vec step = v_div(v_mul(c.value, halley), divisor);
-    const vec reach = v_mul(v_min(at->x, at->z), v_set(0.5));
-    move(at, v_select(v_less(v_abs(step), reach), step, ZERO));
+    move_unless_wild(at, v_div(v_mul(c.value, halley), divisor));
 }
 
 /* Bisects log(x / z) between its bounds. It is slow, and cannot fail. */
@@ -189,8 +193,10 @@ INLINE void make_exact(const expectation *e, position *at)
         const vec root = v_sqrt(v_abs(v_mul_from(thrice, c.second, v_mul(c.first, c.first))));
         move(at, v_select(exact, ZERO, v_div(thrice, v_sub(v_add(root, root), c.first))));
     }
+    /* Copies, so that the originals can stay in registers. */
+    const expectation expected = *e;
     position safe = *at;
-    bisect(e, &safe);
+    bisect(&expected, &safe);
     at->x = v_select(exact, at->x, safe.x);
     at->z = v_select(exact, at->z, safe.z);
 }
@@ -200,6 +206,24 @@ INLINE position first_step(const expectation *e, const series *s, vec difference
     position at = guess(s, difference);
     confine(e, &at);
     refine(e, &at);
+    return at;
+}
+
+/* One estimate's projection, as the start for estimates near it. */
+typedef struct { position at; vec per_slope; } anchor;
+
+INLINE anchor anchor_on(const expectation *e, position start)
+{
+    anchor found = {start, ZERO};
+    make_exact(e, &found.at);
+    found.per_slope = v_div(v_set(-1), condition_at(e, &found.at).first);
+    return found;
+}
+
+INLINE position start_near(const anchor *from, const expectation *e)
+{
+    position at = from->at;
+    move_unless_wild(&at, v_mul(condition_at(e, &at).value, from->per_slope));
     return at;
 }
 

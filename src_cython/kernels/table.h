@@ -16,6 +16,7 @@ INLINE void add_to(double *row, vec term, ptrdiff_t left)
 #include "interpolation.h"
 #include "projection.h"
 #include "bet.h"
+#include "batch.h"
 #include "round.h"
 #include "evidence.h"
 #include "posterior.h"
@@ -24,11 +25,16 @@ INLINE void add_to(double *row, vec term, ptrdiff_t left)
 const ss_kernels KERNEL_TABLE = {
     .project = project,
     .add_line_bets = add_line_bets,
+    .add_batch_bets = add_batch_bets,
     .pair_bets = pair_bets,
     .add_round_bets = add_round_bets,
+    .start_series = start_series,
+    .extend_series = extend_series,
+    .add_series = add_series,
     .log_sum = log_sum,
     .add_shared_bets = add_shared_bets,
     .mark_reached = mark_reached,
+    .lowest_cell = lowest_cell,
     .find_leaders = find_leaders,
     .density_nodes = density_nodes,
     .grid_weights = grid_weights,

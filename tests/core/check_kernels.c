@@ -9,7 +9,7 @@
 
 #include "kernels/kernels.h"
 
-enum { CELLS = 253, KERNELS = 6 };
+enum { CELLS = 253, KERNELS = 7 };
 static const char *const SETS[] = {"portable", "avx2", "avx512", "neon"};
 static double differences[CELLS], ratios[CELLS], wealth[CELLS], to_come[CELLS];
 
@@ -21,6 +21,8 @@ static void run(const ss_kernels *kernels, int kernel, double *out)
     const double weights[] = {0.1, 0.4, 0.4, 0.1};
     const ss_law law = {weights, 1, 4, 2, 0};
     const ss_group group = {3, 10, 0.25};
+    const ss_rates estimates[] = {{0.3, 0.7, 0.45, 0.55}, {0.301, 0.699, 0.45, 0.55}};
+    const ss_block pairs[] = {{0, 1, 1, 1}, {1, 1, 1, 1}};
     static double variances[CELLS];
     switch (kernel) {
     case 0: kernels->add_line_bets(SS_DIFFERENCE, &estimate, &pair, differences, CELLS, out); break;
@@ -29,6 +31,7 @@ static void run(const ss_kernels *kernels, int kernel, double *out)
     case 3: kernels->conditional_bets(&law, ratios, to_come, 1e-10, CELLS, out, variances); break;
     case 4: kernels->add_group_factors(&group, ratios, -2, CELLS, out); break;
     case 5: kernels->hazards(wealth, to_come, CELLS, out); break;
+    case 6: kernels->add_batch_bets(estimates, pairs, 2, 1, differences, CELLS, out); break;
     }
 }
 

@@ -27,12 +27,13 @@ def assert_holds(found, stored, path=()):
         ), path
 
 
-def test_a_released_program_prints_its_stored_numbers(tmp_path):
+@pytest.mark.parametrize("name", ["program", "long_streams"])
+def test_a_released_program_prints_its_stored_numbers(tmp_path, name):
     done = subprocess.run(
-        [sys.executable, RELEASED / "program.py"], cwd=tmp_path, capture_output=True, text=True
+        [sys.executable, RELEASED / f"{name}.py"], cwd=tmp_path, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr
-    assert_holds(json.loads(done.stdout), json.loads((RELEASED / "program.json").read_text()))
+    assert_holds(json.loads(done.stdout), json.loads((RELEASED / f"{name}.json").read_text()))
 
 
 @pytest.mark.parametrize("unit", ["D", "s", "ns"])

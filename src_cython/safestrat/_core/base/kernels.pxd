@@ -3,6 +3,11 @@
 cdef extern from "kernels/kernels.h" nogil:
     const double LOG_ZERO "SS_LOG_ZERO"
 
+    enum:
+        SMALL_BLOCK "SS_SMALL_BLOCK"
+        LONGEST_BATCH "SS_LONGEST_BATCH"
+        NODES "SS_NODES"
+
     ctypedef enum Effect "ss_effect":
         DIFFERENCE "SS_DIFFERENCE"
         RATIO "SS_RATIO"
@@ -13,6 +18,11 @@ cdef extern from "kernels/kernels.h" nogil:
     # One block, or the sum of several.
     ctypedef struct Block "ss_block":
         double ya, na, yb, nb
+
+    ctypedef struct Series "ss_series":
+        double terms[NODES]
+        double middle, half
+        int size
 
     ctypedef struct Stream "ss_stream":
         double rate, not_rate, weight, successes, outcomes
@@ -39,12 +49,25 @@ cdef extern from "kernels/kernels.h" nogil:
         # log_e[i] += log S against the line "effect = values[i]". The values are sorted.
         void add_line_bets(Effect effect, const Rates* estimate, const Block* block,
                            const double* values, Py_ssize_t lines, double* log_e) noexcept nogil
+        # The same for risk differences and several small blocks of one size. Each block bets only
+        # on the lines that lie on this side, -1 or 1, of its own estimate.
+        void add_batch_bets(const Rates* estimates, const Block* blocks, Py_ssize_t count,
+                            double side, const double* values, Py_ssize_t lines,
+                            double* log_e) noexcept nogil
         # log_s[i] against "b - a = difference", if blocks[i] is a pair; else nonsense.
         void pair_bets(const Rates* estimates, const Block* blocks, Py_ssize_t count,
                        double difference, double* log_s) noexcept nogil
-        # log_e[i] += log S of a round, against the null at distances[i] from the estimate.
+        # log_e[i] += log S of a round, against the null at distances[i] above the estimate.
         void add_round_bets(const Stream* streams, Py_ssize_t count, const double* distances,
                             Py_ssize_t cells, double* log_e) noexcept nogil
+        # Makes a series of 0, and gives its nodes.
+        void start_series(Series* series, double low, double high, double* nodes) noexcept nogil
+        # Adds the log S of so many outcomes, given at the nodes. If a series cannot follow it
+        # closely enough, returns False and adds nothing.
+        bint extend_series(Series* series, const double* at_nodes, double outcomes) noexcept nogil
+        # log_e[i] += the series at values[i].
+        void add_series(const Series* series, const double* values, Py_ssize_t cells,
+                        double* log_e) noexcept nogil
         # out[i] = log of the sum over r of exp(offsets[r] + scale * rows[r * stride + i]).
         void log_sum(const double* rows, Py_ssize_t stride, Py_ssize_t count,
                      const double* offsets, double scale, Py_ssize_t cells,
@@ -53,10 +76,13 @@ cdef extern from "kernels/kernels.h" nogil:
         void add_shared_bets(const double* log_odds, const double* log_s, Py_ssize_t cells,
                              double* log_e) noexcept nogil
         # Sets each zero mark to 1 where the rows' mixture has reached the level. Lists those
-        # cells in `marked`, and returns their number.
+        # cells in `marked`, and returns their number. The others lie at least `headroom` below it.
         Py_ssize_t mark_reached(const double* rows, Py_ssize_t stride, Py_ssize_t count,
                                 const double* log_weights, double level, Py_ssize_t cells,
-                                double* marks, Py_ssize_t* marked) noexcept nogil
+                                double* marks, Py_ssize_t* marked, double* headroom) noexcept nogil
+        # The first i at which log_e[i] - slope * edges[i] is least.
+        Py_ssize_t lowest_cell(const double* log_e, const double* edges, double slope,
+                               Py_ssize_t cells) noexcept nogil
         # leaders[i] = the first row whose entry is within `tie` of the largest.
         void find_leaders(const double* rows, Py_ssize_t stride, Py_ssize_t count, double tie,
                           Py_ssize_t cells, double* leaders) noexcept nogil

@@ -28,7 +28,11 @@ cdef inline Py_ssize_t count_under(const double* values, Py_ssize_t size,
 
 
 cdef inline Sides sides_of(double value, const double* edges, Py_ssize_t cells) noexcept nogil:
-    cdef Py_ssize_t under = count_under(edges, cells + 1, value)
+    # Most rows have cells of one width, and need no search.
+    cdef double place = (value - edges[0]) * (cells / (edges[cells] - edges[0]))
+    cdef Py_ssize_t under = <Py_ssize_t>place + 1 if 0 < place < cells else 0
+    if not (under > 0 and edges[under - 1] < value <= edges[under]):
+        under = count_under(edges, cells + 1, value)
     cdef Py_ssize_t above = under
     while above < cells and edges[above] == value:
         above += 1
@@ -49,11 +53,17 @@ cdef inline void bet_on_lines(Effect effect, const Rates* estimate, const Block*
         kernels_for(lines).add_line_bets(effect, estimate, block, values, lines, log_e)
 
 
+cdef inline void bet_on_sides(Effect effect, const Rates* estimate, const Block* block,
+                              const double* edges, Py_ssize_t cells, Sides sides,
+                              double* log_e) noexcept nogil:
+    bet_on_lines(effect, estimate, block, edges + 1, sides.below, log_e)
+    bet_on_lines(effect, estimate, block, edges + sides.above, cells - sides.above,
+                 log_e + sides.above)
+
+
 cdef inline void bet_on_cells(Effect effect, const Rates* estimate, const Block* block,
                               const double* edges, Py_ssize_t cells,
                               double* log_e) noexcept nogil:
     """log_e[i] += log S for each cell."""
-    cdef Sides sides = sides_of(effect_of(effect, estimate), edges, cells)
-    bet_on_lines(effect, estimate, block, edges + 1, sides.below, log_e)
-    bet_on_lines(effect, estimate, block, edges + sides.above, cells - sides.above,
-                 log_e + sides.above)
+    bet_on_sides(effect, estimate, block, edges, cells,
+                 sides_of(effect_of(effect, estimate), edges, cells), log_e)

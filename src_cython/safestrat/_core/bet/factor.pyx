@@ -10,7 +10,9 @@ cdef void bet_on_run(Rates* estimates, const bint* bets, const Run* run, const d
     cdef Py_ssize_t i
     cdef bint all_bet_on_pairs = True
     for i in range(run.size):
-        all_bet_on_pairs &= bets[i] & (run.blocks[i].na + run.blocks[i].nb < 3)
+        all_bet_on_pairs &= bets[i]
+    for i in range(0 if run.all_pairs else run.size):
+        all_bet_on_pairs &= run.blocks[i].na + run.blocks[i].nb < 3
     for i in range(0 if all_bet_on_pairs else run.size):
         if not bets[i]:
             estimates[i] = Rates(0.5, 0.5, 0.5, 0.5)

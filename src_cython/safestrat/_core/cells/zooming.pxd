@@ -40,7 +40,8 @@ cdef class Cells:
     cdef int grow(self, Py_ssize_t grids) except -1
     cdef double bytes_for(self, Py_ssize_t grids) noexcept
     # Marks the cells where the members' rows, mixed, have reached the level; then settles.
-    cdef void reject(self, Py_ssize_t grid, Mixture mixture, double level) noexcept nogil
+    # Returns a distance by which all other cells are below the level.
+    cdef double reject(self, Py_ssize_t grid, Mixture mixture, double level) noexcept nogil
     # Drops the marked cells at both ends, and zooms.
     cdef void settle(self, Py_ssize_t grid) noexcept nogil
     # (inf, -inf) if no cell stands.

@@ -85,11 +85,13 @@ cdef class Cells:
     cdef double bytes_for(self, Py_ssize_t grids) noexcept:
         return <double>grids * (2 + self.rows) * self.capacity * sizeof(double)
 
-    cdef void reject(self, Py_ssize_t grid, Mixture mixture, double level) noexcept nogil:
+    cdef double reject(self, Py_ssize_t grid, Mixture mixture, double level) noexcept nogil:
         cdef Hull hull = hull_of(self, grid)
+        cdef double headroom
         if vector.mark_reached(hull.evidence, hull.stride, mixture.size, mixture.log_weights,
-                               level, hull.cells, hull.marks, self.marked):
+                               level, hull.cells, hull.marks, self.marked, &headroom):
             self.settle(grid)
+        return headroom
 
     cdef void settle(self, Py_ssize_t grid) noexcept nogil:
         cdef Hull hull = hull_of(self, grid)

@@ -10,6 +10,8 @@ from ..counts.tallies cimport Run
 
 cdef class Combiner:
     cdef readonly Py_ssize_t rows
+    # Whether its log E is the plain sum of the log S, so that they can be added in any order.
+    cdef bint only_adds
     cdef Buffer work
 
     # Must be called before use, with the most cells that a call will be given.

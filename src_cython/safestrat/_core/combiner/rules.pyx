@@ -49,6 +49,9 @@ cdef class Combiner:
 
 
 cdef class Product(Combiner):
+    def __cinit__(self):
+        self.only_adds = True
+
     cdef void absorb(self, double* state, Py_ssize_t stride, Py_ssize_t cells, Py_ssize_t stratum,
                      const double* log_s, double block) noexcept nogil:
         add_row(state, log_s, cells)

@@ -30,9 +30,18 @@ cdef inline int32_t entry(Column column, Py_ssize_t row) noexcept nogil:
     return column.data[row & column.mask]
 
 
+cdef inline bint is_always(Column column, int32_t value) noexcept nogil:
+    return column.mask == 0 and column.data[0] == value
+
+
 cdef inline void read_blocks(Table table, Py_ssize_t start, Py_ssize_t count,
                              Block* out) noexcept nogil:
     cdef Column ya = table.ya, na = table.na, yb = table.yb, nb = table.nb
     cdef Py_ssize_t row
+    # The usual form has a loop of its own, which compiles to vector instructions.
+    if ya.mask and yb.mask and not (na.mask or nb.mask):
+        for row in range(start, start + count):
+            out[row - start] = Block(ya.data[row], na.data[0], yb.data[row], nb.data[0])
+        return
     for row in range(start, start + count):
         out[row - start] = Block(entry(ya, row), entry(na, row), entry(yb, row), entry(nb, row))

@@ -124,7 +124,12 @@ cdef int32_t largest(Column column, Py_ssize_t size) noexcept:
 
 
 cdef bint fits(Column successes, Column outcomes, Py_ssize_t size) noexcept:
-    return outcomes.mask == 0 and largest(successes, size) <= outcomes.data[0]
+    cdef int32_t count, signs = 0
+    if outcomes.mask or not successes.mask:
+        return False
+    for count in successes.data[:size]:
+        signs |= outcomes.data[0] - count
+    return signs >= 0
 
 
 cdef Py_ssize_t first_excess(Table table) noexcept:

@@ -22,6 +22,8 @@ cdef struct Run:
     Py_ssize_t strata[LONGEST_RUN]
     Py_ssize_t size
     double before
+    # True only if every block is known to be a pair.
+    bint all_pairs
 
 
 @cython.final

@@ -42,6 +42,8 @@ cdef class Engine:
     cdef int step(self, Py_ssize_t stratum, const Block* block, double* row) except -1 nogil
     # Takes a step. Only the engines that can take several blocks at once have it.
     cdef int advance(self, const Step* step, double* row) except -1 nogil
+    # Does the work that has been put off, which leaves the state whole. Results never wait for it.
+    cdef void catch_up(self) noexcept nogil
     # log E against the null hypothesis.
     cdef double evidence(self) noexcept nogil
     # At most the least log E against any of the effects in a cell.
@@ -66,9 +68,11 @@ cdef inline void observe(Engine engine, const double* log_e, Py_ssize_t count,
     """A test rejects at the first block with E >= 1 / alpha, and stays rejected."""
     cdef double peak = engine.progress.peak
     cdef Py_ssize_t i
-    # From both ends at once, which halves the chain of comparisons that wait for each other.
-    for i in range((count + 1) // 2):
-        peak = max(max(log_e[i], log_e[count - 1 - i]), peak)
+    # Four at once, which shortens the chain of comparisons that wait for each other.
+    for i in range(0, count - 3, 4):
+        peak = max(max(max(log_e[i], log_e[i + 1]), max(log_e[i + 2], log_e[i + 3])), peak)
+    for i in range(count - count % 4, count):
+        peak = max(log_e[i], peak)
     engine.progress.peak = peak
     for i in range(count if engine.progress.rejected_at == 0 and peak >= engine.level else 0):
         if log_e[i] >= engine.level:

@@ -5,7 +5,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY, log
 
 from ..base.state cimport buffer_of, is_whole, require
-from ..counts.table cimport Column, Table, entry, read_blocks
+from ..counts.table cimport Column, Table, entry, is_always, read_blocks
 from ..counts.tallies cimport LONGEST_RUN
 
 # In nanoseconds: how long the loop runs between checks for Ctrl-C, and the least that is worth
@@ -23,6 +23,7 @@ cdef int feed(Engine engine, Table table, const double* indexes, Py_ssize_t star
     cdef Column strata = table.stratum
     cdef double* rows = NULL
     cdef Py_ssize_t i, first = start
+    run.all_pairs = is_always(table.na, 1) and is_always(table.nb, 1)
     while start < stop:
         run.size, run.before = min(stop - start, LONGEST_RUN), engine.progress.blocks
         read_blocks(table, start, run.size, run.blocks)
@@ -36,6 +37,7 @@ cdef int feed(Engine engine, Table table, const double* indexes, Py_ssize_t star
             require(engine.history.size <= engine.history.capacity)
         engine.take(&run, rows)
         start += run.size
+    engine.catch_up()
     return 0
 
 
@@ -90,6 +92,9 @@ cdef class Engine:
 
     cdef int advance(self, const Step* step, double* row) except -1 nogil:
         raise NotImplementedError
+
+    cdef void catch_up(self) noexcept nogil:
+        pass
 
     cdef double evidence(self) noexcept nogil:
         return 0

@@ -2,7 +2,8 @@
 
 from ..base.kernels cimport Block, Effect, Rates
 from ..base.state cimport is_whole
-from ..bet.factor cimport bet_on_cells
+from ..bet.factor cimport Sides, bet_on_sides, effect_of, sides_of
+from ..cells.backlog cimport Backlog, Rows, headroom_of, is_used_up
 from ..cells.zooming cimport Bounds, Cells, Hull, hull_of
 from ..counts.tallies cimport Counts, learn
 from ..estimate.estimators cimport Mixture, Past, forecast, past_of
@@ -14,34 +15,55 @@ cdef class StratumEngine(Engine):
 
     cdef Mixture mixture
     cdef Cells cells
+    cdef Backlog backlog
 
     def __init__(self, double alpha, bint history, recipe, Effect effect, edges, bint zooms):
         super().__init__(alpha, history, 3)
         self.mixture = Mixture(Counts(self.state, "counts"), recipe)
         self.cells = Cells(self.state, "cells", effect, edges, zooms, self.mixture.size)
+        self.backlog = Backlog(self.cells, self.mixture.size)
         self.cost = self.mixture.cost + 30 * self.mixture.size * self.cells.capacity
 
     cdef int step(self, Py_ssize_t stratum, const Block* block, double* row) except -1 nogil:
         cdef Hull hull = hull_of(self.cells, stratum)
+        cdef Effect effect = self.cells.effect
         cdef Past past = past_of(self.mixture, stratum)
+        cdef double* headroom = headroom_of(self.backlog, stratum)
+        cdef double* log_e
+        cdef bint all_wait = True
         cdef Rates estimate
+        cdef Sides sides
         cdef int member
         for member in range(self.mixture.size):
             if forecast(self.mixture, member, &past, block, &estimate):
-                bet_on_cells(self.cells.effect, &estimate, block, hull.edges, hull.cells,
-                             hull.evidence + member * hull.stride)
+                log_e = hull.evidence + member * hull.stride
+                sides = sides_of(effect_of(effect, &estimate), hull.edges, hull.cells)
+                if not self.backlog.defer_lines(stratum, member, hull, Rows(log_e, log_e), sides,
+                                                effect, &estimate, block):
+                    bet_on_sides(effect, &estimate, block, hull.edges, hull.cells, sides, log_e)
+                    all_wait = False
         learn(self.mixture.counts, stratum, block)
-        self.cells.reject(stratum, self.mixture, self.level)
+        self.backlog.charge(stratum, headroom, headroom)
+        if not all_wait or is_used_up(headroom[0]):
+            self.backlog.pay(stratum)
+            headroom[0] = self.cells.reject(stratum, self.mixture, self.level)
         write_bounds(self, stratum, row)
         if row != NULL:
             row[2] = stratum
         return 0
+
+    cdef void catch_up(self) noexcept nogil:
+        self.backlog.pay_all()
+
+    cdef void forget(self) noexcept nogil:
+        self.backlog.forget()
 
     cdef Bounds bounds(self, Py_ssize_t target) noexcept nogil:
         return self.cells.bounds(target) if target < self.strata else self.cells.whole_range()
 
     cdef int grow(self, Py_ssize_t strata) except -1:
         self.mixture.counts.grow(strata)
+        self.backlog.grow(strata)
         return self.cells.grow(strata)
 
     cpdef double bytes_for(self, Py_ssize_t strata):

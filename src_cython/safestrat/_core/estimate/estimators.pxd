@@ -20,8 +20,8 @@ cdef struct Past:
 
 
 cdef class Estimator:
-    # Whether it reads the tallies' Mantel-Haenszel terms.
-    cdef bint needs_odds
+    # Whether it reads nothing of other strata; and whether it reads the Mantel-Haenszel terms.
+    cdef bint stands_alone, needs_odds
     # Roughly, in nanoseconds; it sets the length of the slices between checks for Ctrl-C.
     cdef double cost
 
@@ -41,6 +41,7 @@ cdef class Mixture:
     cdef double log_weights[MOST_MEMBERS]
     cdef int size
     cdef double cost
+    cdef bint needs_totals
 
     # Forecasts each block of a run and then learns it. Member m's estimate for block i, and
     # whether it bets, are at m * LONGEST_RUN + i.

@@ -5,7 +5,7 @@ from libc.math cimport log
 
 from ..base.kernels cimport difference
 from ..bet.projection cimport away_from_edges, expecting
-from ..counts.tallies cimport LONGEST_RUN, add_block, renew_odds
+from ..counts.tallies cimport LONGEST_RUN, TALLY_SIZE, add_block, renew_odds
 from .restricted cimport DIFFERENCE_LINE, ODDS_CURVE, Beta, Curve, GridPosterior, posterior_on
 
 cdef double RESTRICTED_COST = 5000
@@ -44,6 +44,9 @@ cdef inline Rates posterior_means(const Block* a, Beta prior_a, const Block* b,
 
 
 cdef class OwnMeans(BetaEstimator):
+    def __cinit__(self):
+        self.stands_alone = True
+
     cdef bint estimate(self, Past* past, double outcomes, Rates* out) noexcept nogil:
         cdef const Block* own = &past.own
         out[0] = posterior_means(own, self.prior_a, own, self.prior_b)
@@ -52,10 +55,13 @@ cdef class OwnMeans(BetaEstimator):
     cdef void estimate_run(self, Past* pasts, const Run* run, Rates* estimates,
                            bint* bets) noexcept nogil:
         cdef Beta prior_a = self.prior_a, prior_b = self.prior_b
+        cdef Block own
         cdef Py_ssize_t i
         for i in range(run.size):
-            estimates[i] = posterior_means(&pasts[i].own, prior_a, &pasts[i].own, prior_b)
-            bets[i] = has_both_groups(run.blocks + i)
+            own = pasts[i].own
+            estimates[i] = posterior_means(&own, prior_a, &own, prior_b)
+        for i in range(run.size):
+            bets[i] = run.all_pairs or has_both_groups(run.blocks + i)
 
 
 cdef class SharedControl(BetaEstimator):
@@ -150,18 +156,29 @@ cdef class Pooled(Estimator):
         return True
 
 
-cdef inline void learn_run(Counts counts, const Run* run, Past* pasts) noexcept nogil:
+cdef inline void learn_run(Counts counts, const Run* run, bint needs_totals,
+                           Past* pasts) noexcept nogil:
     """Learns each block of a run, and keeps what was known before it."""
     cdef Tally* first = tally_of(counts, 0)
     cdef Tally total = total_of(counts)[0]
     cdef Block block
     cdef Block* own
     cdef Py_ssize_t i
+    # A lone stratum's counts are the total's, which stay in registers.
+    cdef bint is_alone = counts.tallies.size == 2 * TALLY_SIZE
     for i in range(run.size):
-        own, block = &first[run.strata[i]].counts, run.blocks[i]
-        pasts[i].own, pasts[i].total, pasts[i].per_variance = own[0], total, 0
-        add_block(own, &block)
+        block = run.blocks[i]
+        if is_alone:
+            pasts[i].own = total.counts
+        else:
+            own = &first[run.strata[i]].counts
+            pasts[i].own = own[0]
+            add_block(own, &block)
+        if needs_totals:
+            pasts[i].total, pasts[i].per_variance = total, 0
         add_block(&total.counts, &block)
+    if is_alone:
+        first.counts = total.counts
     # A loop of its own, so that the one above compiles to vector instructions.
     for i in range(run.size if counts.tracks_odds else 0):
         pasts[i].total.for_b, pasts[i].total.for_a = total.for_b, total.for_a
@@ -183,6 +200,7 @@ cdef class Mixture:
         for weight, kind, arguments in recipe:
             estimator = kind(*arguments)
             counts.tracks_odds |= estimator.needs_odds
+            self.needs_totals |= not estimator.stands_alone
             self.members.append(estimator)
             self.estimators[self.size] = <void*>estimator
             self.log_weights[self.size] = log(weight)
@@ -192,7 +210,7 @@ cdef class Mixture:
     cdef void forecast_run(self, const Run* run, Rates* estimates, bint* bets) noexcept nogil:
         cdef Past pasts[LONGEST_RUN]
         cdef int member
-        learn_run(self.counts, run, pasts)
+        learn_run(self.counts, run, self.needs_totals, pasts)
         for member in range(self.size):
             (<Estimator>self.estimators[member]).estimate_run(
                 pasts, run, estimates + member * LONGEST_RUN, bets + member * LONGEST_RUN

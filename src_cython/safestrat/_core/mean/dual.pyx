@@ -1,111 +1,130 @@
 """The dual bound of the universal method."""
 
 cimport cython
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
 
+from ..base.kernels cimport LOG_ZERO, vector
 from ..base.state cimport scratch, span
+from ..cells.zooming cimport Hull
 
 # The search for the best slope stops within this much log E of it.
 cdef double CLOSE_ENOUGH = 1e-4
 
 cdef enum:
-    MOST_SLOPES = 60
+    FIRST_KEPT = MOST_SLOPES + 2
+    VECTORS = FIRST_KEPT + 4
+
+cdef Py_ssize_t SEARCH_SIZE = sizeof(Search) // sizeof(double)
 
 
-cdef struct Corner:
-    double effect, log_e
+cdef inline Search* search_of(DualBound dual, int member) noexcept nogil:
+    return <Search*>span(dual.searches, member * SEARCH_SIZE, SEARCH_SIZE)
 
 
-cdef inline Corner* corners_of(DualBound dual, Py_ssize_t envelope) noexcept nogil:
-    return <Corner*>span(dual.corners, 2 * envelope * dual.capacity, 2 * dual.capacity)
+cdef inline double* vector_of(DualBound dual, int member, Py_ssize_t index) noexcept nogil:
+    cdef Py_ssize_t strata = dual.weights.size
+    return span(dual.vectors, (member * VECTORS + index) * strata, strata)
 
 
-cdef inline double chord(Corner left, Corner right) noexcept nogil:
-    return (right.log_e - left.log_e) / (right.effect - left.effect)
+cdef inline double chord(const Visit* left, const Visit* right) noexcept nogil:
+    return (right.log_e - left.log_e) / (right.mean - left.mean)
 
 
-cdef Py_ssize_t build_envelope(const double* edges, const double* log_e, Py_ssize_t cells,
-                               Corner* corners) noexcept nogil:
-    cdef Py_ssize_t i, size = 0
-    cdef Corner new, last, before
-    for i in range(cells + 1):
-        new = Corner(edges[i], min(log_e[max(i - 1, 0)], log_e[min(i, cells - 1)]))
-        while size >= 2:
-            last, before = corners[size - 1], corners[size - 2]
-            if ((last.log_e - before.log_e) * (new.effect - last.effect)
-                    < (new.log_e - last.log_e) * (last.effect - before.effect)):
-                break
-            size -= 1
-        corners[size] = new
-        size += 1
-    return size
-
-
-cdef inline Corner lowest_corner(const Corner* corners, Py_ssize_t size,
-                                 double slope) noexcept nogil:
-    """The corner that minimises log E - slope * effect."""
-    cdef Py_ssize_t half
-    cdef const Corner* probe
-    while size > 1:
-        half = size // 2
-        probe = corners + half - 1
-        corners += half * (
-            probe[1].log_e - probe[0].log_e < slope * (probe[1].effect - probe[0].effect)
-        )
-        size -= half
-    return corners[0]
-
-
-cdef Corner best_vector(DualBound dual, int member, double slope) noexcept nogil:
-    """The mean and the total log E of the strata's lowest corners."""
-    cdef Corner corner, total = Corner(0, 0)
-    cdef Py_ssize_t stratum, envelope
-    cdef double weight
+cdef Visit visit(DualBound dual, int member, const double* edges, double slope) noexcept nogil:
+    """An edge has the evidence of the lower of its two cells."""
+    cdef Visit total = Visit(slope, 0, 0)
+    cdef Hull cells
+    cdef const double* log_e
+    cdef Py_ssize_t stratum, edge
     for stratum in range(dual.weights.size):
-        envelope, weight = stratum * dual.members + member, dual.weights.data[stratum]
-        corner = lowest_corner(corners_of(dual, envelope), <Py_ssize_t>dual.sizes.data[envelope],
-                               slope * weight)
-        total.effect += weight * corner.effect
-        total.log_e += corner.log_e
+        cells = dual.cells.view(stratum)
+        log_e = cells.evidence + member * cells.stride
+        edge = min(<Py_ssize_t>edges[stratum], cells.cells)
+        total.mean += dual.weights.data[stratum] * cells.edges[edge]
+        total.log_e += min(log_e[max(edge - 1, 0)], log_e[min(edge, cells.cells - 1)])
     return total
+
+
+cdef void find_lowest(DualBound dual, int member, double slope, const double* left,
+                      const double* right, double* found) noexcept nogil:
+    """The edges that minimise log E - slope * mean. They move right as the slope grows, so they
+    lie between those of a smaller slope and those of a larger."""
+    cdef Hull cells
+    cdef double own_slope
+    cdef Py_ssize_t stratum, start, stop, upper
+    for stratum in range(dual.weights.size):
+        found[stratum] = left[stratum]
+        own_slope = slope * dual.weights.data[stratum]
+        if left[stratum] == right[stratum] or dual.weights.data[stratum] == 0:
+            continue
+        cells, upper = dual.cells.view(stratum), own_slope > 0
+        start = max(<Py_ssize_t>left[stratum] - upper, 0)
+        stop = min(<Py_ssize_t>right[stratum] + 1 - upper, cells.cells)
+        found[stratum] = start + upper + vector.lowest_cell(
+            cells.evidence + member * cells.stride + start, cells.edges + start + upper, own_slope,
+            stop - start,
+        )
 
 
 @cython.final
 cdef class DualBound:
-    def __init__(self, Buffer weights, Py_ssize_t members, Py_ssize_t cells):
-        self.weights, self.members, self.capacity = weights, members, cells + 1
+    def __init__(self, Buffer weights, GradedCells cells):
+        self.weights, self.cells = weights, cells
 
     cdef int allocate(self) except -1:
-        self.sizes = scratch(self.weights.size * self.members)
-        self.corners = scratch(2 * self.sizes.size * self.capacity)
+        self.searches = scratch(self.cells.rows * SEARCH_SIZE)
+        self.vectors = scratch(self.cells.rows * VECTORS * self.weights.size)
         return 0
 
     cdef double bytes_needed(self) noexcept:
-        return <double>self.weights.size * self.members * self.capacity * sizeof(Corner)
+        return <double>self.cells.rows * VECTORS * self.weights.size * sizeof(double)
 
-    cdef void set_stratum(self, Py_ssize_t stratum, Hull cells) noexcept nogil:
-        cdef Py_ssize_t member, envelope
-        for member in range(self.members):
-            envelope = stratum * self.members + member
-            self.sizes.data[envelope] = build_envelope(
-                cells.edges, cells.evidence + member * cells.stride, cells.cells,
-                corners_of(self, envelope),
-            )
+    cdef void begin(self) noexcept nogil:
+        """A search starts from the two ends of every stratum's range."""
+        cdef Search* search
+        cdef int member
+        for member in range(self.cells.rows):
+            search = search_of(self, member)
+            memcpy(vector_of(self, member, 1), self.cells.sizes.data,
+                   self.weights.size * sizeof(double))
+            search.visits[0] = visit(self, member, vector_of(self, member, 0), -INFINITY)
+            search.visits[1] = visit(self, member, vector_of(self, member, 1), INFINITY)
+            search.length = 2
 
-    cdef Tangent tangent(self, int member, double mean) noexcept nogil:
+    cdef Tangent tangent(self, int member, bint is_high, double mean) noexcept nogil:
         """Tries the slope of the chord between the vectors found so far on either side."""
-        cdef Corner left = best_vector(self, member, -1e200)
-        cdef Corner right = best_vector(self, member, 1e200)
-        cdef Corner found
-        cdef Tangent tangent
-        for _ in range(MOST_SLOPES):
-            tangent.slope = chord(left, right)
-            found = best_vector(self, member, tangent.slope)
-            tangent.value = found.log_e + tangent.slope * (mean - found.effect)
-            if (left.log_e + tangent.slope * (mean - left.effect) - tangent.value <= CLOSE_ENOUGH
-                    or not left.effect < found.effect < right.effect):
+        cdef Search* search = search_of(self, member)
+        cdef Visit* visits = search.visits
+        cdef Py_ssize_t index, left = 0, right = 1
+        cdef double slope, value
+        for index in range(2, MOST_SLOPES + 2):
+            slope = min(max(chord(visits + left, visits + right), visits[left].slope),
+                        visits[right].slope)
+            if index == search.length or visits[index].slope != slope:
+                find_lowest(self, member, slope, vector_of(self, member, left),
+                            vector_of(self, member, right), vector_of(self, member, index))
+                visits[index] = visit(self, member, vector_of(self, member, index), slope)
+                search.length = index + 1
+            value = visits[index].log_e + slope * (mean - visits[index].mean)
+            if (visits[left].log_e + slope * (mean - visits[left].mean) - value <= CLOSE_ENOUGH
+                    or not visits[left].mean < visits[index].mean < visits[right].mean):
                 break
-            if found.effect < mean:
-                left = found
+            if visits[index].mean < mean:
+                left = index
             else:
-                right = found
-        return tangent
+                right = index
+        cdef double* kept = vector_of(self, member, FIRST_KEPT + 2 * is_high)
+        cdef size_t size = self.weights.size * sizeof(double)
+        memcpy(kept, vector_of(self, member, left), size)
+        memcpy(kept + self.weights.size, vector_of(self, member, right), size)
+        return Tangent(value, slope)
+
+    cdef double ceiling(self, int member, bint is_high, double mean) noexcept nogil:
+        """The chord between any two vectors on either side lies above the bound."""
+        cdef const double* kept = vector_of(self, member, FIRST_KEPT + 2 * is_high)
+        cdef Visit left = visit(self, member, kept, 0)
+        cdef Visit right = visit(self, member, kept + self.weights.size, 0)
+        if not (left.mean <= mean <= right.mean and left.mean < right.mean):
+            return -LOG_ZERO
+        return left.log_e + chord(&left, &right) * (mean - left.mean)

@@ -4,9 +4,10 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memset
 
-from ..base.kernels cimport DIFFERENCE, Block, Rates, Stream, difference, vector
+from ..base.kernels cimport DIFFERENCE, NODES, Block, Rates, Stream, difference, vector
 from ..base.state cimport Buffer, State, buffer_of, is_whole, scratch, span
-from ..bet.factor cimport Sides, sides_of
+from ..bet.factor cimport sides_of
+from ..cells.backlog cimport Backlog, Rows, headroom_of, is_used_up
 from ..cells.zooming cimport Bounds, Cells, Hull, hull_of
 from ..counts.queues cimport Queues
 from ..counts.tallies cimport add_block, is_block, learn
@@ -32,21 +33,22 @@ cdef class Rounds(MeanMethod):
     cdef Buffer sizes
     cdef double weight_left_out
     cdef Cells cells
+    cdef Backlog backlog
     cdef Buffer parts
     cdef Queues queues
     # How many strata have no finished part. It is derived from the queues.
     cdef Py_ssize_t waiting
-    cdef Buffer round, estimates, streams, distances
+    cdef Buffer round, streams, distances
 
     def __init__(self, State state, double alpha, recipe, weights, sizes, edges):
         super().__init__(state, "rounds", alpha, recipe, weights)
         self.sizes = buffer_of(sizes)
         self.weight_left_out = sum([w for w, size in zip(weights, sizes) if size == 0])
         self.cells = Cells(state, "rounds.cells", DIFFERENCE, edges, True, self.mixture.size)
+        self.backlog = Backlog(self.cells, self.mixture.size)
         self.parts = state.add("rounds.parts", self.strata * PART_SIZE)
         self.queues = Queues(state, "rounds.queues")
         self.round = scratch(self.strata * BLOCK_SIZE)
-        self.estimates = scratch(self.strata * BLOCK_SIZE)
         self.streams = scratch(2 * self.strata * STREAM_SIZE)
         self.distances = scratch(self.cells.capacity)
         self.cost = self.mixture.cost + 80 * self.mixture.size * self.cells.capacity
@@ -54,6 +56,7 @@ cdef class Rounds(MeanMethod):
 
     cdef int start(self) except -1:
         self.cells.grow(1)
+        self.backlog.grow(1)
         self.queues.grow(self.strata)
         self.forget()
         return MeanMethod.start(self)
@@ -88,51 +91,74 @@ cdef class Rounds(MeanMethod):
         for k in range(self.strata):
             if self.sizes.data[k]:
                 learn(self.mixture.counts, k, round + k)
-        self.cells.reject(0, self.mixture, self.level)
-        self.forget()
+        cdef double* headroom = headroom_of(self.backlog, 0)
+        self.backlog.charge(0, headroom, headroom)
+        if is_used_up(headroom[0]):
+            self.backlog.pay(0)
+            headroom[0] = self.cells.reject(0, self.mixture, self.level)
+        self.count_waiting()
 
     cdef void bet(self, int member) noexcept nogil:
-        cdef const Block* round = <Block*>self.round.data
-        cdef Rates* estimates = <Rates*>self.estimates.data
-        cdef double mean = 0
+        cdef const Block* block
+        cdef Stream* streams = <Stream*>self.streams.data
+        cdef double weight, mean = 0, outcomes = 0
         cdef Past past
-        cdef Py_ssize_t k, i
+        cdef Rates estimate
+        cdef Py_ssize_t k, count = 0
         for k in range(self.strata):
-            if self.sizes.data[k]:
-                past = past_of(self.mixture, k)
-                if not forecast(self.mixture, member, &past, round + k, estimates + k):
-                    return
-                mean += self.weights.data[k] * difference(estimates + k)
+            if self.sizes.data[k] == 0:
+                continue
+            past, block = past_of(self.mixture, k), <Block*>self.round.data + k
+            if not forecast(self.mixture, member, &past, block, &estimate):
+                return
+            weight = self.weights.data[k]
+            if weight > 0:
+                mean += weight * difference(&estimate)
+                outcomes += block.na + block.nb
+                # In the control group it is the failures that add to the mean.
+                streams[count] = Stream(estimate.not_a, estimate.a, weight, block.na - block.ya,
+                                        block.na)
+                streams[count + 1] = Stream(estimate.b, estimate.not_b, weight, block.yb, block.nb)
+                count += 2
+        if not self.defer(member, mean, count, outcomes):
+            self.bet_on_cells(member, mean, count)
+            headroom_of(self.backlog, 0)[0] = -INFINITY
 
+    cdef bint defer(self, int member, double mean, Py_ssize_t streams,
+                    double outcomes) noexcept nogil:
+        """With a stratum left out, the two sides are not one smooth function."""
+        cdef Hull hull = hull_of(self.cells, 0)
+        cdef const double* nodes = self.backlog.nodes(0, member, hull)
+        if nodes == NULL or self.weight_left_out > 0:
+            return False
+        cdef double distances[NODES]
+        cdef double at_nodes[NODES]
+        cdef double* log_e = hull.evidence + member * hull.stride
+        cdef int i
+        for i in range(NODES):
+            distances[i], at_nodes[i] = nodes[i] - mean, 0
+        vector.add_round_bets(<Stream*>self.streams.data, streams, distances, NODES, at_nodes)
+        return self.backlog.defer(0, member, Rows(log_e, log_e),
+                                  sides_of(mean, hull.edges, hull.cells), at_nodes, outcomes)
+
+    cdef void bet_on_cells(self, int member, double mean, Py_ssize_t streams) noexcept nogil:
         cdef Hull hull = hull_of(self.cells, 0)
         cdef double* log_e = hull.evidence + member * hull.stride
         cdef double* distances = self.distances.data
         cdef double least = max(mean - self.weight_left_out, -1.0)
         cdef double most = min(mean + self.weight_left_out, 1.0)
-        cdef Sides sides = Sides(sides_of(least, hull.edges, hull.cells).below,
-                                 sides_of(most, hull.edges, hull.cells).above)
-        for i in range(sides.below):
-            distances[i] = least - hull.edges[i + 1]
-        for i in range(sides.above, hull.cells):
+        cdef Py_ssize_t i, below = sides_of(least, hull.edges, hull.cells).below
+        cdef Py_ssize_t above = sides_of(most, hull.edges, hull.cells).above
+        for i in range(below):
+            distances[i] = hull.edges[i + 1] - least
+        for i in range(above, hull.cells):
             distances[i] = hull.edges[i] - most
-        self.bet_on_side(False, distances, sides.below, log_e)
-        self.bet_on_side(True, distances + sides.above, hull.cells - sides.above,
-                         log_e + sides.above)
+        vector.add_round_bets(<Stream*>self.streams.data, streams, distances, below, log_e)
+        vector.add_round_bets(<Stream*>self.streams.data, streams, distances + above,
+                              hull.cells - above, log_e + above)
 
-    cdef void bet_on_side(self, bint upward, const double* distances, Py_ssize_t cells,
-                          double* log_e) noexcept nogil:
-        cdef const Block* round = <Block*>self.round.data
-        cdef const Rates* estimates = <Rates*>self.estimates.data
-        cdef Stream* streams = <Stream*>self.streams.data
-        cdef Py_ssize_t k, count = 0
-        for k in range(self.strata):
-            if self.sizes.data[k] and self.weights.data[k] > 0:
-                streams[count] = oriented(not upward, estimates[k].a, estimates[k].not_a,
-                                          self.weights.data[k], round[k].ya, round[k].na)
-                streams[count + 1] = oriented(upward, estimates[k].b, estimates[k].not_b,
-                                              self.weights.data[k], round[k].yb, round[k].nb)
-                count += 2
-        vector.add_round_bets(streams, count, distances, cells, log_e)
+    cdef void catch_up(self) noexcept nogil:
+        self.backlog.pay_all()
 
     cdef Bounds bounds(self) noexcept nogil:
         return self.cells.bounds(0)
@@ -152,6 +178,10 @@ cdef class Rounds(MeanMethod):
                 and self.queues.is_consistent(INFINITY))
 
     cdef void forget(self) noexcept nogil:
+        self.backlog.forget()
+        self.count_waiting()
+
+    cdef void count_waiting(self) noexcept nogil:
         cdef Py_ssize_t k
         self.waiting = 0
         for k in range(self.strata):
@@ -164,11 +194,3 @@ cdef class Rounds(MeanMethod):
             <long long>(self.queues.length(k) * self.sizes.data[k] + self.part_of(k).blocks)
             for k in range(self.strata)
         ]
-
-
-cdef inline Stream oriented(bint rises, double rate, double not_rate, double weight,
-                            double successes, double outcomes) noexcept nogil:
-    """A rate that the projection lowers is a failure rate that it raises."""
-    if rises:
-        return Stream(rate, not_rate, weight, successes, outcomes)
-    return Stream(not_rate, rate, weight, outcomes - successes, outcomes)

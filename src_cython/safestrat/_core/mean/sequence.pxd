@@ -19,6 +19,7 @@ cdef class MeanMethod:
     cdef int start(self) except -1
     # Takes block number `number`, counted from 1.
     cdef int take(self, Py_ssize_t stratum, const Block* block, double number) except -1 nogil
+    cdef void catch_up(self) noexcept nogil
     cdef Bounds bounds(self) noexcept nogil
     cdef int expect(self, Py_ssize_t blocks) except -1
     cdef bint is_consistent(self) except -1

@@ -23,6 +23,9 @@ cdef class MeanMethod:
     cdef int take(self, Py_ssize_t stratum, const Block* block, double number) except -1 nogil:
         raise NotImplementedError
 
+    cdef void catch_up(self) noexcept nogil:
+        pass
+
     cdef Bounds bounds(self) noexcept nogil:
         return Bounds(-1, 1)
 
@@ -62,6 +65,11 @@ cdef class MeanEngine(Engine):
             (<MeanMethod>self.running[i]).take(stratum, block, self.progress.blocks)
         write_bounds(self, 0, row)
         return 0
+
+    cdef void catch_up(self) noexcept nogil:
+        cdef int i
+        for i in range(self.count):
+            (<MeanMethod>self.running[i]).catch_up()
 
     cdef Bounds bounds(self, Py_ssize_t target) noexcept nogil:
         cdef Bounds own, common = Bounds(-1, 1)

@@ -99,7 +99,7 @@ cdef class Trials:
         cdef Run run
         cdef Py_ssize_t i, target, targets = self.truths.size
         cdef double look
-        self.weight = 0
+        self.weight, run.all_pairs = 0, False
         for look in self.looks.data[:self.looks.size]:
             while self.engine.progress.blocks < look:
                 run.before = self.engine.progress.blocks
