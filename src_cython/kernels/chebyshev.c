@@ -5,17 +5,12 @@
 
 double ss_nodes[SS_NODES], ss_to_terms[SS_NODES][SS_NODES];
 
-static double halved_at_ends(int i) { return i == 0 || i == SS_NODES - 1 ? 0.5 : 1; }
-
-/* The nodes include both ends, so that no kink can hide beyond the outermost. */
 void ss_tabulate(void)
 {
-    const int gaps = SS_NODES - 1;
-    const double step = acos(-1) / gaps;
+    const double step = acos(-1) / (2 * SS_NODES);
     for (int i = 0; i < SS_NODES; i++) {
-        ss_nodes[i] = cos(step * i);
+        ss_nodes[i] = cos(step * (2 * i + 1));
         for (int j = 0; j < SS_NODES; j++)
-            ss_to_terms[i][j] =
-                cos(step * (i * j % (2 * gaps))) * halved_at_ends(i) * halved_at_ends(j) * 2 / gaps;
+            ss_to_terms[i][j] = cos(step * ((2 * i + 1) * j % (4 * SS_NODES))) * (j ? 2 : 1) / SS_NODES;
     }
 }

@@ -42,7 +42,7 @@ cdef int feed(Engine engine, Table table, const double* indexes, Py_ssize_t star
 
 
 cdef inline double cost_in(Engine engine, Table table) noexcept:
-    return engine.cost_for(table.outcomes / max(table.size, 1))
+    return engine.cost_for(max(table.outcomes / max(table.size, 1), 1.0))
 
 
 cdef int feed_in_slices(Engine engine, Table table, const double* indexes, progress) except -1:
