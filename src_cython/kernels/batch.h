@@ -54,21 +54,23 @@ INLINE void solve_vectors(const batch *bets, int vectors, const double *differen
         }
     }
 
-    vec product[SIDE_BY_SIDE], log_s[SIDE_BY_SIDE];
-    double staked = 1, outcomes = 0;
-    for (int v = 0; v < vectors; v++) product[v] = ONE, log_s[v] = ZERO;
+    vec null[SS_LONGEST_BATCH][SIDE_BY_SIDE];
     for (ptrdiff_t t = 0; t < count; t++) {
         const expectation e = expected_by(bets->estimates + t, na, nb);
         for (int v = 0; v < vectors; v++) {
             at[v].x = x[t][v], at[v].z = z[t][v];
             make_exact(&e, at + v);
             const point projected = rates_at(at + v);
-            x[t][v] = v_select(v_less(v_set(bets->outward[t]), outward[v]),
-                               likelihood(bets->blocks + t, &projected), v_set(bets->staked[t]));
+            null[t][v] = v_select(v_less(v_set(bets->outward[t]), outward[v]),
+                                  likelihood(bets->blocks + t, &projected), v_set(bets->staked[t]));
         }
     }
+
+    vec product[SIDE_BY_SIDE], log_s[SIDE_BY_SIDE];
+    double staked = 1, outcomes = 0;
+    for (int v = 0; v < vectors; v++) product[v] = ONE, log_s[v] = ZERO;
     for (ptrdiff_t t = 0; t < count; t++) {
-        for (int v = 0; v < vectors; v++) product[v] = v_mul(product[v], x[t][v]);
+        for (int v = 0; v < vectors; v++) product[v] = v_mul(product[v], null[t][v]);
         staked *= bets->staked[t], outcomes += na + nb;
         if (t + 1 < count && outcomes + na + nb <= SS_SMALL_BLOCK) continue;
         for (int v = 0; v < vectors; v++) {
@@ -89,20 +91,29 @@ KERNEL void solve_batch_bets(const void *context, const double *differences, ptr
     if (i < lines) solve_vectors(context, 1, differences + i, lines - i, log_e + i);
 }
 
+/* Returns the estimate that lies furthest to the side. Beyond it every block bets, and so their sum
+ * is smooth. */
+INLINE const ss_rates *prepare(batch *bets)
+{
+    ptrdiff_t outermost = 0;
+    for (ptrdiff_t t = 0; t < bets->count; t++) {
+        const point estimated = broadcast(bets->estimates + t);
+        v_store(bets->staked + t, likelihood(bets->blocks + t, &estimated), 1);
+        bets->outward[t] = bets->side * ss_difference(bets->estimates + t);
+        if (bets->outward[t] > bets->outward[outermost]) outermost = t;
+    }
+    return bets->estimates + outermost;
+}
+
 KERNEL void add_batch_bets(const ss_rates *estimates, const ss_block *blocks, ptrdiff_t count,
                            double side, const double *differences, ptrdiff_t lines, double *log_e)
 {
+    const wager alone = {SS_DIFFERENCE, estimates, blocks};
     batch bets;
     bets.estimates = estimates, bets.blocks = blocks, bets.count = count, bets.side = side;
-    /* Beyond the outermost estimate every block bets, and so their sum is smooth. */
-    ptrdiff_t outermost = 0;
-    for (ptrdiff_t t = 0; t < count; t++) {
-        const point estimated = broadcast(estimates + t);
-        v_store(bets.staked + t, likelihood(blocks + t, &estimated), 1);
-        bets.outward[t] = side * ss_difference(estimates + t);
-        if (bets.outward[t] > bets.outward[outermost]) outermost = t;
-    }
-    const smoothness near = smoothness_at(SS_DIFFERENCE, estimates + outermost, side,
+    const smoothness near = smoothness_at(SS_DIFFERENCE, count == 1 ? estimates : prepare(&bets),
                                           (double)count * (blocks->na + blocks->nb));
-    add_bets(solve_batch_bets, &bets, &near, differences, lines, log_e);
+    const double end = 1 - side * near.centre;
+    if (count == 1) add_bets(solve_line_bets, &alone, &near, side, end, differences, lines, log_e);
+    else add_bets(solve_batch_bets, &bets, &near, side, end, differences, lines, log_e);
 }

@@ -67,17 +67,14 @@ KERNEL void solve_line_bets(const void *context, const double *values, ptrdiff_t
     }
 }
 
-INLINE smoothness smoothness_at(ss_effect effect, const ss_rates *estimate, double side,
-                                double outcomes)
+INLINE smoothness smoothness_at(ss_effect effect, const ss_rates *estimate, double outcomes)
 {
     const double failing = smaller(estimate->not_a, estimate->not_b);
-    smoothness near = {ss_difference(estimate), side,
-                       smaller(smaller(estimate->a, estimate->b), failing), 0, outcomes};
-    near.end = 1 - side * near.centre;
+    smoothness near = {ss_difference(estimate), smaller(smaller(estimate->a, estimate->b), failing),
+                       outcomes};
     if (effect == SS_RATIO) {
         near.centre = estimate->b / estimate->a;
         near.room = near.centre * failing;
-        near.end = side > 0 ? 1e300 : near.centre;
     }
     return near;
 }
@@ -86,14 +83,8 @@ KERNEL void add_line_bets(ss_effect effect, const ss_rates *estimate, const ss_b
                           const double *values, ptrdiff_t lines, double *log_e)
 {
     const wager w = {effect, estimate, block};
-    if (lines < FEWEST_WORTH_IT) {
-        solve_line_bets(&w, values, lines, log_e);
-        return;
-    }
-    const double outcomes = block->na + block->nb;
-    smoothness near = smoothness_at(effect, estimate, 1, outcomes);
-    if (values[lines / 2] < near.centre) near = smoothness_at(effect, estimate, -1, outcomes);
-    add_bets(solve_line_bets, &w, &near, values, lines, log_e);
+    const smoothness near = smoothness_at(effect, estimate, block->na + block->nb);
+    add_near_bets(solve_line_bets, &w, &near, values, lines, log_e);
 }
 
 INLINE point project_pairs(const point *estimates, const expectation *e, double difference)

@@ -1,7 +1,5 @@
 /* exp and log on vectors, to a few units in the last place, from their Taylor series. */
 
-#define LOG_2 0.6931471805599453
-
 /* c0 + c1 x + c2 x^2 + c3 x^3, as two halves that do not wait for each other. */
 INLINE vec cubic(vec x, vec x2, double c0, double c1, double c2, double c3)
 {
@@ -13,7 +11,7 @@ INLINE vec v_exp(vec x)
     const double log_2_head = 0x1.62e42feep-1, log_2_tail = 0x1.a39ef35793c76p-33;
     const vec rounder = v_set(0x1.8p52);
     x = v_max(x, v_set(-700));
-    const vec exponent = v_sub(v_mul_add(x, v_set(1 / LOG_2), rounder), rounder);
+    const vec exponent = v_sub(v_mul_add(x, v_set(1 / SS_LOG_2), rounder), rounder);
     const vec r =
         v_mul_from(exponent, v_set(log_2_tail), v_mul_from(exponent, v_set(log_2_head), x));
     const vec r2 = v_mul(r, r), r4 = v_mul(r2, r2);
@@ -33,5 +31,5 @@ INLINE vec v_log(vec x)
     const vec tail = v_mul_add(v_mul(s4, s4), cubic(s2, s4, 2 / 13., 2 / 15., 2 / 17., 2 / 19.),
                                cubic(s2, s4, 2 / 5., 2 / 7., 2 / 9., 2 / 11.));
     const vec sum = v_mul_add(s4, tail, v_mul_add(s2, v_set(2 / 3.), v_set(2)));
-    return v_mul_add(s, sum, v_mul(exponent, v_set(LOG_2)));
+    return v_mul_add(s, sum, v_mul(exponent, v_set(SS_LOG_2)));
 }

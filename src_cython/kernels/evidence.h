@@ -2,7 +2,7 @@
 
 /* A term this far below the largest cannot change a sum. */
 #define NEGLIGIBLE_LOG (-45.0)
-/* Further below the level than this, a bound on a sum gives headroom enough. */
+/* A sum is worked out only if a rough bound on it comes this near to the level. */
 #define WORTH_A_SUM 0.6
 
 typedef struct { const double *rows, *offsets; ptrdiff_t stride, count; double scale; } log_terms;
@@ -56,8 +56,8 @@ KERNEL ptrdiff_t mark_reached(const double *rows, ptrdiff_t stride, ptrdiff_t co
                               double *marks, ptrdiff_t *marked, double *headroom)
 {
     const log_terms terms = {rows, log_weights, stride, count, 1};
-    /* The sum is at most `count` times its largest term, and this is at least log(count). */
-    const vec most_added = v_set(0.7 * (double)(count - 1));
+    /* The sum is at most `count` times its largest term, and log(count) <= (count - 1) log 2. */
+    const vec most_added = v_set(SS_LOG_2 * (double)(count - 1));
     vec highest = v_set(SS_LOG_ZERO);
     ptrdiff_t found = 0;
     for (ptrdiff_t i = 0; i < cells; i += WIDTH) {

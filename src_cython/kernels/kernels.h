@@ -20,6 +20,8 @@
 #define SS_ARM 0
 #endif
 
+#define SS_LOG_2 0.6931471805599453
+
 /* Stands for log 0, so that differences of logarithms are never NaN. */
 #define SS_LOG_ZERO (-1e300)
 

@@ -157,7 +157,7 @@ KERNEL void add_round_bets(const ss_stream *streams, ptrdiff_t count, const doub
     const round_summary sums = summarise(streams, count);
     const int falls = distances[cells / 2] < 0;
     /* A stream's projection has its branch points where its pull is 1. */
-    const smoothness near = {0, falls ? -1 : 1, 1 / (sums.first * sums.strongest_pull),
-                             falls ? sums.rates : sums.not_rates, sums.outcomes};
-    add_bets(solve_round_bets, &sums, &near, distances, cells, log_e);
+    const smoothness near = {0, 1 / (sums.first * sums.strongest_pull), sums.outcomes};
+    add_bets(solve_round_bets, &sums, &near, falls ? -1 : 1, falls ? sums.rates : sums.not_rates,
+             distances, cells, log_e);
 }

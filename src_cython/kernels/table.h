@@ -14,6 +14,7 @@ INLINE void add_to(double *row, vec term, ptrdiff_t left)
 }
 
 #include "interpolation.h"
+#include "stretches.h"
 #include "projection.h"
 #include "bet.h"
 #include "batch.h"

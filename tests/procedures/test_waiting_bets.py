@@ -1,4 +1,4 @@
-"""On long streams, bets wait to be placed together. That must change no bound at any block."""
+"""On long streams, bets wait to be placed together. That changes log E by rounding only."""
 
 import numpy as np
 import pytest

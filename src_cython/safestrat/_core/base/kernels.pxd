@@ -46,11 +46,11 @@ cdef extern from "kernels/kernels.h" nogil:
         # The projection of an estimate on each line "effect = values[i]".
         void project(Effect effect, const Rates* estimate, double na, double nb,
                      const double* values, Py_ssize_t lines, Rates* out) noexcept nogil
-        # log_e[i] += log S against the line "effect = values[i]". The values are sorted.
+        # log_e[i] += log S against the line "effect = values[i]". The values increase.
         void add_line_bets(Effect effect, const Rates* estimate, const Block* block,
                            const double* values, Py_ssize_t lines, double* log_e) noexcept nogil
-        # The same for risk differences and several small blocks of one size. Each block bets only
-        # on the lines that lie on this side, -1 or 1, of its own estimate.
+        # The same for risk differences on this side of the estimate, -1 or 1. It takes one block,
+        # or several small ones of one size, each of which bets only beyond its own estimate.
         void add_batch_bets(const Rates* estimates, const Block* blocks, Py_ssize_t count,
                             double side, const double* values, Py_ssize_t lines,
                             double* log_e) noexcept nogil

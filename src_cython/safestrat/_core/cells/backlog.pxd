@@ -28,17 +28,18 @@ cdef struct Debt:
     Series series
     double nodes[NODES]
     Rows rows
-    # Of the last block. What a cell is owed is the series at its edge on that side.
+    # Where the last estimate lay. A cell is owed the series at its edge nearer to that.
     Sides sides
-    # Through cells that changed sides.
+    # The most that a cell can have been paid early, as the estimate passed it.
     Rise shifted
-    # After a series fails: how many blocks go by before the next is tried, and how many did.
-    int rest, last_rest
+    # The blocks to let by before a series is tried again: now, and if that one fails too.
+    int pause, next_pause
 
 cdef struct Account:
     Hull hull
     # How far its cells can rise before one falls. Its engine sets it, and 0 asks for a check.
     double headroom
+    # What has been taken from the headrooms for the debts that stand.
     Rise charged
     bint is_listed
 

@@ -9,7 +9,7 @@ from ..base.state cimport scratch, span
 from .zooming cimport Cells
 
 cdef enum:
-    LONGEST_REST = 32
+    LONGEST_PAUSE = 32
 
 cdef Py_ssize_t ACCOUNT_SIZE = sizeof(Account) // sizeof(double)
 cdef Py_ssize_t DEBT_SIZE = sizeof(Debt) // sizeof(double)
@@ -75,8 +75,8 @@ cdef class Backlog:
     cdef const double* nodes(self, Py_ssize_t account, int member, Hull hull) noexcept nogil:
         cdef Debt* debt = debts_of(self, account) + member
         cdef double low = hull.edges[0], high = hull.edges[hull.cells]
-        if debt.rest > 0:
-            debt.rest -= 1
+        if debt.pause > 0:
+            debt.pause -= 1
             return NULL
         if hull.cells <= NODES or low == self.whole_range.low or high == self.whole_range.high:
             return NULL
@@ -98,10 +98,10 @@ cdef class Backlog:
                                                 sides.above, 1, rows.above, self.work.data)
         debt.rows, debt.sides = rows, sides
         if not vector.extend_series(&debt.series, at_nodes, outcomes):
-            debt.rest = debt.last_rest
-            debt.last_rest = min(2 * debt.rest + 1, LONGEST_REST)
+            debt.pause = debt.next_pause
+            debt.next_pause = min(2 * debt.pause + 1, LONGEST_PAUSE)
             return False
-        debt.last_rest = 0
+        debt.next_pause = 0
         if not own.is_listed:
             own.is_listed = True
             span(self.listed, self.listings, 1)[0] = account

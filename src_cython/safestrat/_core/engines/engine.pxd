@@ -42,7 +42,7 @@ cdef class Engine:
     cdef int step(self, Py_ssize_t stratum, const Block* block, double* row) except -1 nogil
     # Takes a step. Only the engines that can take several blocks at once have it.
     cdef int advance(self, const Step* step, double* row) except -1 nogil
-    # Does the work that has been put off, which leaves the state whole. Results never wait for it.
+    # Places the bets that wait, so that the state can be saved. Bounds are current without it.
     cdef void catch_up(self) noexcept nogil
     # log E against the null hypothesis.
     cdef double evidence(self) noexcept nogil

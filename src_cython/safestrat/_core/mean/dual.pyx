@@ -4,12 +4,14 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
-from ..base.kernels cimport LOG_ZERO, vector
+from ..base.kernels cimport vector
 from ..base.state cimport scratch, span
 from ..cells.zooming cimport Hull
 
 # The search for the best slope stops within this much log E of it.
 cdef double CLOSE_ENOUGH = 1e-4
+# Finite, so that it can be mixed with others.
+cdef double NO_BOUND = 1e300
 
 cdef enum:
     FIRST_KEPT = MOST_SLOPES + 2
@@ -31,7 +33,7 @@ cdef inline double chord(const Visit* left, const Visit* right) noexcept nogil:
     return (right.log_e - left.log_e) / (right.mean - left.mean)
 
 
-cdef Visit visit(DualBound dual, int member, const double* edges, double slope) noexcept nogil:
+cdef Visit visit(DualBound dual, int member, const double* indexes, double slope) noexcept nogil:
     """An edge has the evidence of the lower of its two cells."""
     cdef Visit total = Visit(slope, 0, 0)
     cdef Hull cells
@@ -40,7 +42,7 @@ cdef Visit visit(DualBound dual, int member, const double* edges, double slope) 
     for stratum in range(dual.weights.size):
         cells = dual.cells.view(stratum)
         log_e = cells.evidence + member * cells.stride
-        edge = min(<Py_ssize_t>edges[stratum], cells.cells)
+        edge = min(<Py_ssize_t>indexes[stratum], cells.cells)
         total.mean += dual.weights.data[stratum] * cells.edges[edge]
         total.log_e += min(log_e[max(edge - 1, 0)], log_e[min(edge, cells.cells - 1)])
     return total
@@ -126,5 +128,5 @@ cdef class DualBound:
         cdef Visit left = visit(self, member, kept, 0)
         cdef Visit right = visit(self, member, kept + self.weights.size, 0)
         if not (left.mean <= mean <= right.mean and left.mean < right.mean):
-            return -LOG_ZERO
+            return NO_BOUND
         return left.log_e + chord(&left, &right) * (mean - left.mean)
