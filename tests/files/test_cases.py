@@ -348,7 +348,7 @@ def test_a_missing_extra_is_named(monkeypatch, name, module, extra):
 
 
 @pytest.mark.parametrize(
-    "content", [gzip.compress(b"arm,ok\n0,1\n")[:-5], b"PAR1....", b"$FL2...."]
+    "content", [gzip.compress(b"arm,ok\n0,1\n", mtime=0)[:-5], b"PAR1....", b"$FL2...."]
 )
 def test_damaged_files_of_other_formats(tmp_path, content):
     (tmp_path / "f").write_bytes(content)
