@@ -9,10 +9,11 @@ from typing import Any
 def library(module: str, extra: str, task: str) -> Any:
     try:
         return importlib.import_module(module)
-    except ImportError:
+    except ImportError as error:
         name = module.partition(".")[0].replace("_", "-")
+        broken = "" if isinstance(error, ModuleNotFoundError) else f"; it fails to load ({error})"
         raise ImportError(
-            f"reading {task} needs {name}, which the extra safestrat[{extra}] installs"
+            f"reading {task} needs {name}, which the extra safestrat[{extra}] installs{broken}"
         ) from None
 
 

@@ -14,6 +14,7 @@ import pyreadstat
 import pytest
 
 import safestrat as ss
+from safestrat._files.extras import library
 from support.samples import CASES
 from support.shell import safestrat
 
@@ -475,3 +476,10 @@ def test_japanese_text_is_not_taken_for_western(tmp_path):
     assert "--encoding" in analyze(path, "--stratum", "site").err
     named = analyze(path, "--stratum", "site", "--encoding", "cp932")
     assert named.json["strata"][0]["stratum"] == "東京センター"
+
+
+def test_a_library_that_fails_to_load_gives_its_reason(tmp_path, monkeypatch):
+    (tmp_path / "broken_reader.py").write_text("raise ImportError('it needs a newer NumPy')")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(ImportError, match=r"safestrat\[parquet\].*it needs a newer NumPy"):
+        library("broken_reader", "parquet", "Parquet")
