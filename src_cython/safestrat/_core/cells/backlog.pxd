@@ -10,9 +10,10 @@
 cimport cython
 
 from ..base.kernels cimport NODES, Block, Effect, Rates, Series
-from ..base.state cimport Buffer
+from ..base.state cimport Buffer, span
 from ..bet.factor cimport Sides
-from .zooming cimport Bounds, Hull
+from ..estimate.estimators cimport Mixture
+from .zooming cimport Bounds, Cells, Hull
 
 
 # The rows that take the bets on the cells below the estimate, and on those above it.
@@ -67,12 +68,23 @@ cdef class Backlog:
     # Brings the rows up to date. That must come before any check of them, or change of the hull.
     cdef void pay(self, Py_ssize_t account) noexcept nogil
     cdef void pay_all(self) noexcept nogil
+    # After a block, where each grid is one account: charges it, and rejects if a cell may fall.
+    cdef void reject_if_due(self, Cells cells, Py_ssize_t grid, Mixture mixture,
+                            double level) noexcept nogil
     # For a state that has been replaced.
     cdef void forget(self) noexcept nogil
 
 
+cdef inline Py_ssize_t account_size() noexcept nogil:
+    return sizeof(Account) // sizeof(double)
+
+
+cdef inline Account* account_of(Backlog backlog, Py_ssize_t account) noexcept nogil:
+    return <Account*>span(backlog.accounts, account * account_size(), account_size())
+
+
 cdef inline double* headroom_of(Backlog backlog, Py_ssize_t account) noexcept nogil:
-    return &(<Account*>backlog.accounts.data)[account].headroom
+    return &account_of(backlog, account).headroom
 
 
 cdef inline bint is_used_up(double headroom) noexcept nogil:

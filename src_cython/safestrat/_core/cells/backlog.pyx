@@ -6,17 +6,11 @@ from libc.string cimport memset
 
 from ..base.kernels cimport vector
 from ..base.state cimport scratch, span
-from .zooming cimport Cells
 
 cdef enum:
     LONGEST_PAUSE = 32
 
-cdef Py_ssize_t ACCOUNT_SIZE = sizeof(Account) // sizeof(double)
 cdef Py_ssize_t DEBT_SIZE = sizeof(Debt) // sizeof(double)
-
-
-cdef inline Account* account_of(Backlog backlog, Py_ssize_t account) noexcept nogil:
-    return <Account*>span(backlog.accounts, 0, (account + 1) * ACCOUNT_SIZE) + account
 
 
 cdef inline Debt* debts_of(Backlog backlog, Py_ssize_t account) noexcept nogil:
@@ -68,7 +62,7 @@ cdef class Backlog:
         self.work = scratch(cells.capacity)
 
     cdef int grow(self, Py_ssize_t accounts) except -1:
-        self.accounts.resize(accounts * ACCOUNT_SIZE)
+        self.accounts.resize(accounts * account_size())
         self.debts.resize(accounts * self.members * DEBT_SIZE)
         return self.listed.resize(accounts)
 
@@ -153,6 +147,14 @@ cdef class Backlog:
             self.pay(<Py_ssize_t>account)
             account_of(self, <Py_ssize_t>account).is_listed = False
         self.listings = 0
+
+    cdef void reject_if_due(self, Cells cells, Py_ssize_t grid, Mixture mixture,
+                            double level) noexcept nogil:
+        cdef double* headroom = headroom_of(self, grid)
+        self.charge(grid, headroom, headroom)
+        if is_used_up(headroom[0]):
+            self.pay(grid)
+            headroom[0] = cells.reject(grid, mixture, level)
 
     cdef void forget(self) noexcept nogil:
         memset(self.accounts.data, 0, self.accounts.size * sizeof(double))

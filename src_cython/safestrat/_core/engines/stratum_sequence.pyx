@@ -1,9 +1,11 @@
 """A confidence sequence for each stratum: one grid apiece."""
 
+from libc.math cimport INFINITY
+
 from ..base.kernels cimport Block, Effect, Rates
 from ..base.state cimport is_whole
 from ..bet.factor cimport Sides, bet_on_sides, effect_of, sides_of
-from ..cells.backlog cimport Backlog, Rows, headroom_of, is_used_up
+from ..cells.backlog cimport Backlog, Rows, headroom_of
 from ..cells.zooming cimport Bounds, Cells, Hull, hull_of
 from ..counts.tallies cimport Counts, learn
 from ..estimate.estimators cimport Mixture, Past, forecast, past_of
@@ -28,9 +30,7 @@ cdef class StratumEngine(Engine):
         cdef Hull hull = hull_of(self.cells, stratum)
         cdef Effect effect = self.cells.effect
         cdef Past past = past_of(self.mixture, stratum)
-        cdef double* headroom = headroom_of(self.backlog, stratum)
         cdef double* log_e
-        cdef bint all_wait = True
         cdef Rates estimate
         cdef Sides sides
         cdef int member
@@ -41,12 +41,9 @@ cdef class StratumEngine(Engine):
                 if not self.backlog.defer_lines(stratum, member, hull, Rows(log_e, log_e), sides,
                                                 effect, &estimate, block):
                     bet_on_sides(effect, &estimate, block, hull.edges, hull.cells, sides, log_e)
-                    all_wait = False
+                    headroom_of(self.backlog, stratum)[0] = -INFINITY
         learn(self.mixture.counts, stratum, block)
-        self.backlog.charge(stratum, headroom, headroom)
-        if not all_wait or is_used_up(headroom[0]):
-            self.backlog.pay(stratum)
-            headroom[0] = self.cells.reject(stratum, self.mixture, self.level)
+        self.backlog.reject_if_due(self.cells, stratum, self.mixture, self.level)
         write_bounds(self, stratum, row)
         if row != NULL:
             row[2] = stratum

@@ -7,7 +7,7 @@ from libc.string cimport memset
 from ..base.kernels cimport DIFFERENCE, NODES, Block, Rates, Stream, difference, vector
 from ..base.state cimport Buffer, State, buffer_of, is_whole, scratch, span
 from ..bet.factor cimport sides_of
-from ..cells.backlog cimport Backlog, Rows, headroom_of, is_used_up
+from ..cells.backlog cimport Backlog, Rows, headroom_of
 from ..cells.zooming cimport Bounds, Cells, Hull, hull_of
 from ..counts.queues cimport Queues
 from ..counts.tallies cimport add_block, is_block, learn
@@ -91,11 +91,7 @@ cdef class Rounds(MeanMethod):
         for k in range(self.strata):
             if self.sizes.data[k]:
                 learn(self.mixture.counts, k, round + k)
-        cdef double* headroom = headroom_of(self.backlog, 0)
-        self.backlog.charge(0, headroom, headroom)
-        if is_used_up(headroom[0]):
-            self.backlog.pay(0)
-            headroom[0] = self.cells.reject(0, self.mixture, self.level)
+        self.backlog.reject_if_due(self.cells, 0, self.mixture, self.level)
         self.count_waiting()
 
     cdef void bet(self, int member) noexcept nogil:
@@ -127,9 +123,11 @@ cdef class Rounds(MeanMethod):
     cdef bint defer(self, int member, double mean, Py_ssize_t streams,
                     double outcomes) noexcept nogil:
         """With a stratum left out, the two sides are not one smooth function."""
+        if self.weight_left_out > 0:
+            return False
         cdef Hull hull = hull_of(self.cells, 0)
         cdef const double* nodes = self.backlog.nodes(0, member, hull)
-        if nodes == NULL or self.weight_left_out > 0:
+        if nodes == NULL:
             return False
         cdef double distances[NODES]
         cdef double at_nodes[NODES]
