@@ -30,6 +30,12 @@
 /* Up to this many outcomes a likelihood cannot underflow, so one logarithm serves. */
 #define SS_SMALL_BLOCK 8
 
+/* A planned wealth at a distance d from the boundary, in standard deviations of what is to come,
+ * is exp(-d (SLOPE + BEND d)). That is close to 2 Phi(-d), inverts in closed form, and stops a
+ * little sooner. Only power depends on it. */
+#define SS_SLOPE 0.85
+#define SS_BEND 0.405
+
 #define SS_LONGEST_BATCH 64
 #define SS_NODES 16
 

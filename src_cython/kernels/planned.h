@@ -1,22 +1,16 @@
 /* The bets that know when the trial ends, and the sums behind the overall effect. */
 
-/* The wealth at a distance d from the boundary, in standard deviations of what is to come, is
- * exp(-d (SLOPE + BEND d)). That is close to 2 Phi(-d), inverts in closed form, and stops a little
- * sooner. Only power depends on it. */
-#define SLOPE 0.85
-#define BEND 0.405
-
 INLINE vec wealth_at(vec d)
 {
     d = v_max(d, ZERO);
-    return v_exp(v_mul(d, v_mul_from(d, v_set(BEND), v_set(-SLOPE))));
+    return v_exp(v_mul(d, v_mul_from(d, v_set(SS_BEND), v_set(-SS_SLOPE))));
 }
 
 /* Minus the slope of log wealth_at, where the wealth is w. */
 INLINE vec hazard_at(vec w)
 {
     const vec log_w = v_log(v_max(w, v_set(1e-300)));
-    return v_sqrt(v_mul_from(log_w, v_set(4 * BEND), v_set(SLOPE * SLOPE)));
+    return v_sqrt(v_mul_from(log_w, v_set(4 * SS_BEND), v_set(SS_SLOPE * SS_SLOPE)));
 }
 
 KERNEL void hazards(const double *wealth, const double *variances, ptrdiff_t cells, double *out)
@@ -83,7 +77,7 @@ INLINE vec distance_to(const shaped *bet, double point)
 /* From the hazard_at the wealth, as if the law were normal. */
 INLINE void guess_boundary(ss_law law, shaped *bet, vec hazard, vec to_come)
 {
-    const vec distance = v_mul(v_sub(hazard, v_set(SLOPE)), v_set(0.5 / BEND));
+    const vec distance = v_mul(v_sub(hazard, v_set(SS_SLOPE)), v_set(0.5 / SS_BEND));
     const vec guess = v_mul_add(distance, v_sqrt(v_add(to_come, bet->t.variance)), bet->t.mean);
     bet->deviation = v_sqrt(to_come);
     bet->per_point = v_div(ONE, bet->deviation);
@@ -99,13 +93,14 @@ INLINE void guess_boundary(ss_law law, shaped *bet, vec hazard, vec to_come)
 
 INLINE void set_open_price(ss_law law, shaped *bet)
 {
-    const vec h = bet->per_point, change = v_exp(v_mul(v_mul(h, h), v_set(-2 * BEND)));
+    const vec h = bet->per_point, change = v_exp(v_mul(v_mul(h, h), v_set(-2 * SS_BEND)));
     vec power = ONE, power_of_a_run = bet->t.tilt, open = ZERO, moment = ZERO;
     for (int points = 1; points < POINTS_IN_A_RUN; points *= 2)
         power_of_a_run = v_mul(power_of_a_run, power_of_a_run);
     for (ptrdiff_t y = 0; y < law.size; power = v_mul(power, power_of_a_run)) {
         const vec d = distance_to(bet, (double)y);
-        const vec log_factor = v_mul(h, v_mul_add(v_sub(v_add(d, d), h), v_set(BEND), v_set(SLOPE)));
+        const vec log_factor =
+            v_mul(h, v_mul_add(v_sub(v_add(d, d), h), v_set(SS_BEND), v_set(SS_SLOPE)));
         vec paid = v_mul(power, wealth_at(d)), factor = v_mul(bet->t.tilt, v_exp(log_factor));
         const ptrdiff_t stop = y + POINTS_IN_A_RUN < law.size ? y + POINTS_IN_A_RUN : law.size;
         for (; y < stop; y++, paid = v_mul(paid, factor), factor = v_mul(factor, change)) {
@@ -116,7 +111,7 @@ INLINE void set_open_price(ss_law law, shaped *bet)
     const vec distances = v_mul(h, v_sub(v_mul(open, bet->boundary), moment));
     bet->won = ZERO;
     bet->open = open;
-    bet->slope = v_mul(h, v_mul_add(distances, v_set(2 * BEND), v_mul(open, v_set(SLOPE))));
+    bet->slope = v_mul(h, v_mul_add(distances, v_set(2 * SS_BEND), v_mul(open, v_set(SS_SLOPE))));
     bet->paid = wealth_at(distance_to(bet, law.observed));
 }
 
@@ -136,7 +131,7 @@ INLINE void set_price(ss_law law, shaped *bet)
         const vec cost = v_select(is_open, v_mul(p, paid), ZERO);
         won = v_add(won, v_select(is_open, ZERO, p));
         open = v_add(open, cost);
-        slope = v_mul_add(cost, v_mul_add(d, v_set(2 * BEND), v_set(SLOPE)), slope);
+        slope = v_mul_add(cost, v_mul_add(d, v_set(2 * SS_BEND), v_set(SS_SLOPE)), slope);
         if (y == law.observed) bet->paid = paid;
     }
     /* The law leaves out points of negligible weight. */

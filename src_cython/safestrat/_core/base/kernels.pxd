@@ -2,6 +2,8 @@
 
 cdef extern from "kernels/kernels.h" nogil:
     const double LOG_ZERO "SS_LOG_ZERO"
+    const double SLOPE "SS_SLOPE"
+    const double BEND "SS_BEND"
 
     enum:
         SMALL_BLOCK "SS_SMALL_BLOCK"
@@ -122,6 +124,14 @@ cdef extern from "kernels/kernels.h" nogil:
 # The portable kernels, which are the fastest for a row of one, and the widest allowed.
 cdef const Kernels* scalar
 cdef const Kernels* vector
+
+
+cdef inline Law law_of(const double* chances, Py_ssize_t size, double observed, double lost,
+                       bint rising) noexcept nogil:
+    """Turned, unless `rising`, so that low values count as high."""
+    if rising:
+        return Law(chances, 1, size, observed, lost)
+    return Law(chances + size - 1, -1, size, size - 1 - observed, lost)
 
 
 cdef inline const Kernels* kernels_for(Py_ssize_t cells) noexcept nogil:

@@ -1,11 +1,12 @@
 """Sums of noncentral hypergeometric counts: term by term, or by Fourier series if they are wide."""
 
 cimport cython
-from libc.math cimport M_PI, ceil, cos, exp, floor, log, sin, sqrt
+from libc.math cimport M_PI, ceil, exp, floor, log, sqrt
 from libc.string cimport memcpy
 
-from ..base.kernels cimport Block
+from ..base.kernels cimport Block, law_of
 from ..base.state cimport scratch
+from ..base.waves cimport Wave, times, turn
 from .hypergeometric cimport Fourfold, Margins, fewest, mirrored, most, step_up, table_with, typical
 
 cdef double NEGLIGIBLE = 1e-22
@@ -18,19 +19,6 @@ cdef double WIDE = 1e4
 cdef double SPAN = 9
 cdef enum:
     HARMONICS = 28
-
-
-cdef struct Wave:
-    double real, imaginary
-
-
-cdef inline Wave turn(double angle) noexcept nogil:
-    return Wave(cos(angle), sin(angle))
-
-
-cdef inline Wave times(Wave x, Wave y) noexcept nogil:
-    return Wave(x.real * y.real - x.imaginary * y.imaginary,
-                x.real * y.imaginary + x.imaginary * y.real)
 
 
 cdef int append_tail(Buffer out, Fourfold table, double odds_ratio) except -1 nogil:
@@ -162,11 +150,8 @@ cdef class Convolution:
         return 0
 
     cdef Law law(self, bint rising) noexcept nogil:
-        cdef Py_ssize_t last = self.weights.size - 1
-        cdef double place = self.observed - self.first
-        if rising:
-            return Law(self.weights.data, 1, last + 1, place, self.lost)
-        return Law(self.weights.data + last, -1, last + 1, last - place, self.lost)
+        return law_of(self.weights.data, self.weights.size, self.observed - self.first, self.lost,
+                      rising)
 
     cdef double reach(self) noexcept nogil:
         return exp(1 / (sqrt(self.variance) + 1))

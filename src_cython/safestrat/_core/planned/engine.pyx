@@ -7,13 +7,12 @@ from ..base.kernels cimport LOG_ZERO, Effect, vector
 from ..cells.zooming cimport hull_of
 from ..counts.tallies cimport LONGEST_RUN, Run
 from ..engines.engine cimport observe, write_bounds
-from .outlook cimport chance_to_win, drift_for
+from .outlook cimport chance_to_win, drift_for, planned_power, reserve_share
 
-cdef double RESERVE = 0.1
+cdef double RESERVE = reserve_share()
 cdef double LOG_RESERVE = log(RESERVE)
 # A step is large if the outcomes before it are fewer than this many times its own.
 cdef double LARGE_STEP = 4
-cdef double PLANNED_POWER = 0.8
 
 
 cdef class Bet:
@@ -75,7 +74,7 @@ cdef class PlannedEngine(Engine):
             self.cells.grow(1)
             hulls[1] = hull_of(self.cells, 0)
         cdef double first = (1 - RESERVE) * alpha / (below + above)
-        self.planned_drift = drift_for(first, PLANNED_POWER)
+        self.planned_drift = drift_for(first, planned_power())
         cdef Py_ssize_t k, rising, i
         for k in range(2):
             for rising in range(2):
