@@ -8,8 +8,8 @@ import pytest
 from scipy.stats import binom
 
 import safestrat as ss
+from safestrat._core.numeric.bets import STEP_TYPE, WEALTH_TYPE, Bets
 from safestrat._core.numeric.scores import FORECAST_TYPE, PERSON_TYPE, Scorer
-from safestrat._core.numeric.wealth import STEP_TYPE, WEALTH_TYPE, Bets
 from safestrat._endpoints.survival import cohorts
 from support.outcomes import followed, numeric_trial, survival_trial
 from support.trials import rows
@@ -121,13 +121,33 @@ def test_numbers_without_bounds(covariates, null, planned):
     check(looks, chances, 0.9)
 
 
+@pytest.mark.parametrize("whole_steps", [0, 1])
+def test_numbers_without_bounds_in_a_given_order(whole_steps):
+    """As in a large trial, whose first steps are bet on by their totals and the rest in turn."""
+    rng, starts = np.random.default_rng(1), np.array([0, 5, 11])
+    x, steps = rng.normal(size=(11, 1)), np.array([(1, 6), (2, 0)], STEP_TYPE)
+    untreated, ends = x[:, 0] + rng.standard_t(3, 11), []
+    for treated in assignments(11).astype(np.int8):
+        if (treated[:5].sum(), treated[5:].sum()) == (2, 3):
+            scored, courses = np.zeros(11, PERSON_TYPE), np.empty((2, 2), WEALTH_TYPE)
+            order = np.arange(11, dtype=np.int32)
+            scorer = Scorer(untreated + 0.4 * treated, treated, x, order, starts, scored)
+            scorer.score_shifts(np.arange(3), whole_steps)
+            bets = Bets([(scored, None)], starts, steps, whole_steps, False, True, ALPHA, 2)
+            bets.fill_courses(0.4, [False, True], courses)
+            last = courses[:, -1]
+            ends.append([*last["planned"] / (0.45 * ALPHA), *np.exp(last["log_reserve"])])
+    assert np.mean(ends, axis=0) == pytest.approx(1, abs=1e-9)
+    assert (np.std(ends, axis=0) > 0.1).all()
+
+
 @pytest.mark.parametrize("difference", [0, 0.2, -0.25])
 @pytest.mark.parametrize("is_rising", [False, True])
 def test_numbers_with_bounds(difference, is_rising):
     """Only the means agree with the null: the groups differ in spread, and in how the covariate
     acts. The order within a block is random, so the core is given each order as it is."""
     person = [(x, noise) for x in (0, 1) for noise in (-1, 1)]
-    starts, steps = np.array([0, 3, 5]), np.array([(3, 2), (5, 0)], STEP_TYPE)
+    starts, steps = np.array([0, 3, 5]), np.array([(1, 2), (2, 0)], STEP_TYPE)
     ends = []
     for first, second in itertools.product(np.eye(3), np.eye(2)):
         treated = np.append(first, second).astype(np.int8)
@@ -142,9 +162,8 @@ def test_numbers_with_bounds(difference, is_rising):
             forecasts, order = np.zeros(5, FORECAST_TYPE), np.arange(5, dtype=np.int32)
             scorer = Scorer(y, treated, x.reshape(5, 1).copy(), order, starts, scored)
             scorer.score_means(np.zeros(2, np.int64), 1, forecasts)
-            Bets(scored, forecasts, steps, True, ALPHA, 1).fill_course(
-                difference, is_rising, course
-            )
+            bets = Bets([(scored, forecasts)], starts, steps, 0, False, True, ALPHA, 1)
+            bets.fill_courses(difference, [is_rising], course)
             ends.append(
                 [course["planned"][-1] / (0.9 * ALPHA), math.exp(course["log_reserve"][-1])]
             )

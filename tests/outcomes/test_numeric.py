@@ -9,7 +9,8 @@ import pytest
 
 import safestrat as ss
 from safestrat._endpoints.endpoint import Plan
-from safestrat._endpoints.numeric.betting import Betting, People
+from safestrat._endpoints.numeric.betting import Betting
+from safestrat._endpoints.numeric.blocks import People
 from safestrat._settings.hypothesis import Hypothesis
 from support.outcomes import SHAPES, measured, numeric_trial
 from support.samples import CASES, ROOT
@@ -53,11 +54,20 @@ def test_row_order_unit_and_origin_change_nothing(time, has_bounds):
     assert results(look(shuffled, 1e6, -3e7), 1e6) == pytest.approx(results(look(DATA, 1, 0)), 1e-6)
 
 
-def test_a_running_trial_keeps_its_numbers_on_any_processor(instruction_set):
-    look = numeric_trial(["before"], planned=300).look(DATA)
-    assert results(look) == pytest.approx(
-        [3.4096876952685773, 0.330367946478614, 0.14016312458319008, 0.5039754889765315], 1e-9
-    )
+@pytest.mark.parametrize(
+    ("size", "bounds", "expected"),
+    [
+        (300, None, [3.53735942161, 0.334513134911, 0.154930571830, 0.511108187701]),
+        (300, (-3, 4), [3.01452690632, 0.337000727262, 0.00316569334825, 0.443642474207]),
+        (5000, None, [7.14704021768, 0.0999020731808, 0.0545697686308, 0.145862901884]),
+    ],
+)
+def test_a_running_trial_keeps_its_numbers_on_any_processor(
+    instruction_set, size, bounds, expected
+):
+    data = measured(0, size, 7 / size**0.5, rho=0.7)
+    look = numeric_trial(["before"], bounds, planned=size).look(data)
+    assert results(look) == pytest.approx(expected, 1e-9)
 
 
 @pytest.mark.parametrize("bounds", [None, (-4, 5)])
@@ -124,7 +134,7 @@ def test_bounds_cut_the_outcomes_and_say_how_many():
 
 def test_the_direction_is_that_of_the_winning_bets_despite_an_outlier():
     data = measured(19, 200, 0.3, shape="zero-heavy", rho=0.5)
-    look = numeric_trial(["before"], planned=200, time=None).look(data)
+    look = numeric_trial(["before"], planned=200).look(data)
     assert look.estimate < 0 < look.interval.low < 0.3 < look.interval.high
     assert figures(look)["direction"] == "higher"
 

@@ -1,7 +1,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-def shuffle_blocks(
+PATTERN_TYPE: list[tuple[str, str]]
+
+def sort_blocks(
     order: NDArray[np.int32],
     starts: NDArray[np.int64],
     first: int,
@@ -9,4 +11,9 @@ def shuffle_blocks(
     keys: NDArray[np.float64],
     covariates: NDArray[np.float64],
     roles: NDArray[np.int8],
+    patterns: NDArray[np.void],
+) -> None: ...
+def chain_seeds(seeds: NDArray[np.uint64]) -> None: ...
+def shuffle_runs(
+    items: NDArray[np.int32], starts: NDArray[np.int64], seeds: NDArray[np.uint64], stream: int
 ) -> None: ...

@@ -7,16 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.by_index import looked_up, sums_by
 from ..._base.results import Interval
-from ..._base.threads import side_by_side
-from ..._core.numeric.blocks import BLOCK_TYPE, cut_blocks, list_members
+from ..._core.numeric.bets import STEP_TYPE, WEALTH_TYPE, Bets
 from ..._core.numeric.scores import FORECAST_TYPE, PERSON_TYPE, Scorer
-from ..._core.numeric.shuffling import shuffle_blocks
-from ..._core.numeric.wealth import STEP_TYPE, WEALTH_TYPE, Bets
 from ..._settings.hypothesis import Hypothesis
 from ..endpoint import Plan
 from ..outlook import Position
+from .blocks import Blocks, People
 
 Floats = NDArray[np.float64]
 
@@ -26,17 +23,20 @@ _FARTHEST = 1e4
 _PRECISION = 2e-3
 # For the interval's course, the differences at these multiples of that distance are followed too.
 _LADDER = (1.15, 1.35, 1.6, 2, 2.6, 3.5, 5, 8, 14)
+# A shuffled step whose data are likely to come again is bet on in this many orders.
+_SHUFFLES = 2
 
 
-class People(NamedTuple):
-    """In order of time. A role is 0 for the control, 1 for the treatment, and 2 for any other."""
+class Effort(NamedTuple):
+    """What a simulation may do more cheaply than a trial."""
 
-    time: Floats
-    stratum: NDArray[np.int32]
-    role: NDArray[np.int8]
-    outcome: Floats
-    # A row for each person.
-    covariates: Floats
+    # Without bounds, steps are bet on by their totals until they hold more people than this.
+    most_by_totals: float = 4000
+    # Whether those bets round coarsely, and keep no reserve.
+    is_rough: bool = False
+
+
+IN_FULL = Effort()
 
 
 class Betting:
@@ -49,43 +49,53 @@ class Betting:
         plans: Sequence[Plan],
         hypothesis: Hypothesis,
         bounds: tuple[float, float] | None,
+        effort: Effort = IN_FULL,
     ) -> None:
         self.hypothesis, self.is_planned = hypothesis, plans[-1].planned is not None
-        self.has_bounds, self.scale, outcome = bounds is not None, 1.0, people.outcome
+        self.has_bounds, self.scale = bounds is not None, 1.0
         if bounds is not None:
             # The core takes bounded outcomes on a scale from 0 to 1.
             self.scale = bounds[1] - bounds[0]
-            outcome = (outcome - bounds[0]) / self.scale
-        # Under the null, these say nothing of the groups.
-        blind = outcome
-        if hypothesis.null:
-            blind = outcome - hypothesis.null / self.scale * (people.role == 1)
-        self.members, blocks = _cut(people, strata, plans, blind)
+            people = people._replace(outcome=(people.outcome - bounds[0]) / self.scale)
+        blocks = Blocks(people, strata, plans)
+        self.members, self.steps = blocks.members, blocks.steps
+        # After each step, the people who have been bet on.
+        self.used = blocks.starts[blocks.firsts[1:]]
+        self.to_come = self._to_come(plans)
+        self.whole_steps = 0 if self.has_bounds else int(np.sum(self.used <= effort.most_by_totals))
 
-        starts = np.append(0, np.cumsum(blocks["na"] + blocks["nb"])).astype(np.int64)
-        order = _shuffled(people, self.members, starts, blind)
-        scored = np.zeros(len(order), PERSON_TYPE)
-        forecasts = np.zeros(len(order), FORECAST_TYPE) if self.has_bounds else None
-        scorer = Scorer(outcome, people.role, people.covariates, order, starts, scored)
-        firsts = np.append(np.flatnonzero(np.diff(blocks["time"], prepend=-np.inf)), len(blocks))
-        if forecasts is None:
-            scorer.score_shifts(firsts)
-        else:
-            scorer.score_means(blocks["stratum"].astype(np.int64), strata, forecasts)
-
-        # The last block of each step.
-        self.steps = blocks[firsts[1:] - 1]
-        self.schedule = np.zeros(len(self.steps), STEP_TYPE)
-        self.schedule["stop"] = starts[firsts[1:]]
-        self.schedule["to_come"] = self._to_come(plans)
+        orders = [self._scored(people, strata, blocks, len(self.steps), 0)]
+        if blocks.likely_steps > self.whole_steps:
+            orders += [
+                self._scored(people, strata, blocks, blocks.likely_steps, number)
+                for number in range(1, _SHUFFLES)
+            ]
+        schedule = np.empty(len(self.steps), STEP_TYPE)
+        schedule["stop"], schedule["to_come"] = blocks.firsts[1:], self.to_come
         self.bets = Bets(
-            scored,
-            forecasts,
-            self.schedule,
+            orders,
+            blocks.starts,
+            schedule,
+            self.whole_steps,
+            effort.is_rough,
             self.is_planned,
             hypothesis.alpha,
             sum(hypothesis.sides),
         )
+
+    def _scored(
+        self, people: People, strata: int, blocks: Blocks, steps: int, shuffle: int
+    ) -> tuple[NDArray[np.void], NDArray[np.void] | None]:
+        """The people of the first steps as the bets see them, and their forecasts if any."""
+        rows, firsts = blocks.shuffled(self.whole_steps, steps, shuffle), blocks.firsts[: steps + 1]
+        scored, starts = np.zeros(len(rows), PERSON_TYPE), blocks.starts[: firsts[-1] + 1]
+        scorer = Scorer(people.outcome, people.role, people.covariates, rows, starts, scored)
+        if not self.has_bounds:
+            scorer.score_shifts(firsts, self.whole_steps)
+            return scored, None
+        forecasts = np.zeros(len(rows), FORECAST_TYPE)
+        scorer.score_means(blocks.table["stratum"].astype(np.int64), strata, forecasts)
+        return scored, forecasts
 
     def _to_come(self, plans: Sequence[Plan]) -> Floats:
         """After each step: the people of the two groups whom the plan will still bet on.
@@ -97,18 +107,17 @@ class Betting:
             np.searchsorted(np.maximum.accumulate([plan.until for plan in plans]), steps["time"])
         ]
         # Those who wait will be bet on too, if their stratum has any luck.
-        waiting = steps["seen"] - steps["set_aside"] - self.schedule["stop"]
+        waiting = steps["seen"] - steps["set_aside"] - self.used
         ahead = (planned - steps["arrived"]) * steps["seen"] / steps["arrived"]
         has_ended = np.append(0, steps["arrived"][:-1]) >= planned
         return np.where(has_ended, -1, np.where(ahead > 0, ahead + waiting, 0))
 
     def against_the_null(self) -> tuple[Floats, list[NDArray[np.void]]]:
         """The log e-value after each step, and the course of each side that is tested."""
-        courses = []
-        for is_rising in (side for side in (False, True) if self.hypothesis.sides[side]):
-            courses.append(np.empty(len(self.steps), WEALTH_TYPE))
-            self.bets.fill_course(self.hypothesis.null / self.scale, is_rising, courses[-1])
-        return np.logaddexp.reduce([self.log_evidence(each) for each in courses]), courses
+        are_rising = [side for side in (False, True) if self.hypothesis.sides[side]]
+        courses = np.empty((len(are_rising), len(self.steps)), WEALTH_TYPE)
+        self.bets.fill_courses(self.hypothesis.null / self.scale, are_rising, courses)
+        return np.logaddexp.reduce(self.log_evidence(courses)), list(courses)
 
     def log_evidence(self, course: NDArray[np.void]) -> Floats:
         """The logarithm of one side's part of the e-value, after each step."""
@@ -119,9 +128,9 @@ class Betting:
 
     def position(self, courses: Sequence[NDArray[np.void]], step: int = -1) -> Position | None:
         """Of the planned bets after a step; None if no plan is under way."""
-        if not (self.is_planned and len(self.steps)) or self.schedule["to_come"][step] <= 0:
+        if not (self.is_planned and len(self.steps)) or self.to_come[step] <= 0:
             return None
-        done, to_come = self.schedule[step].tolist()
+        done, to_come = float(self.used[step]), float(self.to_come[step])
         falls, rises = self.hypothesis.sides
         falling, rising = (float(courses[end]["planned"][step]) for end in (0, -1))
         wealths = falling if falls else 0.0, rising if rises else 0.0
@@ -173,57 +182,3 @@ def _bracket(is_rejected: Callable[[float], bool], error: float) -> tuple[float,
             return min(distance, further), max(distance, further)
         distance, stride = further, 2 * stride
     return None
-
-
-def _shuffled(
-    people: People, members: NDArray[np.int32], starts: NDArray[np.int64], blind: Floats
-) -> NDArray[np.int32]:
-    """The rows of those in blocks, in the order of the bets."""
-    order = np.empty(starts[-1], np.int32)
-    list_members(members, starts, order)
-    middle, values = int(np.searchsorted(starts, len(order) // 2)), (blind, people.covariates)
-    side_by_side(
-        len(order),
-        lambda: shuffle_blocks(order, starts, 0, middle, *values, people.role),
-        lambda: shuffle_blocks(order, starts, middle, len(starts) - 1, *values, people.role),
-    )
-    return order
-
-
-def _cut(
-    people: People, strata: int, plans: Sequence[Plan], blind: Floats
-) -> tuple[NDArray[np.int32], NDArray[np.void]]:
-    """Each person's block; and the blocks, in an order that the strata's names do not affect."""
-    ends, before = [], 0
-    for planned, until, is_final in plans:
-        arrived = int(np.searchsorted(people.time, until, "right"))
-        if not is_final and planned is not None and before <= planned <= arrived:
-            ends.append(max(planned, before + 1))
-        # A new plan may rest on those who wait, so they are bet on under the old one.
-        if until < math.inf and arrived:
-            ends.append(arrived)
-        before = max(before, arrived)
-    ends.sort()
-    # The blocks go by the first plan that took records, so that a later one cannot recut them.
-    first = next(plan.planned for plan in plans if plan.until >= people.time.min(initial=math.inf))
-    members = np.empty(len(people.time), np.int32)
-    blocks = np.empty(len(people.time) // 2, BLOCK_TYPE)
-    count = cut_blocks(
-        people.time,
-        people.stratum,
-        people.role,
-        strata,
-        first or 0,
-        np.array(ends, float),
-        members,
-        blocks,
-    )
-    blocks = blocks[:count]
-    if (np.diff(blocks["time"]) == 0).any():
-        # Those in no block have negative numbers, which count from the end.
-        outside = np.arange(members.min(initial=0), 0)
-        sums = sums_by(members, count + len(outside), blind)[:count]
-        order = np.lexsort([sums, blocks["nb"], blocks["na"], blocks["time"]])
-        numbers = np.append(np.argsort(order), outside).astype(np.int32)
-        blocks, members = blocks[order], looked_up(numbers, members)
-    return members, blocks

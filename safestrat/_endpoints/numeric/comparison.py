@@ -25,7 +25,8 @@ from ..._settings.hypothesis import Hypothesis
 from ..endpoint import Comparison, News, Standing, by_role, roles_of
 from ..monitored import filled_strata
 from ..outlook import NO_DATA, Outlook, Score, outlook_from
-from .betting import Betting, People
+from .betting import Betting
+from .blocks import People
 from .regression import Fit, fit
 from .summary import Moments, NumericRow, NumericSummary
 
@@ -33,6 +34,14 @@ _MOST_MARKS = 256
 _STRETCHES = 100
 # A stratum's interval rests on the normal approximation, and needs this many in each group.
 _FEWEST_IN_A_GROUP = 10
+_ENOUGH_TO_TELL = 20_000
+
+
+def _is_mostly_one_value(values: NDArray[np.float64]) -> bool:
+    """Such a value is their median. Of very many, a regular sample tells."""
+    some = np.sort(values[:: len(values) // _ENOUGH_TO_TELL + 1])
+    middle = some[(len(some) - 1) // 2 :][:1]
+    return 2 * int(np.count_nonzero(some == middle)) > max(len(some), 2)
 
 
 class NumericComparison(Comparison):
@@ -82,7 +91,7 @@ class NumericComparison(Comparison):
         course["log_e"], sides = betting.against_the_null()
         course["low"], course["high"] = betting.whole_range
         start, error = self.concurrent.estimate or 0.0, self.concurrent.error
-        if not 1e-9 * abs(start) < error < math.inf:
+        if error == math.inf:
             error = float(np.std(self.values)) / math.sqrt(len(self.values)) or betting.scale / 1000
 
         def find(end: str, is_rising: bool) -> None:
@@ -112,12 +121,12 @@ class NumericComparison(Comparison):
         position, found, null = self.betting.position(sides), self.concurrent, self.hypothesis.null
         if position is None:
             return None
-        if found.estimate is None or not 0 < found.error < math.inf:
+        if found.estimate is None or found.error == math.inf:
             return outlook_from(position, NO_DATA)
         waits = self.betting.members == WAITING
         scores, variances = found.scores_by(self._compared(waits), np.full(2, null))
         bet_on = 1 - position.ahead
-        waiting = bet_on * np.count_nonzero(waits) / int(self.betting.schedule["stop"][-1])
+        waiting = bet_on * np.count_nonzero(waits) / int(self.betting.used[-1])
         return outlook_from(
             position,
             Score((found.estimate - null) / found.error, bet_on + waiting),
@@ -138,11 +147,8 @@ class NumericComparison(Comparison):
             return NumericRow(label, ya, na, yb, nb, own[k], na + nb - int(used[k].sum()))
 
         usual = self.usual
-        score = (
-            0.0
-            if usual.estimate is None
-            else (usual.estimate - self.hypothesis.null) / max(usual.error, 1e-150)
-        )
+        score = ((usual.estimate or 0.0) - self.hypothesis.null) / usual.error
+        compared = self.values[self.roles < 2]
         imbalance: dict[str, float] = {}
         for title, value in zip(
             rows.titles, np.abs(self.concurrent.imbalance).tolist(), strict=True
@@ -175,6 +181,8 @@ class NumericComparison(Comparison):
             groups=tuple(Moments.of(self.values[self.roles == role]) for role in (0, 1)),
             interval=self.standing().interval,
             bounds=outcome.bounds,
+            is_mostly_one_value=_is_mostly_one_value(compared),
+            is_shuffled=self.betting.whole_steps < len(self.betting.steps),
             cut=int(((self.values != rows.values["outcome"]) & (self.roles < 2)).sum()),
             explained=self.concurrent.explained if outcome.covariates else None,
             imbalance=imbalance,
@@ -184,7 +192,7 @@ class NumericComparison(Comparison):
     def _average(self, rows: Rows) -> AverageEffect:
         """The average difference so far, and whether it seems to change."""
         found, hypothesis, interval = self.concurrent, self.hypothesis, self.betting.whole_range
-        if found.estimate is None or not 0 < found.error < math.inf:
+        if found.estimate is None or found.error == math.inf:
             return AverageEffect(hypothesis.effect, found.estimate, interval, True, False)
         interval = normal_mixture(
             found.estimate, found.error, float(found.group @ found.group), hypothesis.alpha

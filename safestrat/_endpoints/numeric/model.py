@@ -22,7 +22,8 @@ from ..._report.parts import FUTILE
 from ..._settings.hypothesis import Hypothesis
 from ..endpoint import Plan
 from ..outlook import NO_DATA, outlook_from
-from .betting import Betting, People
+from .betting import IN_FULL, Betting, Effort
+from .blocks import People
 from .outcome import checked_bounds
 
 Floats = NDArray[np.float64]
@@ -33,6 +34,8 @@ _MOST_WITH_A_PILOT = 4000
 _FEWEST_IN_A_PILOT = 10
 _CONSULTATIONS = 12
 _FEWEST_SUMS = 2**17
+# More people than this are simulated with rough bets, which save most of the time.
+_MOST_IN_FULL = 200
 
 
 @dataclass(frozen=True)
@@ -46,6 +49,7 @@ class _Trials:
     deviation: float
     pilot: Floats | None
     bounds: tuple[float, float] | None
+    effort: Effort
     seed: int
 
     def run(self, first: int, count: int, cancelled: Any) -> Floats:
@@ -72,7 +76,8 @@ class _Trials:
         people = People(
             self.enrolment.times(size), stratum, group.astype(np.int8), values, np.empty((size, 0))
         )
-        betting = Betting(people, len(self.shares), [Plan(size, math.inf)], self.hypothesis, bounds)
+        plans = [Plan(size, math.inf)]
+        betting = Betting(people, len(self.shares), plans, self.hypothesis, bounds, self.effort)
         log_e, sides = betting.against_the_null()
         arrived = betting.steps["arrived"]
         rejecting = np.flatnonzero(log_e >= -math.log(self.hypothesis.alpha))[:1]
@@ -163,6 +168,9 @@ class NumericModel(Model):
             count = max(round(len(shares) * people / planned), 1)
             shares = [1 / count] * count
         difference = self.margin + (size - self.margin) * math.sqrt(planned / people)
+        # A large step ends much the same when it is bet on person by person, which is quicker.
+        has_large_steps = people > _MOST_IN_FULL * (self.enrolment.looks or people)
+        by_totals = 0 if has_large_steps else IN_FULL.most_by_totals * people / planned
         job = _Trials(
             self.hypothesis,
             self.enrolment,
@@ -172,6 +180,7 @@ class NumericModel(Model):
             self.deviation,
             pilot,
             bounds,
+            Effort(by_totals, people > _MOST_IN_FULL),
             seed,
         )
         return job, replace(job, difference=self.margin)

@@ -13,12 +13,14 @@ Floats = NDArray[np.float64]
 
 # A direction with less than this share of the largest variance is taken to be collinear.
 _COLLINEAR = 1e-10
+_ROUNDING = 1e-20
 
 
 class Fit(NamedTuple):
     # None if no cell has both groups, or the covariates tell the groups apart.
     estimate: float | None
-    # Robust to unequal variances (MacKinnon and White's HC1).
+    # Robust to unequal variances (MacKinnon and White's HC1). It is infinite if the fit leaves
+    # nothing to judge it by.
     error: float
     # The share of the variance within cells and groups that the covariates remove.
     explained: float
@@ -57,7 +59,7 @@ def fit(outcome: Floats, is_treated: NDArray[Any], covariates: Floats, cells: ND
     for values in (y, z, *x):
         centre(values)
     plain, rank, imbalance = _residual_sum(y, z), 0, np.zeros(covariates.shape[1])
-    group_variance = float(z @ z)
+    group_variance, total = float(z @ z), float(y @ y)
     if covariates.size and group_variance:
         x /= np.maximum(np.sqrt(np.einsum("ij,ij->i", x, x)), 1e-300)[:, None]
         spreads = sum(x[:, rows] ** 2 @ z[rows] ** 2 for rows in slices(len(z)))
@@ -77,6 +79,8 @@ def fit(outcome: Floats, is_treated: NDArray[Any], covariates: Floats, cells: ND
     if freedom > 0:
         terms = (z[rows] * (y[rows] - estimate * z[rows]) for rows in slices(len(y)))
         error = math.sqrt(sum(each @ each for each in terms) * len(y) / freedom) / float(z @ z)
+    if error**2 * float(z @ z) * len(y) <= _ROUNDING * total:
+        error = math.inf
     if freedom > 0 and rank and plain > 0:
         explained = max(1 - _residual_sum(y, z) / freedom / (plain / (freedom + rank)), 0.0)
     return Fit(estimate, error, explained, imbalance, z, y)

@@ -73,6 +73,9 @@ class NumericSummary(Summary):
     groups: tuple[Moments, ...]
     interval: Interval
     bounds: tuple[float, float] | None
+    # Whether most of the outcomes are equal; and whether any step was bet on in a shuffle.
+    is_mostly_one_value: bool
+    is_shuffled: bool
     # How many outcomes lay beyond the bounds.
     cut: int
     # The share of the variance that the covariates remove; None without any.
@@ -80,6 +83,11 @@ class NumericSummary(Summary):
     # For each covariate, the largest standard score between the groups of its columns.
     imbalance: Mapping[str, float]
     columns: int
+
+    @property
+    def interval_is_approximate(self) -> bool:
+        """No shift would leave most of both groups at one value."""
+        return self.bounds is None and self.is_mostly_one_value
 
     @property
     def lift(self) -> Effect | None:
@@ -123,6 +131,8 @@ class NumericSummary(Summary):
             "variance_explained": self.explained,
             "bounds": self.bounds and list(self.bounds),
             "cut_to_bounds": self.cut,
+            "shuffled": self.is_shuffled,
+            "interval_is_approximate": self.interval_is_approximate,
         }
 
     def on_the_groups(self) -> tuple[str, str]:
@@ -152,7 +162,12 @@ class NumericSummary(Summary):
         if (lift := self.lift) is not None:
             share, ends = in_percent(lift.estimate, lift.interval, alternative)
             parts.append(f"That is a lift of {share} (approximately {ends}).")
-        if self.bounds is None:
+        if self.interval_is_approximate:
+            parts.append(
+                "The interval is only approximate: it is for an effect that shifts every outcome "
+                "alike, but most outcomes are one value."
+            )
+        elif self.bounds is None:
             parts.append("The interval is for an effect that shifts every outcome alike.")
         return " ".join(parts)
 
@@ -164,13 +179,15 @@ class NumericSummary(Summary):
         return True
 
     def on_fixed_n(self) -> str | None:
-        return phrases.fixed_test(self.fixed_n)
+        is_known = math.isfinite(self.fixed_n.interval.low) or math.isfinite(
+            self.fixed_n.interval.high
+        )
+        return phrases.fixed_test(self.fixed_n) if is_known else None
 
     def on_the_method(self) -> str:
-        text = (
-            "sequential permutation bets on the group of each participant, in blocks of "
-            "concurrent participants"
-        )
+        text = "a sequential permutation test in blocks of concurrent participants"
+        if self.is_shuffled:
+            text += ", who were bet on one by one in a shuffled order"
         if self.bounds is not None:
             text += f", with outcomes cut to {self.bounds[0]:g} and {self.bounds[1]:g}"
         if self.imbalance:
@@ -183,6 +200,13 @@ class NumericSummary(Summary):
         return sum(group.people for group in self.groups) < SMALLEST_BLOCK * len(self.rows)
 
     def caveats(self) -> Iterator[Caveat]:
+        if self.interval_is_approximate and self.fixed_n.hypothesis.has_margin:
+            yield doubt(
+                "margin_needs_bounds",
+                "Without bounds, a margin is tested as a shift of every outcome alike. But most "
+                "outcomes are one value, so the test can show a margin that does not hold. Give "
+                "the option 'bounds'.",
+            )
         alarm = -NormalDist().inv_cdf(_FALSE_ALARM / 2 / max(self.columns, 1))
         for name in (name for name, score in self.imbalance.items() if score > alarm):
             yield doubt(
@@ -197,13 +221,13 @@ class NumericSummary(Summary):
             return
         narrow, wide = sorted(group.deviation or 0 for group in self.groups)
         signs = {
+            "is mostly one value": self.is_mostly_one_value,
             "has heavy tails": max(group.kurtosis for group in self.groups) > _HEAVY_TAILS,
             "spreads differently in the groups": wide > _UNEQUAL_SPREADS * narrow,
         }
         if found := [sign for sign, holds in signs.items() if holds]:
             yield (
                 f"The outcome {' and '.join(found)}, so the effect may be far from a shift, and "
-                "the "
-                "interval may miss the difference in means. The option 'bounds' makes it exact for "
-                "that. The test of no effect holds either way."
+                "the interval may miss the difference in means. The option 'bounds' makes it exact "
+                "for that. The test of no effect holds either way."
             )

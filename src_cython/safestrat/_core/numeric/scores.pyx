@@ -1,7 +1,7 @@
 """Each person's outcome, less what the rest of their block and their covariates predict."""
 
 cimport cython
-from libc.math cimport sqrt
+from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport int8_t, int32_t, int64_t
 
 from ..base.state cimport Buffer, scratch
@@ -9,6 +9,9 @@ from ..base.views cimport View, view_of
 
 # The regression is solved again when its people have grown by this factor.
 cdef double REFIT = 1.05
+# A column is taken to be explained once less than this share of its variance is left.
+cdef double COLLINEAR = 1e-10
+cdef double ROUNDING = 1e-16
 # With bounds: a stratum's mean leans on the overall one as on this many people, and that on the
 # middle of the bounds as on this many.
 cdef double OVERALL_PEOPLE = 4
@@ -40,16 +43,20 @@ cdef class Regression:
             for j in range(min(i + 1, self.width)):
                 products[i * self.width + j] += weight * row[i] * row[j]
 
-    cdef void refit(self) noexcept nogil:
-        """A ridge that fades with the people makes constant and collinear columns harmless."""
+    cdef inline bint is_due(self) noexcept nogil:
+        return self.people > REFIT * self.people_at_fit
+
+    cdef void refit(self, bint shrinks) noexcept nogil:
+        """Columns that the earlier ones explain get no coefficient.
+
+        A fit that predicts new people `shrinks`, by a ridge that fades as they grow in number.
+        """
         cdef Py_ssize_t i, j, k, p = self.width
         cdef double* factor = self.factor.data
         cdef double total, varying = 0
-        if self.people <= REFIT * self.people_at_fit:
-            return
         self.people_at_fit = self.people
         for i in range(p):
-            varying += self.products.data[i * p + i] > 0
+            varying += shrinks and self.products.data[i * p + i] > 0
         for i in range(p):
             for j in range(i + 1):
                 total = self.products.data[i * p + j]
@@ -57,10 +64,12 @@ cdef class Regression:
                     total *= 1 + 2 * varying / self.people
                 for k in range(j):
                     total -= factor[i * p + k] * factor[j * p + k]
-                if i == j:
-                    factor[i * p + i] = sqrt(total) if total > 0 else 1
-                else:
+                if i > j:
                     factor[i * p + j] = total / factor[j * p + j]
+                elif total > COLLINEAR * self.products.data[i * p + i]:
+                    factor[i * p + i] = sqrt(total)
+                else:
+                    factor[i * p + i] = INFINITY
         for k in range(2):
             self.solve(self.products.data + (p + k) * p, self.coefficients.data + k * p)
 
@@ -154,12 +163,36 @@ cdef class Scorer:
             if after > 0 and learns:
                 self.regression.add(row, after / (after + 1))
             elif after > 0:
-                self.people[i].outcome = row[p] - self.regression.fitted(row, False)
-                self.people[i].slope = row[p + 1] - self.regression.fitted(row, True)
+                self.people[i].outcome = self.left_of(False)
+                self.people[i].slope = self.left_of(True)
             self.take_in(self.means.data, after + 1)
 
-    def score_shifts(self, steps):
-        """Without bounds. `steps` holds each step's first block, and then their number.
+    cdef void compare_with_the_mean(self, Py_ssize_t block) noexcept nogil:
+        """Each person against their whole block, for a bet that needs no order."""
+        cdef const int64_t* start = <int64_t*>self.starts.data + block
+        cdef double* row = self.row.data
+        cdef double size = start[1] - start[0]
+        cdef Py_ssize_t i, p = self.width
+        for i in range(p + 2):
+            self.means.data[i] = 0
+        for i in range(start[0], start[1]):
+            self.deviate(i, self.means.data)
+            self.take_in(self.means.data, i + 1 - start[0])
+        cdef double share = self.means.data[p + 1]
+        for i in range(start[0], start[1]):
+            self.deviate(i, self.means.data)
+            self.people[i] = Person(self.left_of(False), self.left_of(True), row[p + 1],
+                                    share * (1 - share) * size / (size - 1))
+
+    cdef inline double left_of(self, bint of_the_group) noexcept nogil:
+        """The outcome in `row`, or the group, less its fit. Mere rounding is no residual."""
+        cdef double value = self.row.data[self.width + of_the_group]
+        cdef double left = value - self.regression.fitted(self.row.data, of_the_group)
+        return left if left * left > ROUNDING * value * value else 0
+
+    def score_shifts(self, steps, Py_ssize_t whole_steps):
+        """Without bounds. `steps` holds each step's first block, and then their number. The first
+        `whole_steps` are bet on by their totals.
 
         The regression may learn from a step before it is bet on: the fit of y - δ Z on the
         covariates is that of y less δ times that of Z, and under δ it is blind to the groups.
@@ -174,10 +207,14 @@ cdef class Scorer:
                 if self.width:
                     for block in range(first[step], first[step + 1]):
                         self.compare_with_the_rest(block, True)
-                    self.regression.refit()
+                    if step < whole_steps or self.regression.is_due():
+                        self.regression.refit(False)
                 for block in range(first[step], first[step + 1]):
-                    self.set_shares(block)
-                    self.compare_with_the_rest(block, False)
+                    if step < whole_steps:
+                        self.compare_with_the_mean(block)
+                    else:
+                        self.set_shares(block)
+                        self.compare_with_the_rest(block, False)
 
     def score_means(self, strata, Py_ssize_t stratum_count, forecasts):
         """With bounds, for outcomes scaled to lie from 0 to 1. Only earlier people predict."""
@@ -209,7 +246,8 @@ cdef class Scorer:
                                        / (count + OVERALL_PEOPLE))
                     forecast.prediction = forecast.centre
                     if count > 0 and p > 0:
-                        self.regression.refit()
+                        if self.regression.is_due():
+                            self.regression.refit(True)
                         forecast.prediction += self.regression.fitted(self.row.data, False)
                         self.regression.add(self.row.data, count / (count + 1))
                     forecast.prediction = min(max(forecast.prediction, 0.0), 1.0)

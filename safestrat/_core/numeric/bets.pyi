@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,12 +11,16 @@ class Bets:
     planned_drift: float
     def __init__(
         self,
-        people: NDArray[np.void],
-        forecasts: NDArray[np.void] | None,
+        orders: Sequence[tuple[NDArray[np.void], NDArray[np.void] | None]],
+        starts: NDArray[np.int64],
         steps: NDArray[np.void],
+        whole_steps: int,
+        is_rough: bool,
         is_planned: bool,
         alpha: float,
         sides: int,
     ) -> None: ...
     def rejecting_step(self, difference: float, rising: bool) -> int | None: ...
-    def fill_course(self, difference: float, rising: bool, course: NDArray[np.void]) -> None: ...
+    def fill_courses(
+        self, difference: float, are_rising: Sequence[bool], courses: NDArray[np.void]
+    ) -> None: ...
