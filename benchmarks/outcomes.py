@@ -1,7 +1,7 @@
 """Error rates and sizes for times to an event, counts and numbers, on simulated data:
 PYTHONPATH=tests python benchmarks/outcomes.py [PART ...]
 
-The parts are levels, steering, shifts, sizes, revenue, swapped and shuffles.
+The parts are levels, steering, shifts, sizes, revenue and swapped.
 """
 
 import sys
@@ -200,27 +200,6 @@ def swapped():
         row(f"visits every {visits} days", *(f"{each:.3f}" for each in np.mean(found, axis=0)))
 
 
-def shuffles():
-    """Negated outcomes are sorted the other way round, so they get another shuffle."""
-    print("Decisions that another shuffle would change, at about 80% power")
-    for shift, size, time in (
-        (0.2, 840, None),
-        (0.5, 140, None),
-        (0.2, 880, "day"),
-        (0.2, 880, "moment"),
-    ):
-
-        def differs(seed, shift=shift, size=size, time=time):
-            data = measured(seed, size, shift, sites=1)
-            one, other = (
-                numeric_trial(planned=size, time=time).look(data | {"y": sign * data["y"]})
-                for sign in (1, -1)
-            )
-            return one.rejected != other.rejected
-
-        row(size, time, rate(differs))
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ss.DataWarning)
     parts = {
@@ -230,7 +209,6 @@ if __name__ == "__main__":
         "sizes": sizes,
         "revenue": revenue,
         "swapped": swapped,
-        "shuffles": shuffles,
     }
     for name in sys.argv[1:] or parts:
         parts[name]()
