@@ -20,7 +20,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--end", metavar="COL", help="or the date of that")
     add("--event", metavar="COL", help="the column that marks events; --success may name them")
     add("--censored", metavar="COL", help="or one that is positive if censored, as CDISC's CNSR")
-    add("--unit", metavar="UNIT", help="days, weeks, months or years (default: days)")
+    add(
+        "--unit",
+        metavar="UNIT",
+        help="seconds, minutes, hours, days, weeks, months or years (default: days)",
+    )
 
     add = parser.add_argument_group("counts of events, instead of --outcome").add_argument
     add("--events", metavar="COL", help="the events; it needs --exposure or --allocation")

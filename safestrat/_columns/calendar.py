@@ -15,6 +15,7 @@ _GAP = r"(?:[-/., ]+|(?<=\d)(?=[a-z])|(?<=[a-z])(?=\d))"
 _PART = r"(\d{1,4}|[a-z]{3,9})"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _DATE = re.compile(rf"{_WEEKDAY}{_PART}{_GAP}{_PART}{_GAP}(\d{{1,4}}){_TIME}")
+_CLOCK = re.compile(r"(?:(-?\d+) days?,? )?([-+]?)(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _MONTHS = "january february march april may june july august september october november december"
 # Hours east of Greenwich. Abbreviations that have several meanings, such as CST, are left out.
 _ZONES = {
@@ -156,12 +157,12 @@ def could_be_packed(numbers: Iterable[float]) -> bool:
 
 
 def clock(text: str) -> float:
-    """A duration such as -1:30 or 26:00:05, in seconds."""
-    match = re.fullmatch(r"(-?)(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", text)
+    """A duration such as -1:30, 26:00:05 or "1 day 02:00:05", in seconds."""
+    match = _CLOCK.fullmatch(text)
     if match is None:
         raise ValueError(text)
-    seconds = 3600 * int(match[2]) + 60 * int(match[3]) + float(match[4] or 0)
-    return -seconds if match[1] else seconds
+    seconds = 3600 * int(match[3]) + 60 * int(match[4]) + float(match[5] or 0)
+    return 86_400 * int(match[1] or 0) + (-seconds if match[2] == "-" else seconds)
 
 
 def numbered(text: str) -> tuple[tuple[str, ...], tuple[int, ...]]:

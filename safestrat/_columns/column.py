@@ -19,6 +19,12 @@ _SMALL = 1000
 _FEW_TEXTS = 2**16
 
 
+class NumberText(str):
+    """The text of a workbook's number, such as 1.125, whose point is known to be a decimal one."""
+
+    __slots__ = ()
+
+
 @dataclass(frozen=True)
 class Places:
     """How an error says where a row is. A frame that its own engine has grouped has no places."""

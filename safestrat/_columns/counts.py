@@ -14,7 +14,7 @@ from .._base import checks
 from .._base.by_index import looked_up, sums_by
 from .._base.labels import Label
 from .._base.limits import MAX_COUNT
-from .column import Cells
+from .column import Cells, NumberText
 from .spelling import cleaned, labelled
 
 BLANK = -1
@@ -59,7 +59,9 @@ def readable_counts(cells: Cells) -> NDArray[np.int64]:
 
 def without_decimals(cells: Cells) -> Cells:
     """A DECIMAL is a number, although its text 500.000 could be read two ways."""
-    values = [float(value) if isinstance(value, Decimal) else value for value in cells.values]
+    values = [
+        float(value) if isinstance(value, Decimal | NumberText) else value for value in cells.values
+    ]
     return replace(cells, values=values)
 
 

@@ -14,6 +14,7 @@ from .._base.threads import in_slices
 from .._core.text.digits import read_decimals
 from .column import Cells, Column
 from .counts import without_decimals
+from .durations import converted, seconds_of
 from .spelling import are_missing, cleaned, labelled, truth_of
 
 Floats = NDArray[np.float64]
@@ -28,7 +29,7 @@ _SAMPLE = 2000
 
 
 def numbers_of(cells: Cells, missing_texts: Collection[str]) -> Floats:
-    """With NaN for a blank. Yes and no are 1 and 0."""
+    """With NaN for a blank. In a column of yes and no, those are 1 and 0."""
     values = _at_once(cells, missing_texts)
     if values is None:
         cells = without_decimals(cells.distinct())
@@ -38,6 +39,14 @@ def numbers_of(cells: Cells, missing_texts: Collection[str]) -> Floats:
     if (row := first_true((numbers > _LARGEST) | (numbers < -_LARGEST))) is not None:
         raise ValueError(f"{cells.where(row)} is {cells.shown(row)}, which is no finite number")
     return numbers
+
+
+def amounts_of(cells: Cells, missing_texts: Collection[str], unit: str) -> tuple[Floats, bool]:
+    """Numbers, or durations in this unit; and whether they were durations."""
+    seconds = seconds_of(cells, missing_texts)
+    if seconds is None:
+        return numbers_of(cells, missing_texts), False
+    return converted(seconds, "seconds", unit), True
 
 
 def blanks_as_zeros(numbers: Floats) -> Floats:
@@ -99,20 +108,22 @@ def _read(text: str, point: str, separator: str) -> float | None:
     return float(text)
 
 
-def _may_group_thousands(texts: Sequence[str]) -> bool:
+def _may_group_thousands(texts: Sequence[str], *, is_money: bool = False) -> bool:
     """A program that writes three decimals writes them everywhere, or drops trailing zeros."""
     dotted = [text for text in texts if "." in text]
     has_whole = any("." not in text and text.strip("0") for text in texts)
-    return bool(dotted) and has_whole and all(map(_LIKE_THOUSANDS.fullmatch, dotted))
+    return bool(dotted) and (has_whole or is_money) and all(map(_LIKE_THOUSANDS.fullmatch, dotted))
 
 
 def _one_by_one(column: Column) -> Floats:
     """The number for each code, in the one convention that fits all the cells."""
     is_used = np.bincount(column.codes + 1, minlength=len(column.values) + 1)[1:] > 0
     numbers, texts, units = np.full(len(column.values), np.nan), dict[int, str](), dict[str, int]()
-    for code in np.flatnonzero(is_used).tolist():
-        value = column.values[code]
-        if isinstance(value, str) and not value[:1].isdigit() and truth_of(value) is not None:
+    used = {code: column.values[code] for code in np.flatnonzero(is_used).tolist()}
+    # Among other numbers, N or F is more likely a mark for a missing value, as SAS prints it.
+    is_yes_or_no = all(value is None or truth_of(value) is not None for value in used.values())
+    for code, value in used.items():
+        if isinstance(value, str) and not value[:1].isdigit() and is_yes_or_no:
             numbers[code] = bool(truth_of(value))
         elif isinstance(value, str):
             texts[code] = _bare(value)
@@ -137,8 +148,12 @@ def _one_by_one(column: Column) -> Floats:
             why += f" like the rest{column.hint}"
         refuse(list(texts)[nearer.index(None)], why)
     has_commas = any("," in text for text in texts.values())
-    if fits[0] != fits[-1] and (has_commas or _may_group_thousands(list(texts.values()))):
+    may_group = _may_group_thousands(list(texts.values()), is_money=bool(units.keys() - {"%"}))
+    if fits[0] != fits[-1] and (has_commas or may_group):
         differ = (code for code, a, b in zip(texts, *fits, strict=True) if a != b)
         refuse(next(differ), "which could be read two ways; write numbers as 1234.5")
     numbers[list(texts)] = fits[0]
+    for code, value in used.items() if "%" in units else ():
+        if value is not None and "%" not in str(value) and numbers[code]:
+            refuse(code, "but other rows are in %; use one unit")
     return numbers

@@ -26,6 +26,7 @@ def cells_of_series(native: Any, name: str) -> Cells:
     filled = series if nulls is None else series.drop_nulls()
     # As an array, categories can turn into their codes, and decimals into floats.
     is_plain = dtype.is_integer() or dtype.is_float() or dtype.is_temporal()
+    is_plain &= dtype not in (nw.Int128, nw.UInt128)
     if len(filled) > _LONG and dtype in (nw.String, nw.Categorical):
         cells = _factorised(filled, name)
     elif is_plain or dtype in (nw.Boolean, nw.String):

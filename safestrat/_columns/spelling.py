@@ -104,7 +104,7 @@ def labelled(cells: Cells, missing_texts: Collection[str] = (), *, by_name: bool
     names = _names_apart(cells, marks) if by_name and cells.value_labels else {}
 
     def label(value: Any) -> Label | None:
-        result = labels.as_label(_in_zone(value, cells.zone) if cells.zone else value)
+        result = labels.as_label(in_zone(value, cells.zone) if cells.zone else value)
         result = names.get(result, result)
         return None if isinstance(result, str) and folded(result) in marks else result
 
@@ -121,7 +121,7 @@ def _names_apart(cells: Cells, marks: set[str]) -> Mapping[Any, str]:
     }
 
 
-def _in_zone(moment: np.datetime64, zone: str) -> Any:
+def in_zone(moment: np.datetime64, zone: str) -> Any:
     """A time in UTC as the local time of a zone; unchanged if the zone is not known."""
     from zoneinfo import ZoneInfo
 

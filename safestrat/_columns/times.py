@@ -12,22 +12,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import checks
-from .._base.by_index import distinct_values
+from .._base.by_index import distinct_values, first_true
 from .._base.labels import as_label
 from . import calendar, stamps
-from .column import Cells, Mask
+from .column import Cells, Mask, NumberText
+from .durations import DAY as DAY
+from .durations import DAYS_IN as DAYS_IN
+from .durations import seconds_in, unit_named
 from .spelling import are_missing, folded, missing_marks
+from .zones import Zone, zone_of
 
 Kind = Literal["date", "number", "order"]
-# The keys of dates are in microseconds.
-DAY = 86_400 * 10**6
-DAYS_IN = {"days": 1.0, "weeks": 7.0, "months": 30.4375, "years": 365.25}
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 # From this many values on, texts are tried all at once.
 _MANY = 500
 # A numbered period's later numbers are below this.
 _BASE = 10**4
+_AS_DURATIONS = "as durations"
+# Databases write an infinite date as the largest that they can hold.
+_LARGEST = {"date": 10_000 * 366 * DAY, "number": 1e100, "order": np.inf}
+_SUMMER_TIME = DAY // 24
 
 # Tried in turn. Within one entry, all the readings that fit must give the same order.
 _READINGS: list[dict[str, calendar.Reading]] = [
@@ -43,7 +48,7 @@ _READINGS: list[dict[str, calendar.Reading]] = [
         "month first": calendar.date(2, 0, 1),
         "year first": calendar.date(0, 1, 2),
     },
-    {"as durations": calendar.clock},
+    {_AS_DURATIONS: calendar.clock},
     {"as numbered periods": calendar.numbered},
 ]
 
@@ -60,6 +65,27 @@ class Times:
     reading: str = ""
     # Whether another reading gives other keys in the same order.
     is_guess: bool = False
+    # That of the keys: microseconds for dates, seconds for durations, and None for bare numbers.
+    unit: str | None = None
+    # What a bare number stands for, if the column's title or the outcome says so.
+    unit_of_numbers: str | None = None
+    zone: Zone | None = None
+
+    def on_its_clock(self, key: float) -> float:
+        """An instant, as the column's own clock shows it."""
+        return key if self.zone is None or abs(key) > _LARGEST["date"] else key + self.zone(key)[0]
+
+    def in_utc(self, local: float, name: str) -> float:
+        """The instant at which the column's own clock shows this."""
+        if self.zone is None:
+            return local
+        offsets = self.zone(local - self.zone(local)[0])
+        if max(offsets) - min(offsets) > _SUMMER_TIME:
+            raise ValueError(
+                f"{name} needs a time zone, because the times have several; write it as "
+                "2024-01-31T23:59:59+09:00"
+            )
+        return local - offsets[0]
 
     @cached_property
     def as_floats(self) -> NDArray[np.float64]:
@@ -84,8 +110,15 @@ def times_of(cells: Cells, missing_texts: Collection[str]) -> tuple[Times, Mask]
         found, blank = _one_by_one(cells, missing_marks(missing_texts))
     else:
         found, blank = _of_array(values)
-    keys = cells.by_row(found.keys, 0)
-    return Times(keys, found.kind, found.how, found.is_guess), cells.by_row(blank, True)
+    keys, is_blank = cells.by_row(found.keys, 0), cells.by_row(blank, True)
+    largest = _LARGEST[found.kind]
+    if (row := first_true(((keys > largest) | (keys < -largest)) & ~is_blank)) is not None:
+        raise ValueError(f"{cells.where(row)} is infinite, or too large to be a time")
+    times = Times(keys, found.kind, found.how, found.is_guess)
+    if found.kind == "date":
+        return replace(times, unit="microseconds", zone=zone_of(cells, keys, is_blank)), is_blank
+    unit = "seconds" if found.how == _AS_DURATIONS else None
+    return replace(times, unit=unit, unit_of_numbers=unit_named(cells.name)), is_blank
 
 
 def _at_once(cells: Cells, missing_texts: Collection[str]) -> NDArray[Any] | None:
@@ -124,11 +157,14 @@ def _could_be_packed_dates(values: NDArray[Any]) -> bool:
 def _of_array(values: NDArray[Any]) -> tuple[_Keys, Mask]:
     """The keys of an array of numbers or times, and which are blank."""
     if values.dtype.kind == "M":
+        if np.datetime_data(values.dtype)[0] in ("D", "s", "ms"):
+            # An infinite date would overflow, and pass for an ordinary one.
+            values = np.clip(values, np.datetime64("-20000-01-01"), np.datetime64("20000-01-01"))
         microseconds = values.astype("datetime64[us]", copy=False).view(np.int64)
         return _Keys("", microseconds, "date"), np.isnat(values)
     if values.dtype.kind == "m":
-        values = values / np.timedelta64(1, "s")
-    return _Keys("", values, "number"), ~np.isfinite(values)
+        return _Keys(_AS_DURATIONS, values / np.timedelta64(1, "s"), "number"), np.isnat(values)
+    return _Keys("", values, "number"), np.isnan(values)
 
 
 def _one_by_one(cells: Cells, marks: set[str]) -> tuple[_Keys, Mask]:
@@ -149,18 +185,8 @@ def _one_by_one(cells: Cells, marks: set[str]) -> tuple[_Keys, Mask]:
     return found._replace(keys=keys), blank
 
 
-def _as_duration(value: Any) -> Any:
-    """A database's INTERVAL has months, days and nanoseconds. It orders a month as 30 days."""
-    if type(value).__name__ != "MonthDayNano":
-        return value
-    return timedelta(30 * value.months + value.days, microseconds=value.nanoseconds / 1000)
-
-
 def _text_of(value: Any) -> str:
     """Any value as the text that the readings take."""
-    if isinstance(value, np.timedelta64 | timedelta):
-        unit = np.timedelta64(1, "s") if isinstance(value, np.timedelta64) else timedelta(seconds=1)
-        value = value / unit
     if isinstance(value, time):
         return value.isoformat()
     if isinstance(value, date):
@@ -178,17 +204,21 @@ class _Reader:
 
     def __init__(self, cells: Cells, codes: NDArray[np.intp]) -> None:
         self.cells, self.codes = cells, codes
-        values = [_as_duration(cells.values[code]) for code in codes.tolist()]
+        values = [cells.values[code] for code in codes.tolist()]
+        # A database orders a month as 30 days.
+        self.seconds = [seconds_in(value, days_in_a_month=30) for value in values]
         self.texts = [_text_of(value) for value in values]
-        self.are_numbers = all(isinstance(value, numbers.Real | timedelta) for value in values)
-        self.are_durations = any(isinstance(value, np.timedelta64 | timedelta) for value in values)
+        self.are_numbers = all(isinstance(value, numbers.Real) for value in values)
+        self.has_points = any(isinstance(value, NumberText) for value in values)
         # The value that stopped the reading which got furthest.
         self.stumble = 0
 
     def keys(self) -> _Keys:
         """Those of the first readings that fit every value, or a ValueError."""
-        if self.are_durations and self.are_numbers:
-            return _Keys("", np.array(self.texts, float), "number")
+        if None not in self.seconds:
+            return _Keys(_AS_DURATIONS, np.array(self.seconds), "number")
+        if any(each is not None for each in self.seconds):
+            self._refuse(self.seconds.index(None), "has no unit, although other rows are durations")
         for readings in _READINGS:
             found = [keys for how, read in readings.items() for keys in self._read(how, read)]
             if found := self._plausible(found):
@@ -211,6 +241,8 @@ class _Reader:
             )
             return
         if self.are_numbers and how != "as a month and a year":
+            return
+        if self.has_points and how == "with a decimal comma":
             return
         points: list[Any] = []
         try:

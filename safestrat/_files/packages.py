@@ -16,7 +16,33 @@ from .frames import read_mapping
 from .request import Request, Sheet
 
 _KINDS = {"xport": "SAS", "sas7bdat": "SAS", "dta": "Stata", "sav": "SPSS"}
-_STATA_TIME = re.compile(r"%-?(t?d|(?P<clock>t[cC]))")
+_SAS_START, _SPSS_START = np.datetime64("1960-01-01"), np.datetime64("1582-10-14")
+_PER_DAY = {"D": 1, "s": 86_400, "ms": 86_400_000}
+_MOST_DAYS = 8000 * 365
+# For each package, its formats of time: what their numbers count, and since when. Durations have no
+# start. The first that fits holds.
+_TIME_FORMATS = {
+    "Stata": [(r"%-?t?d.*", "D", _SAS_START), (r"%-?tc.*", "ms", _SAS_START)],
+    "SPSS": [
+        (r"[AEJS]?DATE|DATETIME|YMDHMS|QYR|MOYR|WKYR", "s", _SPSS_START),
+        (r"[DM]?TIME", "s", None),
+    ],
+    "SAS": [
+        (
+            r"DATETIME|DATEAMPM|MDYAMPM|DT(DATE|MONYY|WKDATX|YEAR|YYQC)|(B|E|IS)8601(D[NTXZ]|LX)"
+            r"|NLDATM[A-Z]*|EURDFDT",
+            "s",
+            _SAS_START,
+        ),
+        (
+            r"DATE|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|MONYY|YYMON|WEEKDAT[EX]|WORDDAT[EX]"
+            r"|JULIAN|(B|E|IS)8601DA|NLDATE[A-Z]*|EURDF(DD|DE|MY|WDX|WKX)",
+            "D",
+            _SAS_START,
+        ),
+        (r"TIME|TIMEAMPM|TOD|HHMM|HOUR|MMSS|(B|E|IS)8601(T[MZ]|LZ)|NLTIME", "s", None),
+    ],
+}
 
 
 def kind_of(start: bytes) -> str | None:
@@ -34,11 +60,11 @@ def kind_of(start: bytes) -> str | None:
 def read_package(file: BinaryIO, path: Path | None, kind: str, request: Request) -> Sheet:
     """A file of SAS, Stata or SPSS, with its value labels."""
     readstat = extras.library("pyreadstat", "stats", f"{_KINDS[kind]} files")
-    # The library knows only some of Stata's many formats for a date.
+    # The library knows only some formats for a date, and cuts a duration to a time of day.
     options = {
         "output_format": "dict",
         "encoding": request.encoding,
-        "disable_datetime_conversion": kind == "dta",
+        "disable_datetime_conversion": True,
     }
     with tempfile.TemporaryDirectory() as folder, extras.reading(f"a {_KINDS[kind]} file"):
         # The file may have been compressed or piped, and the library wants a path.
@@ -54,20 +80,26 @@ def read_package(file: BinaryIO, path: Path | None, kind: str, request: Request)
 
     def cells(position: int) -> Cells:
         name = titles[position]
-        if kind == "dta" and (match := _STATA_TIME.match(meta.original_variable_types[name] or "")):
-            return _stata_times(data[name], "ms" if match["clock"] else "D", name)
+        form = meta.original_variable_types[name] or ""
+        for pattern, unit, start in _TIME_FORMATS[_KINDS[kind]]:
+            is_time = re.fullmatch(rf"({pattern})[\d.]*", form, re.IGNORECASE)
+            if is_time and meta.readstat_variable_types[name] != "string":
+                return _times(data[name], unit, start, name)
         known = {as_label(code): text for code, text in names.get(name, {}).items()}
         return replace(cells_of(data[name], name), value_labels=known)
 
     return read_mapping(titles, cells, request, "the file")
 
 
-def _stata_times(counts: list[float | None], unit: str, name: str) -> Cells:
-    """Stata counts days or milliseconds from 1960."""
-    times = np.array(counts, float).astype(f"timedelta64[{unit}]") + np.datetime64("1960-01-01")
-    if (times > np.datetime64("9999-12-31")).any():
+def _times(numbers: list[float | None], unit: str, start: np.datetime64 | None, name: str) -> Cells:
+    """Dates; or without a start, durations."""
+    counts = np.array(numbers, float)
+    if (np.abs(counts) > _MOST_DAYS * _PER_DAY[unit]).any():
         raise ValueError(f"{name} has the format of a date, but numbers too large to be one")
-    return cells_of(times, name)
+    times = np.floor(counts).astype(f"timedelta64[{unit}]")
+    if unit == "s":
+        times = times + np.rint(counts % 1 * 1e6).astype("timedelta64[us]")
+    return cells_of(times if start is None else times + start, name)
 
 
 def _catalog(path: Path | None) -> Path | None:

@@ -1,11 +1,13 @@
 """Reads one sheet of a workbook. Cells have their places, so nothing beside the table shifts it."""
 
+import re
 from collections.abc import Iterator, Sequence
 from datetime import date, time, timedelta
 from itertools import chain, islice
 from typing import BinaryIO, Protocol
 
 from .._base import checks
+from .._columns.column import NumberText
 from .._columns.spelling import folded
 from . import extras, header
 from .collector import Collector
@@ -88,9 +90,12 @@ def text_of(value: object) -> str:
     if isinstance(value, date | time):
         return value.isoformat()
     if isinstance(value, timedelta):
-        value = value.total_seconds()
+        hours, rest = divmod(abs(value), timedelta(hours=1))
+        return f"{'-' if value < timedelta(0) else ''}{hours}{str(rest)[1:]}"
     if isinstance(value, float) and value.is_integer():
         value = int(value)
+    if isinstance(value, float) and re.fullmatch(r"-?\d{1,3}\.\d{3}", str(value)):
+        return NumberText(value)
     return "" if value is None else str(value)
 
 

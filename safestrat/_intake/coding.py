@@ -33,6 +33,8 @@ class Coding:
     is_literal: bool = False
     seen_treatment: Label | None = None
     seen_failure: Label | None = None
+    # Whether the `success` was taken from a convention, and not from the user.
+    is_inferred: bool = False
 
     @classmethod
     def checked(
@@ -98,6 +100,11 @@ class Coding:
         if self.success is None:
             return ()
         return self.success if isinstance(self.success, tuple) else (self.success,)
+
+    @property
+    def names_success(self) -> bool:
+        """Whether the user has said what is counted."""
+        return self.success is not None and not self.is_inferred
 
     def read_groups(self, cells: Cells) -> Column:
         """The cells as labels, with one spelling for each group."""

@@ -76,6 +76,8 @@ class Rows:
     # The further columns of a kind of outcome, and the titles of any that has several.
     values: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
     titles: tuple[str, ...] = ()
+    # Whether the outcome's cells were durations, with a unit of their own.
+    has_own_unit: bool = False
     # The time up to which the rows are complete, if the user has named one.
     cutoff: float | None = None
     # The time of the first outcome that is still to come.

@@ -15,6 +15,10 @@ from .._columns.arrays import as_vector, cells_of
 from .._columns.column import Cells, Places
 
 
+# In seconds. R's infinite dates become this, which is refused as a time.
+_ENDLESS = 1e12
+
+
 class Frame(dict[str, Any]):
     """Columns that R receives as a data frame."""
 
@@ -38,7 +42,7 @@ def decode(value: Any) -> Any:
         return data
     vector = _text(value) if kind == "text" else np.frombuffer(data, _TYPES[kind])
     if kind == "time":
-        is_known = np.isfinite(vector)
+        is_known, vector = ~np.isnan(vector), np.clip(vector, -_ENDLESS, _ENDLESS)
         micros = (
             np.rint(np.where(is_known, vector, 0) * 1e6).astype(np.int64).view("datetime64[us]")
         )
@@ -46,6 +50,8 @@ def decode(value: Any) -> Any:
         if "zone" in value:
             return replace(cells_of(vector, ""), zone=simplified(decode(value["zone"])))
     if kind == "duration":
+        if np.isinf(vector).any():
+            return vector
         return np.where(
             np.isnan(vector),
             np.timedelta64("NaT", "us"),

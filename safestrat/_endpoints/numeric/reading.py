@@ -1,7 +1,8 @@
 """Reads each person's number and covariates."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +13,8 @@ from ..._base import checks
 from ..._base.caveats import Reason
 from ..._base.labels import Label, in_order
 from ..._columns.column import Cells, Coded, Mask
-from ..._columns.numbers import blanks_as_zeros, numbers_of, share_of_numbers
+from ..._columns.durations import seconds_of
+from ..._columns.numbers import amounts_of, blanks_as_zeros, share_of_numbers
 from ..._columns.spelling import Spellings, labelled, words_of
 from ..._columns.times import Times
 from ..._files.request import Sheet
@@ -30,6 +32,8 @@ _MOST_COLUMNS = 200
 # A covariate with at least this share of numbers is meant to hold nothing else.
 _MOSTLY_NUMBERS = 0.5
 _SAMPLE = 2000
+# With more values than this that have no label, the labels only mark a few, as 90 for "90 or over".
+_UNNAMED_FOR_EACH_LABEL = 3
 _SPREAD = re.compile(r"(.* )?(sd|std|stdev|stddev|se|sem|stderr|var|variance|deviation)( .*)?")
 _MEAN = re.compile(r"(.* )?(mean|avg|average)( .*)?")
 _MEANS_ARE_REFUSED = (
@@ -63,7 +67,9 @@ class _Numbers(PeopleReader):
         self.has_spread, self.is_mean = has_spread, is_mean
 
     def exclude(self, exclusions: Exclusions, time: Times | None) -> Mask | None:
-        self.values = numbers_of(self.cells.take(exclusions.kept), self.coding.missing_texts)
+        self.values, self.has_own_unit = amounts_of(
+            self.cells.take(exclusions.kept), self.coding.missing_texts, "seconds"
+        )
         if not exclusions.kept.all():
             known, self.values = self.values, np.full(len(self.cells), np.nan)
             self.values[exclusions.kept] = known
@@ -93,6 +99,9 @@ class _Numbers(PeopleReader):
         else:
             covariates = np.column_stack([np.empty((len(rows), 0)), *columns])
         values = {**rows.values, "covariates": np.ascontiguousarray(covariates)}
+        if self.has_own_unit:
+            note = f"The durations in {self.cells.name} are counted in seconds."
+            rows = replace(rows, notes=(note,))
         return replace(rows, values=values, titles=tuple(titles)), self.places
 
     def _refuse_means(self, rows: Rows, kept: Mask) -> None:
@@ -115,10 +124,7 @@ class _Numbers(PeopleReader):
         """For the rows that are kept. If any are blank, a further column marks them."""
         kept, texts = exclusions.kept, self.coding.missing_texts
         cells, is_blank = cells.take(kept), np.zeros(len(kept), bool)
-        is_coded = cells.is_ordered or bool(cells.value_labels)
-        sample = labelled(cells.first(_SAMPLE), texts)
-        if not is_coded and (share_of_numbers(sample) > _MOSTLY_NUMBERS or not sample.present()):
-            values = numbers_of(cells, texts)
+        if (values := _as_numbers(cells, texts)) is not None:
             is_blank[kept] = np.isnan(values)
             yield cells.name, _filled(values, self.times if kept.all() else self.times[kept])
         else:
@@ -139,6 +145,23 @@ class _Numbers(PeopleReader):
                 Reason("covariate_filled_in", f"with no {cells.name}, which was filled in"),
             )
             yield cells.name, is_blank[kept].astype(float)
+
+
+def _as_numbers(cells: Cells, missing_texts: Collection[str]) -> Floats | None:
+    """A covariate's numbers; None if it holds categories."""
+    if cells.is_ordered:
+        return None
+    sample = labelled(cells.first(_SAMPLE), missing_texts, by_name=False)
+    if names := cells.value_labels:
+        unnamed = set(labelled(cells, missing_texts, by_name=False).present()) - set(names)
+        if len(unnamed) <= _UNNAMED_FOR_EACH_LABEL * len(names):
+            return None
+    if share_of_numbers(sample) > _MOSTLY_NUMBERS or not sample.present():
+        return amounts_of(cells, missing_texts, "seconds")[0]
+    # Bands such as "3 months" and "over a year" are categories.
+    with suppress(ValueError):
+        return seconds_of(cells, missing_texts)
+    return None
 
 
 def _filled(values: Floats, times: NDArray[Any]) -> Floats:

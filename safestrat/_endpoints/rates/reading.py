@@ -11,7 +11,7 @@ from ..._base.caveats import Caveat
 from ..._base.labels import Label
 from ..._columns.column import Coded, Mask
 from ..._columns.counts import BLANK, counts_of
-from ..._columns.numbers import numbers_of
+from ..._columns.numbers import amounts_of
 from ..._columns.times import Times
 from ..._files.request import Sheet
 from ..._intake.coding import Coding
@@ -64,7 +64,12 @@ class _Counts(Reader):
             self.events if columns.total is None else counts_of(columns.total, coding.missing_texts)
         )
         self.people = np.maximum(self.totals, 0)
-        self.exposures = [(cells, numbers_of(cells, coding.missing_texts)) for cells in exposures]
+        self.exposures, self.notes = [], []
+        for cells in exposures:
+            exposure, has_own_unit = amounts_of(cells, coding.missing_texts, "days")
+            self.exposures.append((cells, exposure))
+            if has_own_unit:
+                self.notes.append(f"The durations in {cells.name} are counted in days.")
 
     def exclude(self, exclusions: Exclusions, time: Times | None) -> None:
         exclusions.need(self.cells, self.events == BLANK, "count", self.cells.name)
@@ -85,4 +90,4 @@ class _Counts(Reader):
         if self.columns.total is not None:
             rows = replace(rows, kind="counts")
         values = {"exposure": self.exposures[0][1][kept]} if self.exposures else {}
-        return replace(rows, values=values), self.cells.take(kept)
+        return replace(rows, values=values, notes=tuple(self.notes)), self.cells.take(kept)

@@ -50,7 +50,10 @@ class SurvivalEndpoint(Endpoint):
     def read(self, source: Any, coding: Coding, strata: Spellings, **options: Any) -> Rows:
         rows = one_each(super().read(source, coding, strata, **options))
         ends = after(rows.entries().time, rows.values["duration"])
-        return replace(rows, values={**rows.values, "ends": ends})
+        time = rows.time
+        if time is not None and (time.unit or not time.unit_of_numbers):
+            time = replace(time, unit_of_numbers=self.layout.outcome.unit)
+        return replace(rows, time=time, values={**rows.values, "ends": ends})
 
     def until(self, rows: Rows, cutoff: float) -> Rows:
         """Without those who entered later, and with the rest censored at the cutoff."""

@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 
 from ..._base import checks
-from ..._columns.times import DAYS_IN
+from ..._columns.durations import DAYS_IN
 from ..._intake.layout import Name, column_name
 
 
@@ -23,8 +23,9 @@ class TimeToEvent:
         One of these columns. `event` holds 1 or yes for an event, or R's 1 and 2; for other values,
         name the events with the trial's `success`. `censored` is 0 for an event and positive
         otherwise, as CDISC's CNSR is.
-    unit : {"days", "weeks", "months", "years"}
-        Of the durations, when `time` holds dates. If it holds numbers, they are in their unit.
+    unit : {"days", "seconds", "minutes", "hours", "weeks", "months", "years"}
+        Of durations that are bare numbers, and of the report. If `time` holds bare numbers too,
+        both must be in one unit.
 
     References
     ----------

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import timedelta
-from time import time as now
 from typing import Any
 
 import numpy as np
@@ -13,10 +11,11 @@ from ..._base import checks
 from ..._base.by_index import first_true
 from ..._base.caveats import Caveat
 from ..._base.labels import Label, in_order
-from ..._columns.column import Cells, Coded, Mask
-from ..._columns.numbers import blanks_as_zeros, numbers_of
+from ..._columns.column import Coded, Mask
+from ..._columns.durations import converted, unit_named
+from ..._columns.numbers import amounts_of, blanks_as_zeros, numbers_of
 from ..._columns.spelling import tidied, truth_of
-from ..._columns.times import DAY, DAYS_IN, Times, times_of
+from ..._columns.times import Times, times_of
 from ..._files.request import Sheet
 from ..._intake.coding import Coding
 from ..._intake.encoding import Columns, Exclusions, Reader
@@ -26,15 +25,13 @@ from ..._intake.rows import Rows
 from ..._intake.suspicions.censoring import days_of
 from .cohorts import DURATION_DIGITS, rounded
 from .outcome import TimeToEvent
-from .status import reversed_status
+from .status import is_called_censored, reversed_status
+from .units import better_unit, misread_follow_up, too_long
 
 Floats = NDArray[np.float64]
 
-_YEAR = DAYS_IN["years"] * DAY
-_LONGEST_LIFE = 125 * _YEAR
-_FAR_FUTURE = 40 * _YEAR
-_FEWEST_CENSORED = 10
-_ENOUGH_CENSORED = 20_000
+# pandas reads the 0 of a SAS transport file as 5.4e-79.
+_ZERO = 1e-70
 
 
 class SurvivalLayout(MeasuredLayout):
@@ -58,7 +55,9 @@ class SurvivalLayout(MeasuredLayout):
 
     def _doubts(self, rows: Rows, found: Sheet) -> Iterator[Caveat]:
         yield from super()._doubts(rows, found)
-        yield from reversed_status(self.outcome, rows)
+        yield from reversed_status(self.outcome, rows, is_named=rows.coding.names_success)
+        if self.time is not None and rows.time and rows.time.unit and self.outcome.end is None:
+            yield from misread_follow_up(self.outcome, self.time, rows, found.head)
 
 
 class _FollowUp(PeopleReader):
@@ -66,6 +65,9 @@ class _FollowUp(PeopleReader):
         super().__init__(columns, coding)
         self.outcome, (self.lengths, self.status) = outcome, columns.measures.values()
         self.notes: tuple[str, ...] = ()
+        self.has_own_unit = False
+        # The value that was taken for the event, if the user has not named it and it may surprise.
+        self.inferred_event: Label | None = None
 
     def exclude(self, exclusions: Exclusions, time: Times | None) -> None:
         if time is not None and time.kind == "order":
@@ -79,13 +81,16 @@ class _FollowUp(PeopleReader):
         read = self._events if self.outcome.censored is None else self._not_censored
         self.is_event, is_blank = read(exclusions.kept)
         exclusions.need(self.status, is_blank, "outcome", self.status.name)
-        if time is not None and time.kind == "date" and self.outcome.end is None:
-            self._refuse_another_unit(time.as_floats, exclusions.kept)
+        if time is not None and self.outcome.end is None:
+            self._refuse_another_unit(time, exclusions.kept)
 
     def rows(self, kept: Mask, strata: tuple[Label, ...], stratum: Any) -> tuple[Rows, Coded]:
         durations = rounded(blanks_as_zeros(self.durations), DURATION_DIGITS)
         rows = self.rows_with(kept, strata, stratum, self.is_event, duration=durations)
-        return replace(rows, notes=self.notes), self.places
+        if self.inferred_event is not None:
+            coding = replace(rows.coding, success=self.inferred_event, is_inferred=True)
+            rows = replace(rows, coding=coding)
+        return replace(rows, notes=self.notes, has_own_unit=self.has_own_unit), self.places
 
     def _refuse(self, rows: Mask, why: str) -> None:
         """Raises ValueError for the duration in the first of these rows, if there are any."""
@@ -96,29 +101,23 @@ class _FollowUp(PeopleReader):
 
     def _durations(self, time: Times | None, kept: Mask) -> Floats:
         """In the unit of the times' keys, and with NaN for a blank."""
-        texts, unit = self.coding.missing_texts, DAYS_IN[self.outcome.unit] * DAY
+        texts, unit = self.coding.missing_texts, self.outcome.unit
         if self.outcome.end is not None:
             assert time is not None
             ends, is_blank = times_of(self.lengths, texts)
-            if ends.kind != time.kind and not is_blank.all():
-                self._refuse(kept & ~is_blank, f"not a {time.kind}, as the times of entry are")
+            if (ends.kind, ends.unit) != (time.kind, time.unit) and not is_blank.all():
+                kind = "duration" if time.unit == "seconds" else time.kind
+                self._refuse(kept & ~is_blank, f"not a {kind}, as the times of entry are")
             return np.where(is_blank, np.nan, ends.keys.astype(float) - time.keys)
-        if _holds_time_spans(self.lengths):
-            seconds, is_blank = times_of(self.lengths, texts)
-            durations = np.where(is_blank, np.nan, seconds.keys * 1e6 / unit)
-        else:
-            durations = self._plain_durations()
-        return durations * unit if time is not None and time.kind == "date" else durations
-
-    def _plain_durations(self) -> Floats:
         try:
-            return numbers_of(self.lengths, self.coding.missing_texts)
+            durations, self.has_own_unit = amounts_of(self.lengths, texts, unit)
         except ValueError:
             if days_of(self.lengths) is None:
                 raise
-        raise ValueError(
-            f"{self.lengths.name} holds dates, and not durations; give it as the option 'end'"
-        )
+            raise ValueError(
+                f"{self.lengths.name} holds dates, and not durations; give it as the option 'end'"
+            ) from None
+        return converted(durations, unit, time.unit) if time and time.unit else durations
 
     def _not_censored(self, kept: Mask) -> tuple[Mask, Mask]:
         """Who had the event, and whose status is blank."""
@@ -128,10 +127,18 @@ class _FollowUp(PeopleReader):
                 "'censored'"
             )
         marks = numbers_of(self.status, self.coding.missing_texts)
-        if (row := first_true(kept & (marks < 0))) is not None:
+        marks = np.where(np.abs(marks) < _ZERO, 0.0, marks)
+        if (row := first_true(kept & ((marks < 0) | ((marks > 0) & (marks < 1))))) is not None:
+            what = "negative" if marks[row] < 0 else self.status.shown(row)
             raise ValueError(
-                f"{self.status.where(row)} is negative, but must be 0 for an event and positive "
+                f"{self.status.where(row)} is {what}, but must be 0 for an event and 1 or more "
                 "otherwise"
+            )
+        has_no_event = not (marks[kept] == 0).any() and not is_called_censored(self.status.name)
+        if has_no_event and set(np.unique(marks[kept & (marks > 0)])) == {1, 2}:
+            raise ValueError(
+                f"{self.status.name} holds 1 and 2, as a status does in R, but the option "
+                "'censored' takes 0 for an event; give the column as the option 'event'"
             )
         return marks == 0, np.isnan(marks)
 
@@ -154,8 +161,10 @@ class _FollowUp(PeopleReader):
                 )
             return column.rows_where(lambda value: value in coding.successes), column.missing()
         if present in ([1, 2], [2]):
+            self.inferred_event = 2
             self.notes = (
-                f"As in R, {column.name} is taken to be 1 for the censored and 2 for an event.",
+                f"As in R, {column.name} is taken to be 1 for the censored and 2 for an event. "
+                "If the event is 1, set the option 'success' to 1.",
             )
             return column.rows_where(
                 lambda value: value is not None and tidied(value) == 2
@@ -167,31 +176,34 @@ class _FollowUp(PeopleReader):
             )
         return column.rows_where(lambda value: bool(truth_of(value))), column.missing()
 
-    def _refuse_another_unit(self, entries: Floats, kept: Mask) -> None:
-        """In the right unit, those still followed end together at the export's cutoff."""
+    def _refuse_another_unit(self, time: Times, kept: Mask) -> None:
+        """Raises ValueError if the durations do not fit the times of entry."""
         stated, advice = self.outcome.unit, "set the option 'unit'"
-        latest = max(now() * 1e6, entries.max(initial=0, where=kept)) + _FAR_FUTURE
-        is_absurd = (self.durations > _LONGEST_LIFE) | (entries + self.durations > latest)
-        self._refuse(kept & is_absurd, f"too long in {stated} to fit the dates; {advice}")
         is_censored = kept & ~self.is_event
-        if is_censored.sum() < _FEWEST_CENSORED or _holds_time_spans(self.lengths):
-            return
-        some = np.flatnonzero(is_censored)
-        some = some[:: len(some) // _ENOUGH_CENSORED + 1]
-        entries, days = entries[some], self.durations[some] / DAYS_IN[stated]
-        spreads = {unit: _spread(entries + days * length) for unit, length in DAYS_IN.items()}
-        best = min(spreads, key=spreads.__getitem__)
-        if spreads[best] < 0.25 * _spread(entries) and spreads[stated] > 3 * spreads[best]:
-            self._refuse(is_censored, f"in {best} by the dates, and not in {stated}; {advice}")
+        better = better_unit(time.as_floats[is_censored], self.durations[is_censored], stated)
+        if time.unit is None:
+            self._refuse_two_units(time.unit_of_numbers, ends_say_so=better is not None)
+        elif not self.has_own_unit:
+            entries, durations = (
+                converted(each, time.unit, "microseconds")
+                for each in (np.where(kept, time.as_floats, 0), self.durations)
+            )
+            is_absurd = kept & too_long(entries, durations)
+            self._refuse(is_absurd, f"too long in {stated} to fit the dates; {advice}")
+            if better is not None:
+                self._refuse(
+                    is_censored, f"in {better} by the dates, and not in {stated}; {advice}"
+                )
 
-
-def _spread(values: Floats) -> float:
-    """The interquartile range."""
-    return float(np.ptp(np.quantile(values, [0.25, 0.75])))
-
-
-def _holds_time_spans(cells: Cells) -> bool:
-    """Whether the cells are durations that have a unit of their own."""
-    if isinstance(cells.values, np.ndarray):
-        return cells.values.dtype.kind == "m"
-    return any(isinstance(value, timedelta | np.timedelta64) for value in cells.values)
+    def _refuse_two_units(self, of_entry: str | None, *, ends_say_so: bool) -> None:
+        """Bare numbers have no unit to convert from, so entry and follow-up must share one."""
+        assert self.columns.time is not None
+        is_stated = self.outcome.unit != "days" or self.has_own_unit
+        own = self.outcome.unit if is_stated else unit_named(self.lengths.name)
+        if ends_say_so or (of_entry and own and of_entry != own):
+            why = "by when the censored end" if ends_say_so else f"in {of_entry} and in {own}"
+            raise ValueError(
+                f"{self.columns.time.name} and {self.lengths.name} seem to be in different units, "
+                f"{why}. Bare numbers cannot be converted: give both in one "
+                "unit, or give the option 'time' dates"
+            )

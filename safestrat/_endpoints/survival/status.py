@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from ..._base import checks
 from ..._base.caveats import Caveat, doubt
+from ..._columns.durations import converted
 from ..._columns.spelling import words_of
-from ..._columns.times import DAY
 from ..._intake.rows import Rows
 from ..._intake.suspicions.censoring import is_censored
 from .outcome import TimeToEvent
@@ -17,13 +17,20 @@ _MARKS_THE_EVENT = re.compile(r"(.* )?(event|death|dead|died)")
 _ENOUGH_PEOPLE = 20_000
 
 
-def reversed_status(outcome: TimeToEvent, rows: Rows) -> Iterator[Caveat]:
-    """A doubt if the column's name says so, or the follow-up of the "events" does."""
+def is_called_censored(title: str) -> bool:
+    return bool(_MARKS_CENSORING.fullmatch(words_of(title)))
+
+
+def reversed_status(outcome: TimeToEvent, rows: Rows, *, is_named: bool) -> Iterator[Caveat]:
+    """A doubt if the column's name says so, or the follow-up of the "events" does.
+
+    The column's name does not matter if the event `is_named` by the user.
+    """
     if outcome.censored is None:
         name, given, other, opposite = outcome.event, "event", "censored", _MARKS_CENSORING
     else:
         name, given, other, opposite = outcome.censored, "censored", "event", _MARKS_THE_EVENT
-    if rows.coding.success is None and opposite.fullmatch(words_of(str(name))):
+    if not is_named and opposite.fullmatch(words_of(str(name))):
         why = "by its name"
     elif len(rows) and _events_end_together(rows):
         why = "since the follow-up of those with an event ends at one date or one limit"
@@ -39,6 +46,6 @@ def reversed_status(outcome: TimeToEvent, rows: Rows) -> Iterator[Caveat]:
 
 def _events_end_together(rows: Rows) -> bool:
     some = slice(None, None, len(rows) // _ENOUGH_PEOPLE + 1)
-    unit = DAY if rows.time is not None and rows.time.kind == "date" else 1.0
+    unit = converted(1.0, "days", rows.time.unit) if rows.time and rows.time.unit else 1.0
     entries = [] if rows.time is None else [rows.time.keys[some] / unit]
     return is_censored(rows.values["duration"][some] / unit, entries, rows.successes[some] > 0)

@@ -121,10 +121,14 @@ asConditions <- function(where) {
 # A Surv column becomes its times, and beside them "<its name>.status".
 withoutSurv <- function(columns) {
   for (i in which(vapply(columns, inherits, logical(1), "Surv"))) {
-    if (!identical(attr(columns[[i]], "type"), "right")) next
     parts <- unclass(columns[[i]])
+    if (!isTRUE(attr(parts, "type") %in% c("right", "mright"))) next
+    status <- as.vector(parts[, "status"])
+    # A factor's first level is censoring, and `success` may name the others.
+    states <- attr(parts, "states")
+    if (length(states)) attr(status, "labels") <- structure(0:length(states), names = c("censored", states))
     columns[[i]] <- as.vector(parts[, "time"])
-    columns[[paste0(names(columns)[i], ".status")]] <- as.vector(parts[, "status"])
+    columns[[paste0(names(columns)[i], ".status")]] <- status
   }
   columns
 }

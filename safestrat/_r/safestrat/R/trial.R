@@ -26,7 +26,8 @@ safestratNumeric <- function(column, covariates = NULL, bounds = NULL) {
 }
 
 asCutoff <- function(x) {
-  if (inherits(x, "POSIXt")) format(as.POSIXct(x), "%Y-%m-%d %H:%M:%OS6", tz = "UTC")
+  if (inherits(x, "POSIXt")) format(as.POSIXct(x), "%Y-%m-%d %H:%M:%OS6%z")
+  else if (inherits(x, "difftime")) sprintf("%.6f seconds", as.double(x, units = "secs"))
   else if (inherits(x, "Date")) format(x) else x
 }
 

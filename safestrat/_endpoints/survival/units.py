@@ -1,0 +1,105 @@
+"""Signs that the follow-up is in another unit than it is taken to be in."""
+
+from collections.abc import Iterator
+from time import time as now
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base import checks
+from ..._base.caveats import Caveat, doubt
+from ..._columns.column import Mask
+from ..._columns.durations import DAY, DAYS_IN, LONGEST_LIFE_IN_YEARS, converted, unit_named
+from ..._columns.numbers import amounts_of
+from ..._columns.spelling import MISSING_TEXTS
+from ..._columns.times import times_of
+from ..._files.request import Head
+from ..._intake.layout import Name
+from ..._intake.rows import Rows
+from .outcome import TimeToEvent
+
+Floats = NDArray[np.float64]
+
+_YEAR = DAYS_IN["years"] * DAY
+_FAR_FUTURE = 40 * _YEAR
+_FEWEST = 10
+_ENOUGH_CENSORED = 20_000
+_ENOUGH_WITNESSES = 200
+# Entries that are timed to the second are seldom followed for this many times their own span.
+_LONG_AFTER = 10
+
+
+def too_long(entries: Floats, durations: Floats) -> Mask:
+    """Which follow-up outlasts a life, or ends in the far future. Both are in microseconds."""
+    latest = max(now() * 1e6, entries.max(initial=0)) + _FAR_FUTURE
+    return (durations > LONGEST_LIFE_IN_YEARS * _YEAR) | (entries + durations > latest)
+
+
+def better_unit(entries: Floats, durations: Floats, stated: str) -> str | None:
+    """Of the censored. In the right unit, they end together at the export's cutoff."""
+    if len(entries) < _FEWEST:
+        return None
+    some = slice(None, None, len(entries) // _ENOUGH_CENSORED + 1)
+    entries, durations = entries[some], durations[some]
+    spreads = {unit: _spread(entries + converted(durations, unit, stated)) for unit in DAYS_IN}
+    best = min(spreads, key=spreads.__getitem__)
+    fits = spreads[best] < 0.25 * _spread(entries) and spreads[stated] > 3 * spreads[best]
+    return best if fits else None
+
+
+def _spread(values: Floats) -> float:
+    """The interquartile range."""
+    return float(np.ptp(np.quantile(values, [0.25, 0.75])))
+
+
+def misread_follow_up(outcome: TimeToEvent, time: Name, rows: Rows, head: Head) -> Iterator[Caveat]:
+    """Warnings on durations, beside times of entry that have a unit."""
+    assert rows.time is not None
+    name, unit = checks.shown(outcome.duration), outcome.unit
+    if not len(rows):
+        return
+    named = unit_named(str(outcome.duration))
+    if named not in (None, unit) and not rows.has_own_unit:
+        yield doubt(
+            "unit_of_follow_up",
+            f"By its name {name} is in {named}, but it was read in {unit}. Set the option 'unit'.",
+        )
+    elif rows.time.kind == "date" and not rows.has_own_unit and _runs_past_the_data(rows):
+        yield Caveat(
+            "follow_up_past_the_data",
+            f"Read in {unit}, the follow-up in {name} runs for years after the last entry. If it is "
+            "in another unit, set the option 'unit'.",
+        )
+    if rows.time.kind == "date" and (end := _ends_a_day_earlier(outcome, time, head)):
+        yield Caveat(
+            "follow_up_a_day_late",
+            f"{name} counts the day of entry as day 1, so follow-up seems to end a day after "
+            f"{checks.shown(end)}, and the events of a cutoff's own day are left out. Give that "
+            "column as the option 'end', in place of the option 'duration'.",
+        )
+
+
+def _runs_past_the_data(rows: Rows) -> bool:
+    entries = rows.entries().time
+    last, end = entries.max(), (entries + rows.values["duration"]).max()
+    is_long = end - last > max(2 * _YEAR, _LONG_AFTER * np.ptp(entries))
+    return bool(last < now() * 1e6 < end - _YEAR or (is_long and (entries % (DAY / 96)).any()))
+
+
+def _ends_a_day_earlier(outcome: TimeToEvent, time: Name, head: Head) -> str | None:
+    """The column of dates, if any, that is the entry plus the duration less 1, as in ADaM."""
+    for cells in head.others:
+        try:
+            (ends, no_end), (entries, no_entry) = (
+                times_of(each.first(_ENOUGH_WITNESSES), MISSING_TEXTS)
+                for each in (cells, head.named[time])
+            )
+            lengths = head.named[outcome.duration].first(_ENOUGH_WITNESSES)
+            durations = amounts_of(lengths, MISSING_TEXTS, outcome.unit)[0]
+        except ValueError:
+            continue
+        excess = converted(durations, outcome.unit, "days") - (ends.keys / DAY - entries.keys / DAY)
+        excess = excess[~(no_end | no_entry | np.isnan(excess))]
+        if ends.kind == "date" and len(excess) and (np.abs(excess - 1) < 0.25).all():
+            return cells.name
+    return None
