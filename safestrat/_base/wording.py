@@ -1,13 +1,15 @@
 """Numbers and labels as people read them."""
 
 import math
+import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from .results import Interval
 
 _HUGE = 1e15
+_OPTION = r"the\s+option\s+'(\w+)'"
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
@@ -38,6 +40,16 @@ def either(texts: Iterable[str]) -> str:
 def printable(label: object) -> str:
     """Control characters in a user's text are shown, not obeyed."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(label))
+
+
+def with_options(message: str, wording: Callable[[str], str], spared: Iterable[str] = ()) -> str:
+    """The library names an option in a way that suits Python, R and the shell alike.
+
+    This rewords each such name, except in a label in quotes or in one of the user's `spared` texts.
+    """
+    texts = [re.escape(text) for text in spared if re.search(_OPTION, text)]
+    pattern = "|".join([r'(?<!\w)".*?(?:"(?!\w)|\.\.\.)', *texts, _OPTION])
+    return re.sub(pattern, lambda match: wording(match[1]) if match[1] else match[0], message)
 
 
 def from_log(log_value: float) -> str:

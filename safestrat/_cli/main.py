@@ -5,16 +5,15 @@ import errno
 import io
 import json
 import os
-import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import TextIO
 
 from .._base.checks import DataWarning
 from .._base.version import __version__
-from .._base.wording import printable
+from .._base.wording import printable, with_options
 from .._report.printed import Printed, reworded
 from .._trial.summing_up import KEEP_THE_TRIAL
 from . import analyze_command, design_command, monitor_command
@@ -52,13 +51,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Returns the exit status: 0, or 2 for bad input, or 130 for Ctrl-C."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    argv = sys.argv[1:] if argv is None else argv
+
+    def with_flags(message: str) -> str:
+        return with_options(message, flag_of, spared=argv)
+
     try:
-        _run(parser().parse_args(argv))
+        _run(parser().parse_args(argv), with_flags)
+    except MemoryError:
+        _tell("error", "these data do not fit in memory")
+        return _BAD_INPUT
     except OSError as error:
         _tell("error", f"{error.filename}: {error.strerror}" if error.filename else str(error))
         return _BAD_INPUT
     except (ValueError, ImportError, ArithmeticError) as error:
-        _tell("error", str(error))
+        _tell("error", with_flags(str(error)))
         return _BAD_INPUT
     except KeyboardInterrupt:
         _tell("error", "interrupted")
@@ -66,7 +73,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(args: argparse.Namespace) -> None:
+def _run(args: argparse.Namespace, with_flags: Callable[[str], str]) -> None:
     if args.plot is not None:
         from .. import _figures
 
@@ -77,14 +84,14 @@ def _run(args: argparse.Namespace) -> None:
             if args.plot is not None:
                 _figures.summary(result).savefig(args.plot, dpi=150)
             text, caveats = (
-                reworded(result, _with_flags) if isinstance(result, Printed) else (str(result), ())
+                reworded(result, with_flags) if isinstance(result, Printed) else (str(result), ())
             )
             output = json.dumps(result.to_dict(), indent=2, allow_nan=False) if args.json else text
             told = [
                 c.sentence for c in caveats if c.code != KEEP_THE_TRIAL.code or args.state is None
             ]
             for message in dict.fromkeys([*(str(each.message) for each in caught), *told]):
-                _tell("warning", message)
+                _tell("warning", with_flags(message))
             _show(output)
 
 
@@ -107,16 +114,11 @@ def _abandon(stream: TextIO) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def _with_flags(message: str) -> str:
-    """The library names an option in a way that suits Python, R and the shell alike."""
-    return re.sub(r"the\s+option\s+'(\w+)'", lambda match: flag_of(match[1]), message)
-
-
 def _tell(kind: str, message: str) -> None:
     """With nowhere to tell it, the result still holds its warnings."""
     if sys.stderr is None:
         return
     try:
-        print(f"safestrat: {kind}: {printable(_with_flags(message))}", file=sys.stderr, flush=True)
+        print(f"safestrat: {kind}: {printable(message)}", file=sys.stderr, flush=True)
     except OSError:
         _abandon(sys.stderr)

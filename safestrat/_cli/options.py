@@ -15,11 +15,27 @@ from .._settings.prior import BetaPrior
 _COMBINERS = ("product", "average", "pseudo-bayes", "switch")
 
 
+class _StoreOnce(argparse.Action):
+    """A later setting replaces an earlier one. But who names two columns or labels means both."""
+
+    def __call__(
+        self, parser: Any, namespace: Any, values: Any, option_string: str | None = None
+    ) -> None:
+        earlier = getattr(namespace, self.dest, None)
+        if self.metavar in ("COL", "VALUE") and earlier not in (None, values):
+            advice = "list its values after one flag" if self.nargs == "+" else "it takes one"
+            parser.error(
+                f"{option_string} is given twice, as {checks.listed([earlier, values])}; {advice}"
+            )
+        setattr(namespace, self.dest, values)
+
+
 class Parser(argparse.ArgumentParser):
     """Reports bad usage as any other bad input: on one line."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**{**options, "allow_abbrev": False})
+        self.register("action", None, _StoreOnce)
 
     def error(self, message: str) -> NoReturn:
         """Raises ValueError, so that a bad flag is reported like any other bad input."""

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._base import checks
 from .._base.by_index import first_true
+from .._base.limits import MAX_NUMBER
 from .._base.threads import in_slices
 from .._core.text.digits import read_decimals
 from .column import Cells, Column
@@ -23,7 +24,6 @@ _UNIT = re.compile(r"(?:US|[ACR])?[$€£¥₹]|%|USD|EUR|GBP|JPY|CHF|INR")
 # What any convention writes, but for a decimal point that is followed by just three digits.
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-_LARGEST = 1e100
 # This many of a long column's first cells show how it is written.
 _SAMPLE = 2000
 
@@ -36,7 +36,7 @@ def numbers_of(cells: Cells, missing_texts: Collection[str]) -> Floats:
         column = labelled(cells, missing_texts, by_name=False)
         values = _one_by_one(column)
     numbers: Floats = cells.by_row(values, np.nan)
-    if (row := first_true((numbers > _LARGEST) | (numbers < -_LARGEST))) is not None:
+    if (row := first_true((numbers > MAX_NUMBER) | (numbers < -MAX_NUMBER))) is not None:
         raise ValueError(f"{cells.where(row)} is {cells.shown(row)}, which is no finite number")
     return numbers
 
@@ -129,7 +129,7 @@ def _one_by_one(column: Column) -> Floats:
             texts[code] = _bare(value)
             units |= dict.fromkeys(_UNIT.findall(value), code)
         elif value is not None:
-            numbers[code] = value if abs(value) <= _LARGEST else math.inf
+            numbers[code] = value if abs(value) <= MAX_NUMBER else math.inf
 
     def refuse(code: int, why: str) -> NoReturn:
         value = column.values[code]

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from .._base import checks
 from .._base.by_index import distinct_values, first_true
 from .._base.labels import as_label
+from .._base.limits import MAX_NUMBER
 from . import calendar, stamps
 from .column import Cells, Mask, NumberText
 from .durations import DAY as DAY
@@ -31,7 +32,7 @@ _MANY = 500
 _BASE = 10**4
 _AS_DURATIONS = "as durations"
 # Databases write an infinite date as the largest that they can hold.
-_LARGEST = {"date": 10_000 * 366 * DAY, "number": 1e100, "order": np.inf}
+_LARGEST = {"date": 10_000 * 366 * DAY, "number": MAX_NUMBER, "order": np.inf}
 _SUMMER_TIME = DAY // 24
 
 # Tried in turn. Within one entry, all the readings that fit must give the same order.

@@ -9,7 +9,7 @@ from typing import Any
 from .._analysis.analyze import analyze
 from .._base import checks
 from .._base.checks import DataWarning
-from .._base.wording import either
+from .._base.wording import either, with_options
 from .._data.blocks import origin_of
 from .._design import design
 from .._storage.files import load, save
@@ -34,9 +34,7 @@ def call(name: str, arguments: Any) -> Any:
 def _in_r_terms(message: str) -> str:
     """R counts from 1, and its arguments are in camel case."""
     message = re.sub(r"^([\w ]+)\[(\d+)\]", lambda m: f"{m[1]}[{int(m[2]) + 1}]", message)
-    message = re.sub(
-        r"the option '(\w+)'", lambda m: f"the option '{results.camel_case(m[1])}'", message
-    )
+    message = with_options(message, lambda name: f"the option '{results.camel_case(name)}'")
     message = re.sub(
         r"^.* got an unexpected keyword argument '([\w.]+)'.*",
         lambda m: f"there is no argument '{results.camel_case(m[1])}'",

@@ -48,7 +48,8 @@ def checked_null(null: object, effect: str) -> float:
         return scale.none
     if scale.is_ratio:
         return checks.number(null, f"null, on the scale of the {scale.title},", 1e-6, 1e6)
-    return checks.number(null, "null", *scale.whole_range, ends=False)
+    largest = min(scale.whole_range.high, limits.MAX_NUMBER)
+    return checks.number(null, "null", -largest, largest, ends=False)
 
 
 @dataclass(frozen=True)

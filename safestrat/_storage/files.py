@@ -3,12 +3,18 @@
 import errno
 import os
 import stat
+import sys
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from .format import MAGIC, Saveable, from_bytes, to_bytes
+
+_DRAFT = ".safestrat-{}.tmp"
+# In seconds. No save takes this long.
+_ABANDONED_AFTER = 86_400
 
 
 def save(obj: Saveable, path: str | os.PathLike[str]) -> None:
@@ -38,9 +44,14 @@ def saving(obj: Saveable, path: str | os.PathLike[str]) -> Iterator[None]:
     # Replacing a file needs only the folder's permission, which would get round the file's own.
     if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
         raise PermissionError(errno.EACCES, "the file is read-only", os.fspath(path))
-    draft = target.with_name(f".safestrat-{os.urandom(8).hex()}.tmp")
-    try:
+    _remove_abandoned_drafts(target.parent)
+    draft = target.with_name(_DRAFT.format(os.urandom(8).hex()))
+    with ExitStack() as in_the_end:
+        in_the_end.callback(draft.unlink, missing_ok=True)
         with naming(path), draft.open("xb") as file:
+            if _claim(file):
+                # The lock lasts while any copy of the descriptor is open.
+                in_the_end.callback(os.close, os.dup(file.fileno()))
             if target.exists():
                 _give_access_as(target.stat(), draft)
             file.write(content)
@@ -50,8 +61,30 @@ def saving(obj: Saveable, path: str | os.PathLike[str]) -> Iterator[None]:
         with naming(path):
             draft.replace(target)
         _sync_folder(target.parent)
-    finally:
-        draft.unlink(missing_ok=True)
+
+
+def _claim(draft: BinaryIO) -> bool:
+    """Locks a draft, unless a living process has; or unless the system has no such locks."""
+    if sys.platform != "win32":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.flock(draft, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            return True
+    return False
+
+
+def _remove_abandoned_drafts(folder: Path) -> None:
+    """A save that was killed leaves its draft. An empty one may be about to be claimed."""
+    for draft in folder.glob(_DRAFT.format("[0-9a-f]" * 16)):
+        with suppress(OSError):
+            found = draft.lstat()
+            if not stat.S_ISREG(found.st_mode):
+                continue
+            with draft.open("rb") as file:
+                is_free = found.st_size > 0 and _claim(file)
+            if is_free or found.st_mtime < time.time() - _ABANDONED_AFTER:
+                draft.unlink()
 
 
 @contextmanager

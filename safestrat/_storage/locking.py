@@ -13,6 +13,10 @@ from .files import naming
 def alone_with(path: str) -> Iterator[None]:
     """The lock is a file beside the path, since saving replaces the file itself."""
     target = Path(path).resolve()
+    if target.exists() and not os.access(target.parent, os.W_OK):
+        # Nothing can be saved there, so no look can be lost.
+        yield
+        return
     lock = target.with_name(f".{target.name[:200]}.lock")
     with naming(path):
         descriptor = _acquired(lock)

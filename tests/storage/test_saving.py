@@ -189,6 +189,7 @@ def test_no_impossible_state_of_a_trial_gets_through_to_the_core(path):
     assert refused > 80
 
 
+@pytest.mark.skipif(not hasattr(os, "geteuid"), reason="Windows has no such groups")
 def test_saving_over_a_file_keeps_its_group_and_its_mode(path):
     groups = {1234} if os.geteuid() == 0 else set(os.getgroups()) - {os.getegid()}
     if not groups:
