@@ -39,7 +39,7 @@ def caveats_to_dict(caveats: Sequence[Caveat]) -> dict[str, Any]:
 
 def by_phrase(counts: Mapping[Reason, int]) -> dict[str, int]:
     """The same counts, under the words of their reasons."""
-    return {reason.phrase: count for reason, count in counts.items()}
+    return {reason.phrase: int(count) for reason, count in counts.items()}
 
 
 def reasons_to_dict(name: str, counts: Mapping[Reason, int]) -> dict[str, dict[str, int]]:

@@ -3,14 +3,15 @@
 import argparse
 import inspect
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from .._base import checks
 from .._endpoints.registry import BY_EFFECT
-from .._intake.coding import TRIAL_RULES
+from .._intake.coding import CENSORED, TRIAL_RULES
 from .._storage.files import load, saving
+from .._storage.format import to_bytes
 from .._storage.locking import alone_with
 from .._trial.look import Look
 from .._trial.trial import Trial, differences, leaves_the_last_open, settings_of
@@ -26,7 +27,7 @@ USAGE = """
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    _, of_any = file_options.add_options(parser, TRIAL_RULES, takes_lists=True)
+    _, of_any = file_options.add_options(parser, (*TRIAL_RULES, CENSORED), takes_lists=True)
     of_any("--time", metavar="COL", help="the date or number at which each entered")
     of_any(
         "--no-last-is-open",
@@ -75,8 +76,10 @@ def run(args: argparse.Namespace) -> Iterator[Look]:
         return
     with alone_with(args.state):
         trial = _trial(args)
+        before = to_bytes(trial) if Path(args.state).exists() else None
         look = _look(trial, args)
-        with saving(trial, args.state):
+        # A look that changes nothing needs no right to write.
+        with nullcontext() if to_bytes(trial) == before else saving(trial, args.state):
             yield look
 
 

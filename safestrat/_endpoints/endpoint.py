@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from .._base.by_index import sums_by
 from .._base.caveats import Caveat, Reason
 from .._base.results import Interval
+from .._base.tallies import Tally
 from .._base.wording import PEOPLE, Unit
 from .._columns.spelling import Spellings
 from .._intake.coding import Coding
@@ -100,6 +101,9 @@ class Summary(ABC):
     used: NDArray[np.int64]
     waiting: int
     set_aside: int
+    # The control's and the treatment's shares of those two, and of any events that are not bet on,
+    # under the names of their totals.
+    unused_by_group: Mapping[str, Sequence[int]] | None = field(default=None, kw_only=True)
 
     @abstractmethod
     def figures(self) -> dict[str, Any]:
@@ -231,7 +235,8 @@ class Endpoint(ABC):
     def until(self, rows: Rows, cutoff: float) -> Rows:
         """Without what came after a time."""
         is_later = rows.entries().time > cutoff
-        later = {_AFTER_THE_CUTOFF: int(rows.total[is_later].sum())} if is_later.any() else {}
+        parts = rows.take(is_later).by_group(has_events=self.tallies[0] is not None)
+        later = {_AFTER_THE_CUTOFF: Tally.of(parts)} if is_later.any() else {}
         return replace(rows.take(~is_later), remarks={**rows.remarks, **later}, cutoff=cutoff)
 
     def entries(self, rows: Rows) -> Entries:

@@ -8,8 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.caveats import Caveat, Reason
+from .._base.tallies import Part, Tally
+from .._columns.by_group import parts_by_group
 from .._columns.column import Cells, Mask
 from .._columns.counts import readable_counts
+from .._columns.spelling import MISSING_TEXTS, Spellings, labelled
 from . import profiles
 from .request import Head, Profile, Request, Sheet
 
@@ -24,17 +27,32 @@ def select(
     columns: Mapping[Any, Cells], request: Request, frequency: NDArray[np.int64] | int = 1
 ) -> Selection:
     """Which rows meet the conditions, and how many people each one dropped."""
-    kept, dropped = np.ones(len(next(iter(columns.values()))), bool), {}
+    kept, dropped = np.ones(len(next(iter(columns.values()))), bool), dict[Reason, int]()
     warnings: list[Caveat] = []
     for condition in request.where:
         wanted = condition.rows_of(columns[condition.column])
         if (out := kept & ~wanted).any():
-            sizes = sum(readable_counts(columns[name]) for name in request.sizes)
-            people = np.broadcast_to(np.maximum(sizes, request.is_of_people) * frequency, len(out))
-            dropped[condition.reason] = int(people[out].sum())
+            repeats = np.broadcast_to(frequency, len(out))[out]
+            dropped[condition.reason] = Tally.of(_parts(columns, request, out, repeats))
             warnings += condition.near_misses(columns[condition.column].take(out))
         kept &= wanted
     return Selection(kept, dropped, warnings)
+
+
+def _parts(
+    columns: Mapping[Any, Cells], request: Request, rows: Mask, repeats: NDArray[np.int64]
+) -> list[Part]:
+    """The people of these rows, by group. Their outcomes, perhaps of another kind, are not read."""
+    sizes = [readable_counts(columns[name].take(rows)) * repeats for name in request.sizes]
+    if request.group is None:
+        # A table has the control's counts, and then the treatment's.
+        totals = np.reshape([each.sum() for each in sizes], (2, -1)).sum(axis=1).tolist()
+        return [Part(*each) for each in zip(request.counts[::2], totals, strict=True)]
+    people = np.sum(sizes, axis=0) if sizes else repeats
+    if request.group not in columns:
+        return [Part(None, int(people.sum()))]
+    groups = labelled(columns[request.group].take(rows), MISSING_TEXTS)
+    return parts_by_group(Spellings().column(groups), people)
 
 
 def sheet_of(

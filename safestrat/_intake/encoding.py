@@ -1,7 +1,6 @@
 """From columns with their roles to rows. Here it is settled what is missing, and what then."""
 
 from abc import ABC, abstractmethod
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,17 +12,21 @@ from .._base import checks
 from .._base.by_index import first_true
 from .._base.caveats import Reason
 from .._base.labels import UNSTRATIFIED, Label, in_order
+from .._base.tallies import Part, Tally
 from .._columns.arrays import cells_of, common_length, refuse_misaligned
+from .._columns.by_group import parts_by_group
 from .._columns.column import Cells, Coded, Column, Mask, Places
 from .._columns.counts import BLANK, counts_of
 from .._columns.exports import JOINT
 from .._columns.spelling import Spellings, labelled
 from .._columns.times import Times, times_of
-from .coding import PENDING, Coding
-from .rows import Counts, Rows
+from .coding import PENDING, ZERO, Coding
+from .rows import Counts, Losses, Rows
 from .running_totals import increments
 
 DROP_ADVICE = "; to leave such rows out, set the option 'missing' to drop"
+_EVERY_COUNT = "; otherwise every count is needed, unless it is drop"
+_IF_NEVER_KNOWN = ". Set it to drop only for values that will never be known"
 NO_OUTCOME = (
     "; set the option 'missing': to pending, in safestrat monitor or a Trial, if the outcome is "
     "still to come. Its other rules are only for outcomes that will never be known"
@@ -62,21 +65,22 @@ def columns_of(group: Any, outcome: Any, stratum: Any, period: Any = None) -> Co
 
 
 class Exclusions:
-    """Keeps the rows that have all they need, and counts the people in the others."""
+    """Keeps the rows that have all they need, and remembers the others by reason."""
 
     def __init__(self, missing: str, people: Counts) -> None:
         self.missing, self.people = missing, people
         self.kept = np.ones(len(people), dtype=bool)
-        self.remarks: Counter[Reason] = Counter()
-        self.lost = 0
+        self.noted: dict[Reason, Mask] = {}
+        # Those that were dropped because a cell was blank.
+        self.is_lost = np.zeros(len(people), dtype=bool)
 
     def note(self, rows: Mask, reason: Reason) -> None:
-        """Counts the people of those rows that are still kept, under a reason."""
-        if count := int(self.people[rows & self.kept].sum()):
-            self.remarks[reason] += count
+        """Lists those rows that are still kept under a reason."""
+        if (rows := rows & self.kept).any():
+            self.noted[reason] = rows | self.noted.get(reason, False)
 
     def drop(self, rows: Mask, code: str, phrase: str) -> None:
-        """Counts these rows' people, and keeps them no longer."""
+        """Lists these rows, and keeps them no longer."""
         self.note(rows, Reason(code, f"dropped, {phrase}"))
         self.kept &= ~rows
 
@@ -87,8 +91,19 @@ class Exclusions:
         if (blank := blank & self.kept).any():
             if self.missing != "drop":
                 column.refuse(blank, advice)
-            self.lost += int(self.people[blank].sum())
+            self.is_lost |= blank
             self.drop(blank, f"no_{role}", f"with no {name or role}")
+
+    def fill(
+        self, column: Coded, blank: Mask, rule: str, role: str, name: str = "", advice: str = ""
+    ) -> None:
+        """As `need`, for cells whose blanks have a meaning under one `rule`."""
+        if self.missing == rule:
+            phrase = f"with no {name or role}, counted as {rule}"
+            self.note(blank, Reason(f"counted_as_{rule}", phrase))
+        else:
+            meaning = f"; if a blank means {rule}, set the option 'missing' to {rule}"
+            self.need(column, blank, role, name, meaning + (advice or _IF_NEVER_KNOWN))
 
 
 class Reader(ABC):
@@ -96,6 +111,10 @@ class Reader(ABC):
 
     # How many each row stands for.
     people: Counts
+    # Each row's events or successes, once `exclude` has read them; None if there are none to count.
+    events: Counts | Mask | None = None
+    # Whether a row that is dropped is several people who were lost together, as a day's total is.
+    loses_whole_rows = False
 
     def __init__(self, columns: Columns, coding: Coding) -> None:
         self.columns, self.coding = columns, coding
@@ -110,6 +129,29 @@ class Reader(ABC):
             is_other = self.groups.rows_where(lambda value: value not in wanted)
             exclusions.drop(is_other, "other_group", "in another group")
         exclusions.need(self.groups, self.groups.missing(), "group")
+
+    @property
+    def records(self) -> Counts:
+        """What each row counts for if it is listed. One of unknown size is one record."""
+        return self.people
+
+    def parts_of(self, rows: Mask) -> list[Part]:
+        """These rows' records and events, by group."""
+        assert self.groups is not None
+        events = None if self.events is None else self.events[rows]
+        return parts_by_group(self.groups.take(rows), self.records[rows], events)
+
+    def losses(self, exclusions: Exclusions) -> dict[Label | None, Losses]:
+        """By group; or none, if no blank has cost a row."""
+        is_lost = exclusions.is_lost
+        if self.groups is None or not is_lost.any():
+            return {}
+        sizes = self.records
+        if self.loses_whole_rows:
+            frequency = self.columns.frequency
+            sizes = np.ones(len(is_lost), np.uint8) if frequency is None else frequency
+        parts = parts_by_group(self.groups, sizes, sizes * is_lost)
+        return {group: Losses(lost or 0, among) for group, among, lost in parts}
 
     def numbered_groups(self, kept: Mask) -> tuple[Coding, NDArray[np.int16]]:
         """The coding that has seen the groups, and each row's number in it."""
@@ -152,14 +194,24 @@ def encode(outcomes: Reader, strata: Spellings | None, time_name: str = "") -> R
         rows,
         time=time and (time if twice.dtype == bool and kept.all() else time.take(twice)),
         pending=pending[twice] if pending is not None and pending[kept].any() else None,
-        remarks=dict(exclusions.remarks),
-        lost=exclusions.lost,
+        remarks=_remarks(outcomes, exclusions),
+        lost=int(outcomes.people[exclusions.is_lost].sum()),
+        losses=outcomes.losses(exclusions),
     )
     if not columns.running_totals:
         return rows
     return increments(
         rows, places, by_outcome=columns.count is not None, of_people=not columns.measures
     )
+
+
+def _remarks(outcomes: Reader, exclusions: Exclusions) -> dict[Reason, Tally]:
+    """The records that were dropped or filled in."""
+    tallies = {
+        why: Tally.of(outcomes.parts_of(rows), is_filled_in=bool(exclusions.kept[rows].any()))
+        for why, rows in exclusions.noted.items()
+    }
+    return {why: tally for why, tally in tallies.items() if not tally.is_empty}
 
 
 def _stratum(
@@ -215,13 +267,16 @@ def _blank_counts(
     if exclusions.missing == PENDING:
         return np.asarray(np.min(counts, axis=0) == BLANK)
     for column, values in zip(cells, counts, strict=True):
-        advice = "; every count is needed, unless the option 'missing' is drop"
-        exclusions.need(column, values == BLANK, "count", column.name, advice)
+        exclusions.fill(column, values == BLANK, ZERO, "count", column.name, _EVERY_COUNT)
+        if exclusions.missing == ZERO:
+            values[values == BLANK] = 0
     return None
 
 
 class _Outcomes(Reader):
     """The layouts whose rows are of one group: a person, a count, or successes and a total."""
+
+    events: Counts
 
     def __init__(self, columns: Columns, coding: Coding) -> None:
         super().__init__(columns, coding)
@@ -238,7 +293,12 @@ class _Outcomes(Reader):
             self.successes: Counts = is_success * np.maximum(self.sizes, 0)
         else:
             self.successes = counts_of(self.outcome, coding.missing_texts)
-        self.people = self._repeated(self.sizes)
+        self.people, self.events = self._repeated(self.sizes), self._repeated(self.successes)
+        self.loses_whole_rows = columns.total is not None
+
+    @property
+    def records(self) -> Counts:
+        return self._repeated(np.where(self.sizes == BLANK, 1, self.sizes))
 
     def _repeated(self, counts: Counts) -> Counts:
         """The counts times their rows' frequency, with 0 for a blank."""
@@ -248,13 +308,13 @@ class _Outcomes(Reader):
     def exclude(self, exclusions: Exclusions, time: Times | None) -> Mask | None:
         if self.labels is None:
             assert self.columns.total is not None
-            cells, counts = [self.outcome, self.columns.total], [self.successes, self.sizes]
+            cells, counts = [self.outcome, self.columns.total], [self.successes, self.sizes.copy()]
             pending = _blank_counts(cells, counts, exclusions)
             _refuse_excess(cells[0], counts[0], cells[1], counts[1], exclusions.kept, "")
             return pending
         blank, rule = self.labels.missing(), self.coding.missing
         if self.size is not None:
-            exclusions.need(self.size, self.sizes == BLANK, "count", self.size.name)
+            exclusions.fill(self.size, self.sizes == BLANK, ZERO, "count", self.size.name)
         if rule in ("failure", "success"):
             exclusions.note(
                 blank, Reason(f"counted_as_{rule}", f"with no outcome, counted as a {rule}")
@@ -274,7 +334,7 @@ class _Outcomes(Reader):
             strata,
             stratum,
             groups,
-            self._repeated(self.successes)[kept],
+            self.events[kept],
             self.people[kept],
             notes=tuple(notes),
         )
@@ -301,6 +361,11 @@ class _Tables(Reader):
         if columns.non_events:
             self.known[:, 1::2] += self.known[:, ::2]
         self.people = self.known[:, 1] + self.known[:, 3]
+
+    def parts_of(self, rows: Mask) -> list[Part]:
+        ya, na, yb, nb = self.known[rows].sum(axis=0).tolist()
+        control, treatment = (*self.coding.groups, None)[:2]
+        return [Part(control, na, ya), Part(treatment, nb, yb)]
 
     def exclude(self, exclusions: Exclusions, time: Times | None) -> Mask | None:
         cells, counts = self.columns.counts, self.counts

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from .._base import limits
 from .._base.caveats import Caveat
 from .._base.labels import Label
 from .._columns.column import Coded, Mask
@@ -19,7 +20,7 @@ from .layout import Layout, Name
 from .rows import Counts, Rows
 from .suspicions import other_columns
 
-# Each of them takes about 200 bytes during a look.
+_BYTES_A_PERSON = 300
 _MOST_PEOPLE = 10**8
 
 
@@ -95,8 +96,16 @@ class PeopleReader(Reader):
         self.people = np.maximum(self.counts, 0)
         if columns.frequency is not None:
             self.people = self.people * columns.frequency
-        if self.people.sum() > _MOST_PEOPLE:
+        people = int(self.people.sum())
+        if people > _MOST_PEOPLE:
             raise ValueError(f"the data hold more than the limit of {_MOST_PEOPLE:,} people")
+        # A small file can ask for any amount, since each person gets a row.
+        if people > len(self.people):
+            limits.check_memory(_BYTES_A_PERSON * people, f"a look at {people:,} people")
+
+    @property
+    def records(self) -> Counts:
+        return self.people if self.columns.count is None else self.people + (self.counts == BLANK)
 
     def exclude_by_group(self, exclusions: Exclusions) -> None:
         super().exclude_by_group(exclusions)

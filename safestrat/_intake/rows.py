@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from .._base.by_index import sums_by
 from .._base.caveats import Caveat, Reason
 from .._base.labels import Label
+from .._base.tallies import Part, Tally
 from .._base.threads import slices
+from .._columns.by_group import parts_by_index
 from .._columns.column import Codes, Mask
 from .._columns.times import Times
 from .coding import Coding
@@ -19,6 +21,13 @@ from .coding import Coding
 Counts = NDArray[np.integer[Any]]
 # Rows of (ya, na, yb, nb).
 Tables = NDArray[np.int64]
+
+
+class Losses(NamedTuple):
+    """A group's records that were dropped for a blank, among all that it had."""
+
+    lost: int
+    among: int
 
 
 class Entries(NamedTuple):
@@ -71,6 +80,9 @@ class Rows:
     remarks: Mapping[Reason, int] = field(default_factory=dict)
     # Those of them who were dropped because a cell was blank.
     lost: int = 0
+    losses: Mapping[Label | None, Losses] = field(default_factory=dict)
+    # The events that are left out although their people count, by the code of the reason.
+    events_left_out: Mapping[str, Tally] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[Caveat, ...] = ()
     # The further columns of a kind of outcome, and the titles of any that has several.
@@ -115,6 +127,11 @@ class Rows:
     @property
     def is_pending(self) -> Mask:
         return np.zeros(len(self), bool) if self.pending is None else self.pending
+
+    def by_group(self, *, has_events: bool) -> list[Part]:
+        """The people and the events of each group that is known."""
+        events = self.successes if has_events else None
+        return parts_by_index(self.coding.groups, self.group, self.total, events)
 
     def tables(self, index: NDArray[np.integer[Any]], size: int) -> Tables:
         """The sums of the rows of two groups, by each row's index."""

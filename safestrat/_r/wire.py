@@ -14,7 +14,6 @@ from .._base.labels import as_label
 from .._columns.arrays import as_vector, cells_of
 from .._columns.column import Cells, Places
 
-
 # In seconds. R's infinite dates become this, which is refused as a time.
 _ENDLESS = 1e12
 

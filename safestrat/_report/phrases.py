@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from .._base import checks
 from .._base.caveats import Caveat, Reason
 from .._base.labels import Label
+from .._base.tallies import as_tally
 from .._base.wording import counted, either, figure, from_log, percent, printable, significant, span
 from .._procedures.fixed_n import FixedN
 from .._settings.scales import scale_of
@@ -259,9 +260,24 @@ def _p_value(value: float) -> str:
     return f"= {value:.3g}" if value > 1e-300 else "< 1e-300"
 
 
-def remarks(counts: Mapping[Reason, int]) -> list[str]:
-    """A sentence for each reason why records were dropped or filled in."""
-    return [f"{counted(count, 'record')} {why.phrase}." for why, count in counts.items()]
+def by_group(count: int) -> str:
+    """Such as ': 0 in "old", 50 in "new"'; or "" if the groups are not known."""
+    tally = as_tally(count)
+    if all(part.group is None for part in tally.parts):
+        return ""
+    parts = [
+        f"{records if tally else events or 0:,} in {'no group' if group is None else quoted(group)}"
+        for group, records, events in tally.parts[:_MOST_NAMES]
+    ]
+    return ": " + ", ".join(parts) + (", and others" if len(tally.parts) > _MOST_NAMES else "")
+
+
+def remarks(counts: Mapping[Reason, int], what: str = "") -> list[str]:
+    """A sentence for each reason why records were dropped or filled in, or else `what`."""
+    return [
+        f"{counted(count, 'record')} {what}{why.phrase}{by_group(count)}."
+        for why, count in counts.items()
+    ]
 
 
 def caveats(records: Sequence[str], notes: Sequence[str], warnings: Sequence[Caveat]) -> Paragraphs:

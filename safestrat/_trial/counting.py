@@ -44,8 +44,8 @@ class Counted:
     entries: Entries
     # The new entries: late ones by span of time, and then the rest.
     batches: list[Entries]
-    # The people of the last time, if that is left open; and the entries that came late.
-    open: int
+    # The rows of the last time, if that is left open; and the entries that came late.
+    is_open: Mask | None
     late: int
 
 
@@ -108,7 +108,6 @@ def count(protocol: Protocol, state: TrialState, rows: Rows, *, last_is_open: bo
         reached = np.where(hold_from > 0, 0.0, NEVER if endpoint.is_replayed else 0.0)
     is_taken: Mask = ~is_pending & each.are_by(reached)
     entries = entries.take(entries.are_by(reached))
-    still_open = int(rows.total[is_open & ~is_taken & ~is_pending].sum())
     return Counted(
         after,
         len(state.strata),
@@ -116,7 +115,7 @@ def count(protocol: Protocol, state: TrialState, rows: Rows, *, last_is_open: bo
         replace(rows.take(is_taken), pending_from=float(time[is_pending].min(initial=np.inf))),
         entries,
         [*late.values(), fresh],
-        still_open,
+        is_open & ~is_taken & ~is_pending if last_is_open else None,
         came_late,
     )
 

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._base.caveats import Caveat, Reason, caveats_to_dict, reasons_to_dict
 from .._base.results import exp_or_infinity, finite
+from .._base.tallies import Tally, as_tally, tallies_to_list
 from .._base.wording import Unit
 from .._endpoints.endpoint import Summary
 from .._endpoints.outlook import Outlook
@@ -35,6 +36,8 @@ class Monitored(Compared):
     course: NDArray[np.void]
     # Among the trial's treatments.
     position: int
+    # Those who were counted but not bet on, by the code of the reason.
+    unused: tuple[tuple[str, Tally], ...] = ()
 
     @property
     def used(self) -> int:
@@ -44,8 +47,10 @@ class Monitored(Compared):
     def is_futile(self) -> bool:
         return self.outlook is not None and self.outlook.if_as_planned < FUTILE
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, *, has_people: bool = True) -> dict[str, Any]:
         verdict, outlook, summary = self.verdict, self.outlook, self.summary
+        labels = self.subject.control, self.subject.treatment
+        groups = zip(labels, self.by_group, summary.used.sum(axis=0).tolist(), strict=True)
         return {
             "treatment": self.subject.treatment,
             "alpha": verdict.alpha,
@@ -61,6 +66,16 @@ class Monitored(Compared):
             "used": self.used,
             "waiting": summary.waiting,
             "set_aside": summary.set_aside,
+            "groups": [
+                {
+                    "group": group,
+                    "people": people if has_people else None,
+                    "events": events,
+                    "used": int(used) if has_people else None,
+                }
+                for group, (people, events), used in groups
+            ],
+            "unused_by_group": tallies_to_list(self.unused, has_people=has_people),
             **self.overall.to_dict(),
             **summary.figures(),
             "average_effect": summary.average.to_dict(),
@@ -102,6 +117,8 @@ class Findings:
     # The arguments of the trial, and a checksum of the records that were counted.
     settings: Mapping[str, Any]
     checksum: str
+    # The events that are left out although their people count, by the code of the reason.
+    events_left_out: tuple[tuple[str, Tally], ...] = ()
 
     @property
     def plan_has_ended(self) -> bool:
@@ -112,7 +129,10 @@ class Findings:
         return self.looks.of(self.comparisons[0].position if len(self.comparisons) == 1 else None)
 
     def to_dict(self) -> dict[str, Any]:
-        first = self.comparisons[0]
+        first, has_people = self.comparisons[0], self.has_people
+        listed = [(why.code, as_tally(n)) for why, n in {**self.remarks, **self.held_back}.items()]
+        filled_in = [(code, tally) for code, tally in listed if tally.is_filled_in]
+        left_out = [(code, tally) for code, tally in listed if not tally.is_filled_in]
         return {
             "rejected": any(each.verdict.rejected_at is not None for each in self.comparisons),
             **first.subject.to_dict(),
@@ -123,9 +143,13 @@ class Findings:
             "outcomes": self.outcomes,
             "events": self.events,
             "used": self.used,
-            "comparisons": [each.to_dict() for each in self.comparisons],
+            "comparisons": [each.to_dict(has_people=has_people) for each in self.comparisons],
             **reasons_to_dict("held_back", self.held_back),
             **reasons_to_dict("remarks", self.remarks),
+            "left_out_by_group": tallies_to_list(
+                [*left_out, *self.events_left_out], has_people=has_people
+            ),
+            "filled_in_by_group": tallies_to_list(filled_in, has_people=has_people),
             "allocation_log_e_value": self.allocation_log_e,
             **caveats_to_dict(self.warnings),
             "notes": list(self.notes),

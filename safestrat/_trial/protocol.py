@@ -10,7 +10,7 @@ from .._base.labels import Label
 from .._columns.spelling import key_of
 from .._endpoints.endpoint import Endpoint
 from .._endpoints.registry import endpoint_for
-from .._intake.coding import Coding
+from .._intake.coding import ZERO, Coding
 from .._intake.layout import Layout
 from .._settings.hypothesis import ALTERNATIVES, Hypothesis, checked_null, checked_plan
 
@@ -38,6 +38,13 @@ class Protocol:
                 f"a trial may have {_MOST_TREATMENTS} treatments, not {len(treatments):,}"
             )
         endpoint = endpoint_for(given["outcome"]).checked(given, treatments)
+        layout = endpoint.layout
+        is_yes_or_no = isinstance(layout.outcome, str | int) and layout.total is None
+        if endpoint.coding.missing == ZERO and is_yes_or_no and layout.count is None:
+            raise ValueError(
+                "the option 'missing' can be zero only for numbers and counts; for yes or no, set "
+                "it to failure"
+            )
         effect = endpoint.effects[0] if given["effect"] is None else given["effect"]
         effect = checks.choice(effect, "effect", endpoint.effects)
         alpha = checks.level(given["alpha"])

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from .._base import checks
 from .._base.by_index import sums_by
-from .._base.caveats import Caveat, Reason, doubt
-from .._base.wording import counted
+from .._base.caveats import Caveat, doubt
+from .._base.wording import EVENTS, counted
 from .._data import diagnostics
 from .._data.classical import shares_differ, two_groups
 from .._endpoints.monitored import MOST_FOLLOWED
@@ -20,7 +20,7 @@ from .._report.estimates import one_sided
 from .._report.parts import Direction, Effect, Verdict
 from .._settings.hypothesis import Hypothesis
 from .._settings.scales import scale_of
-from . import allocation, history_notes
+from . import accounts, allocation, history_notes
 from .findings import Findings, Monitored
 from .looking import Looked
 
@@ -52,6 +52,7 @@ def findings_after(looked: Looked) -> Findings:
         groups = (*rows.coding.groups, "treatment")[: len(people)]
         log_e, mismatch = allocation.check(protocol, groups, people.tolist())
         warnings += mismatch
+    warnings += accounts.unequal_losses(rows.losses, rows.coding.groups)
     if state.has_mixed_times:
         warnings.append(_MIXED_TIMES)
     if looked.counted.late and protocol.endpoint.is_replayed:
@@ -77,9 +78,10 @@ def findings_after(looked: Looked) -> Findings:
         used=int(control.max(axis=0).sum() + treated.sum()),
         time_name=str(protocol.layout.time),
         time_kind=looked.state.time_kind,
-        until=state.ledger.latest,
-        held_back=_held_back(looked),
-        remarks=rows.remarks,
+        until=_on_its_clock(looked, state.ledger.latest),
+        held_back=accounts.held_back(looked),
+        remarks=accounts.with_the_trials_labels(rows.remarks, rows),
+        events_left_out=tuple(rows.events_left_out.items()),
         allocation_log_e=log_e,
         notes=(*rows.notes, *_notes(looked, comparisons), *history_notes.notes(looked)),
         looks=looked.state.looks.but_the_last(),
@@ -100,17 +102,10 @@ def _late_records(count: int) -> Caveat:
     )
 
 
-def _held_back(looked: Looked) -> dict[Reason, int]:
-    """The people who do not count yet, by reason."""
-    rows, is_open = looked.counted.rows, looked.counted.open
-    pending = int(rows.total[rows.is_pending].sum())
-    behind = int(rows.total.sum()) - looked.census.of()[0] - is_open - pending
-    held = {
-        Reason("last_is_open", "in the last time, which is still open"): is_open,
-        Reason("pending", "with an outcome that is still to come"): pending,
-        Reason("behind_pending", "behind a record whose outcome is still to come"): behind,
-    }
-    return {why: count for why, count in held.items() if count}
+def _on_its_clock(looked: Looked, time: float) -> float:
+    """A report dates things as the column of times does."""
+    times = looked.counted.rows.time
+    return time if times is None else times.on_its_clock(time)
 
 
 def _monitored(looked: Looked, position: int) -> Monitored:
@@ -121,6 +116,7 @@ def _monitored(looked: Looked, position: int) -> Monitored:
     people, events = looked.census.of(0, position + 1)
     interval = one_sided(standing.interval, hypothesis.effect, hypothesis.alternative)
     overall = Effect(hypothesis.effect, summary.estimate, interval)
+    rejected_on = standing.rejected_on if state.time_kind else None
     is_under_way = not rejection and looked.size < (protocol.planned or 0)
     return Monitored(
         subject=summary.subject,
@@ -140,10 +136,11 @@ def _monitored(looked: Looked, position: int) -> Monitored:
         events=events,
         by_group=(looked.census.of(0), looked.census.of(position + 1)),
         rejected_among=int(rejection["arrived"]) if rejection else None,
-        rejected_on=standing.rejected_on if state.time_kind else None,
+        rejected_on=None if rejected_on is None else _on_its_clock(looked, rejected_on),
         outlook=standing.outlook if is_under_way else None,
         course=standing.course,
         position=position,
+        unused=tuple(accounts.not_in_the_test(summary, looked.census, position + 1).items()),
     )
 
 
@@ -180,10 +177,13 @@ def _on_the_groups(
             "absent_group", f"There are no records of {checks.listed(absent)} yet. {_SPELT}"
         )
     coding = rows.coding
-    if coding.success is not None and not rows.successes.any() and people.sum() >= _MANY_PEOPLE:
+    has_none = not rows.successes.any() and max(people.sum(), is_present.sum()) >= _MANY_PEOPLE
+    if has_none and coding.success is not None:
         yield Caveat(
             "absent_success", f"No outcome is {checks.shown(coding.success)} yet. {_SPELT}"
         )
+    elif has_none and looked.protocol.endpoint.unit == EVENTS:
+        yield Caveat("no_events", "Nobody has had the event yet. Are the right values counted?")
     for each in comparisons:
         waste = diagnostics.many_unused(
             each.summary.waiting, each.outcomes, "waiting for someone to be compared with"

@@ -45,3 +45,28 @@ look <- safestratLook(trial, cases, html = "page.html")
 stopifnot(any(grepl("Monitoring report", readLines("page.html"))), look$averageEffect$approximate)
 printed <- paste(capture.output(print(look)), collapse = " ")
 stopifnot(grepl("Z\u00fcrich", printed), grepl("l'autre", printed), !grepl("\\\\", printed))
+
+# Durations keep their unit, and times their zone.
+spans <- data.frame(arm = c("a", "b"), entry = 1:40, length = 40:1 %% 17 + 1, died = c(1, 1, 1, 0, 1))
+eventsBy <- function(data, cutoff, outcome = safestratTimeToEvent("length", event = "died"), ...) {
+  trial <- safestratTrial(group = "arm", control = "a", time = "entry", outcome = outcome, ...)
+  safestratLook(trial, data, cutoff = cutoff)$events
+}
+byThen <- with(spans, sum(died[entry + length <= 35]))
+timed <- transform(spans, entry = as.difftime(24 * entry, units = "hours"))
+stopifnot(eventsBy(timed, 35) == byThen, eventsBy(spans, as.difftime(5, units = "weeks")) == byThen)
+hours <- data.frame(arm = c("a", "b"), y = 1, entry = as.POSIXct("2024-03-01", "Asia/Tokyo") + 3600 * 0:99)
+stopifnot(eventsBy(hours, as.Date("2024-03-02"), "y") == 48, eventsBy(hours, hours$entry[34], "y") == 34)
+hours$entry[1] <- hours$entry[1] + Inf
+refuses(eventsBy(hours, NULL, "y", missing = "drop"), "infinite")
+
+# A status that is a factor, or is blank for the censored.
+spans$cause <- factor(ifelse(spans$died == 1, "heart", "alive"))
+spans$os <- survival::Surv(spans$length, spans$cause)
+stopifnot(eventsBy(spans, 35, safestratTimeToEvent("os")) == byThen)
+spans$os <- survival::Surv(spans$length, factor(ifelse(spans$died == 1, "heart", "other"), c("alive", "other", "heart")))
+refuses(eventsBy(spans, 35, safestratTimeToEvent("os")), "success")
+stopifnot(eventsBy(spans, 35, safestratTimeToEvent("os"), success = "heart") == byThen)
+spans$died[spans$died == 0] <- NA
+stopifnot(eventsBy(spans, 35, missing = "censored") == byThen)
+stopifnot(eventsBy(spans, NULL, safestratEvents("died", "length"), missing = "zero") == 32)

@@ -18,8 +18,8 @@ from ..._columns.numbers import amounts_of, blanks_as_zeros, share_of_numbers
 from ..._columns.spelling import Spellings, labelled, words_of
 from ..._columns.times import Times
 from ..._files.request import Sheet
-from ..._intake.coding import PENDING, Coding
-from ..._intake.encoding import NO_OUTCOME, Columns, Exclusions, Reader
+from ..._intake.coding import PENDING, ZERO, Coding
+from ..._intake.encoding import Columns, Exclusions, Reader
 from ..._intake.layout import Name
 from ..._intake.measured import MeasuredLayout, PeopleReader
 from ..._intake.rows import Rows
@@ -36,6 +36,10 @@ _SAMPLE = 2000
 _UNNAMED_FOR_EACH_LABEL = 3
 _SPREAD = re.compile(r"(.* )?(sd|std|stdev|stddev|se|sem|stderr|var|variance|deviation)( .*)?")
 _MEAN = re.compile(r"(.* )?(mean|avg|average)( .*)?")
+_IF_NOT_ZERO = (
+    "; or to pending, if the number is still to come. Set it to drop only for numbers that will "
+    "never be known"
+)
 _MEANS_ARE_REFUSED = (
     "The bets need each person's own number: those on means and standard deviations alone would "
     "need far more people. Export a row for each person, or for each value with its count"
@@ -44,7 +48,7 @@ _MEANS_ARE_REFUSED = (
 
 class NumericLayout(MeasuredLayout):
     options = ("count",)
-    rules = (*MeasuredLayout.rules, PENDING)
+    rules = (*MeasuredLayout.rules, PENDING, ZERO)
     outcome: Numeric
 
     @property
@@ -75,7 +79,7 @@ class _Numbers(PeopleReader):
             self.values[exclusions.kept] = known
         is_blank, is_pending = np.isnan(self.values), self.coding.missing == PENDING
         if not is_pending:
-            exclusions.need(self.cells, is_blank, "outcome", advice=NO_OUTCOME)
+            exclusions.fill(self.cells, is_blank, ZERO, "outcome", advice=_IF_NOT_ZERO)
         self.times = np.zeros(len(is_blank)) if time is None else time.keys
         self.design = [
             column for cells in self.covariates for column in self._columns_of(cells, exclusions)

@@ -14,11 +14,11 @@ from ..._columns.counts import BLANK, counts_of
 from ..._columns.numbers import amounts_of
 from ..._columns.times import Times
 from ..._files.request import Sheet
-from ..._intake.coding import Coding
+from ..._intake.coding import ZERO, Coding
 from ..._intake.encoding import Columns, Exclusions, Reader
 from ..._intake.layout import Name
 from ..._intake.measured import MeasuredLayout
-from ..._intake.rows import Rows
+from ..._intake.rows import Counts, Rows
 from ..._intake.suspicions import accumulation, shared_people
 from ..._intake.suspicions.tables import tables_of
 from .outcome import Events
@@ -29,6 +29,7 @@ _ENOUGH_ROWS = 50_000
 
 class RatesLayout(MeasuredLayout):
     options = ("total", "running_totals")
+    rules = (*MeasuredLayout.rules, ZERO)
     outcome: Events
 
     @property
@@ -56,10 +57,14 @@ class RatesLayout(MeasuredLayout):
 
 
 class _Counts(Reader):
+    events: Counts
+    loses_whole_rows = True
+
     def __init__(self, columns: Columns, coding: Coding) -> None:
         super().__init__(columns, coding)
         self.cells, *exposures = columns.measures.values()
-        self.events = counts_of(self.cells, coding.missing_texts)
+        events = counts_of(self.cells, coding.missing_texts)
+        self.events, self.has_no_events = np.maximum(events, 0), events == BLANK
         self.totals = (
             self.events if columns.total is None else counts_of(columns.total, coding.missing_texts)
         )
@@ -71,8 +76,13 @@ class _Counts(Reader):
             if has_own_unit:
                 self.notes.append(f"The durations in {cells.name} are counted in days.")
 
+    @property
+    def records(self) -> Counts:
+        is_one = self.columns.total is None or self.totals == BLANK
+        return np.where(is_one, 1, self.totals)
+
     def exclude(self, exclusions: Exclusions, time: Times | None) -> None:
-        exclusions.need(self.cells, self.events == BLANK, "count", self.cells.name)
+        exclusions.fill(self.cells, self.has_no_events, ZERO, "count", self.cells.name)
         if self.columns.total is not None:
             exclusions.need(
                 self.columns.total, self.totals == BLANK, "count", self.columns.total.name

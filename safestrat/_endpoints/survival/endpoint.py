@@ -6,12 +6,14 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..._base.wording import EVENTS, Unit
+from ..._base.tallies import Tally
+from ..._base.wording import EVENTS, Unit, counted
 from ..._columns.spelling import Spellings
 from ..._intake.coding import Coding
 from ..._intake.measured import one_each
 from ..._intake.rows import Entries, Rows
 from ..._planning.trial.model import Model
+from ..._report import phrases
 from ..._settings.hypothesis import Hypothesis
 from ..endpoint import Comparison, Endpoint
 from .cohorts import after
@@ -59,6 +61,17 @@ class SurvivalEndpoint(Endpoint):
         """Without those who entered later, and with the rest censored at the cutoff."""
         rows = super().until(rows, cutoff)
         people = people_of(rows).censored_at(cutoff)
+        is_later = (rows.successes > 0) & ~people.is_event
+        if is_later.any():
+            parts = rows.take(is_later).by_group(has_events=True)
+            note = (
+                "Follow-up was censored at the cutoff, which leaves out "
+                f"{counted(int(is_later.sum()), 'later event')}{phrases.by_group(Tally.of(parts))}."
+            )
+            later = Tally.of(part._replace(records=0) for part in parts)
+            rows = replace(
+                rows, notes=(*rows.notes, note), events_left_out={"event_after_cutoff": later}
+            )
         return replace(
             rows,
             successes=people.is_event.view(np.int8),

@@ -17,7 +17,7 @@ from ..._columns.numbers import amounts_of, blanks_as_zeros, numbers_of
 from ..._columns.spelling import tidied, truth_of
 from ..._columns.times import Times, times_of
 from ..._files.request import Sheet
-from ..._intake.coding import Coding
+from ..._intake.coding import CENSORED, Coding
 from ..._intake.encoding import Columns, Exclusions, Reader
 from ..._intake.layout import Name
 from ..._intake.measured import MeasuredLayout, PeopleReader
@@ -36,6 +36,7 @@ _ZERO = 1e-70
 
 class SurvivalLayout(MeasuredLayout):
     options = ("success", "count")
+    rules = (*MeasuredLayout.rules, CENSORED)
     outcome: TimeToEvent
 
     @property
@@ -80,7 +81,8 @@ class _FollowUp(PeopleReader):
         )
         read = self._events if self.outcome.censored is None else self._not_censored
         self.is_event, is_blank = read(exclusions.kept)
-        exclusions.need(self.status, is_blank, "outcome", self.status.name)
+        self.events = self.is_event * self.people
+        exclusions.fill(self.status, is_blank, CENSORED, "outcome", self.status.name)
         if time is not None and self.outcome.end is None:
             self._refuse_another_unit(time, exclusions.kept)
 

@@ -59,7 +59,7 @@ def misread_follow_up(outcome: TimeToEvent, time: Name, rows: Rows, head: Head) 
     if not len(rows):
         return
     named = unit_named(str(outcome.duration))
-    if named not in (None, unit) and not rows.has_own_unit:
+    if unit == "days" and named not in (None, unit) and not rows.has_own_unit:
         yield doubt(
             "unit_of_follow_up",
             f"By its name {name} is in {named}, but it was read in {unit}. Set the option 'unit'.",
@@ -67,8 +67,8 @@ def misread_follow_up(outcome: TimeToEvent, time: Name, rows: Rows, head: Head) 
     elif rows.time.kind == "date" and not rows.has_own_unit and _runs_past_the_data(rows):
         yield Caveat(
             "follow_up_past_the_data",
-            f"Read in {unit}, the follow-up in {name} runs for years after the last entry. If it is "
-            "in another unit, set the option 'unit'.",
+            f"Read in {unit}, the follow-up in {name} runs for years after the last entry. If it "
+            "is in another unit, set the option 'unit'.",
         )
     if rows.time.kind == "date" and (end := _ends_a_day_earlier(outcome, time, head)):
         yield Caveat(
