@@ -20,7 +20,7 @@ class Events:
         The column of the counts.
     exposure : str, optional
         The column of the period's time at risk. That is exact for Poisson events, which repeated
-        events of one person seldom are.
+        events of one person seldom are. Durations, such as a Timedelta, count in days.
 
     Examples
     --------

@@ -21,7 +21,7 @@ class TimeToEvent:
         One of these columns: the time from entry to the event or to censoring, or the date of that.
     event, censored : str
         One of these columns. `event` holds 1 or yes for an event, or R's 1 and 2; for other values,
-        name the events with the trial's `success`. `censored` is 0 for an event and positive
+        name the events with the trial's `success`. `censored` is 0 for an event and 1 or more
         otherwise, as CDISC's CNSR is.
     unit : {"days", "seconds", "minutes", "hours", "weeks", "months", "years"}
         Of durations that are bare numbers, and of the report. If `time` holds bare numbers too,

@@ -17,7 +17,8 @@ safestratNumeric(column, covariates = NULL, bounds = NULL)
   \item{duration, end}{The time from entry to the event or to censoring, or the date of that. A
     right-censored \code{Surv} column needs no \code{event}.}
   \item{event, censored}{A column that marks events, or one that is positive for the censored.}
-  \item{unit}{Of the durations: days, which is the default, weeks, months or years.}
+  \item{unit}{Of durations that are bare numbers: days, which is the default, or seconds, minutes,
+    hours, weeks, months or years.}
   \item{events, exposure}{Counts of events, and their time at risk. Without that, the trial needs
     its \code{allocation}.}
   \item{column}{A number for each person.}
