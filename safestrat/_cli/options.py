@@ -16,13 +16,13 @@ _COMBINERS = ("product", "average", "pseudo-bayes", "switch")
 
 
 class _StoreOnce(argparse.Action):
-    """A later setting replaces an earlier one. But who names two columns or labels means both."""
+    """A later setting replaces an earlier one. But two columns or successes may both be meant."""
 
     def __call__(
         self, parser: Any, namespace: Any, values: Any, option_string: str | None = None
     ) -> None:
         earlier = getattr(namespace, self.dest, None)
-        if self.metavar in ("COL", "VALUE") and earlier not in (None, values):
+        if (self.metavar == "COL" or self.dest == "success") and earlier not in (None, values):
             advice = "list its values after one flag" if self.nargs == "+" else "it takes one"
             parser.error(
                 f"{option_string} is given twice, as {checks.listed([earlier, values])}; {advice}"

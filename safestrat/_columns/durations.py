@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from datetime import time, timedelta
+from itertools import filterfalse, islice
 from typing import Any
 
 import numpy as np
@@ -24,8 +25,7 @@ LONGEST_LIFE_IN_YEARS = 125
 _MICROSECONDS_IN = {"microseconds": 1, **{unit: round(n * DAY) for unit, n in DAYS_IN.items()}}
 _UNIT = "(second|minute|hour|day|week|month|year)s?"
 _WITH_A_UNIT = re.compile(rf"(-?\d+(?:\.\d+)?) ?{_UNIT}")
-# Enough to get past the marks for a missing value.
-_SAMPLE = 50
+_SAMPLE = 20
 
 
 def converted(lengths: Any, unit: str, to: str) -> Any:
@@ -35,9 +35,12 @@ def converted(lengths: Any, unit: str, to: str) -> Any:
 
 
 def unit_named(title: str) -> str | None:
-    """The one unit that a title such as entry_day names. In "day 28" it is part of a name."""
+    """The one unit that a title such as entry_day or days_to_death names.
+
+    In "day 28", "first year survival" or "second relapse", the word names no unit.
+    """
     words = re.sub(rf"\d+ ?{_UNIT}|{_UNIT} ?\d+|per {_UNIT}", "", words_of(title)).split()
-    units = {f"{match[1]}s" for word in words if (match := re.fullmatch(_UNIT, word))}
+    units = DAYS_IN.keys() & {*words, *(f"{word}s" for word in words[-1:])}
     return units.pop() if len(units) == 1 else None
 
 
@@ -77,9 +80,8 @@ def seconds_of(cells: Cells, missing_texts: Collection[str]) -> NDArray[np.float
     def is_blank(value: Any) -> bool:
         return (label := as_label(value)) is None or folded(str(label)) in marks
 
-    filled = values[values != b""] if isinstance(values, np.ndarray) else values
-    sample = [value for value in filled[:_SAMPLE] if not is_blank(value)]
-    if sample and all(_seconds_in_a_cell(value) is None for value in sample):
+    sample = list(islice(filterfalse(is_blank, values), _SAMPLE))
+    if all(_seconds_in_a_cell(value) is None for value in sample):
         return None
     cells = cells.distinct()
     seconds = cells.by_row(np.array([*map(_seconds_in_a_cell, cells.values)], float), np.nan)

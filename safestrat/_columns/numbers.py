@@ -63,7 +63,9 @@ def share_of_numbers(column: Column) -> float:
 
 
 def _could_be_a_number(text: str) -> bool:
-    return any(_read(_bare(text), *marks) is not None for marks in (".,", ",."))
+    """Accountants write a negative one as (1.5) or 1.5-. That is refused, but it is no label."""
+    text = re.sub(r"^\((.*)\)$|^(.*)-$", r"\1\2", _bare(text))
+    return any(_read(text, *marks) is not None for marks in (".,", ",."))
 
 
 def _at_once(cells: Cells, missing_texts: Collection[str]) -> Floats | None:

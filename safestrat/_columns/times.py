@@ -30,6 +30,7 @@ _MICROSECOND = timedelta(microseconds=1)
 _MANY = 500
 # A numbered period's later numbers are below this.
 _BASE = 10**4
+AS_NUMBERED = "as numbered periods"
 _AS_DURATIONS = "as durations"
 # Databases write an infinite date as the largest that they can hold.
 _LARGEST = {"date": 10_000 * 366 * DAY, "number": MAX_NUMBER, "order": np.inf}
@@ -50,7 +51,7 @@ _READINGS: list[dict[str, calendar.Reading]] = [
         "year first": calendar.date(0, 1, 2),
     },
     {_AS_DURATIONS: calendar.clock},
-    {"as numbered periods": calendar.numbered},
+    {AS_NUMBERED: calendar.numbered},
 ]
 
 

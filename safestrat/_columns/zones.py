@@ -17,7 +17,8 @@ from .spelling import folded, in_zone
 # The offsets that a column has around an instant, the nearest first. All are in microseconds.
 Zone = Callable[[float], list[int]]
 
-_MOST_NEIGHBOURS = 200
+_ENOUGH_ROWS = 100_000
+_MOST_NEIGHBOURS = 50
 _READINGS = calendar.iso, calendar.date(2, 1, 0), calendar.date(2, 0, 1), calendar.date(0, 1, 2)
 
 
@@ -32,10 +33,13 @@ def zone_of(cells: Cells, keys: NDArray[Any], is_blank: Mask) -> Zone | None:
     if is_blank.all() or offset_in(int(is_blank.argmin())) is None:
         return None
 
+    some = np.append(np.arange(0, len(keys), len(keys) // _ENOUGH_ROWS + 1), is_blank.argmin())
+    some = some[~is_blank[some]]
+
     def offsets(key: float) -> list[int]:
-        distances = np.where(is_blank, np.inf, np.abs(keys - key))
-        near = np.flatnonzero(distances <= distances.min() + DAY)
-        rows = [int(distances.argmin()), *near[:: len(near) // _MOST_NEIGHBOURS + 1].tolist()]
+        distances = np.abs(keys[some] - key)
+        near = some[distances <= distances.min() + DAY]
+        rows = [some[distances.argmin()], *near[:: len(near) // _MOST_NEIGHBOURS + 1]]
         return [offset_in(row) or 0 for row in rows]
 
     return offsets

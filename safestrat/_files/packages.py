@@ -21,7 +21,7 @@ _PER_DAY = {"D": 1, "s": 86_400, "ms": 86_400_000}
 _MOST_DAYS = 8000 * 365
 # For each package, its formats of time: what their numbers count, and since when. Durations have no
 # start. The first that fits holds.
-_TIME_FORMATS = {
+_TIME_FORMATS: dict[str, list[tuple[str, str, np.datetime64 | None]]] = {
     "Stata": [(r"%-?t?d.*", "D", _SAS_START), (r"%-?tc.*", "ms", _SAS_START)],
     "SPSS": [
         (r"[AEJS]?DATE|DATETIME|YMDHMS|QYR|MOYR|WKYR", "s", _SPSS_START),

@@ -2,11 +2,13 @@
 
 from typing import NoReturn
 
+import numpy as np
+
 from .._base import checks
 from .._columns.arrays import cells_of
 from .._columns.durations import DAY, LONGEST_LIFE_IN_YEARS, converted, seconds_of
 from .._columns.spelling import MISSING_TEXTS
-from .._columns.times import Times, times_of
+from .._columns.times import AS_NUMBERED, Times, times_of
 from .._intake.rows import Rows
 
 # The ends of follow-up are rounded to a millisecond.
@@ -26,20 +28,24 @@ def time_of(cutoff: object, rows: Rows) -> float:
             f"the option 'cutoff' must be one date or number, not {checks.shown(cutoff)}"
         )
     cells = cells_of([cutoff], "cutoff")
-    seconds, unit = seconds_of(cells, MISSING_TEXTS), times.unit or times.unit_of_numbers
-    if seconds is not None and unit and times.kind == "number":
-        return float(converted(seconds[0], "seconds", unit))
-    given, is_blank = times_of(cells, MISSING_TEXTS)
-    # Such as "week 3" among other weeks, or any cutoff before there are times.
-    is_written_alike = not len(rows) or given.reading == times.reading != ""
-    is_of_another_kind = given.kind != times.kind or seconds is not None
-    if is_blank[0] or given.is_guess or (is_of_another_kind and not is_written_alike):
+    # Among other numbered texts, "3 weeks" is just one of them.
+    seconds = None if times.reading == AS_NUMBERED else seconds_of(cells, MISSING_TEXTS)
+    given, is_blank = (
+        times_of(cells, MISSING_TEXTS)
+        if seconds is None
+        else (Times(seconds, "number", unit="seconds"), np.isnan(seconds))
+    )
+    unit = times.unit or times.unit_of_numbers
+    fits = given.kind == times.kind and (given.unit != "seconds" or unit is not None)
+    if is_blank[0] or given.is_guess or (len(rows) and not fits):
         wanted = "a date such as 2024-01-31" if times.kind == "date" else "a number"
         refuse(f"{wanted}, as the times are")
     key = float(given.keys[0])
     if given.kind == "date":
         return _instant(key, given, times, has_clock=isinstance(cutoff, str) and ":" in cutoff)
-    if times.unit is None or given.unit is not None:
+    if given.unit is not None:
+        return float(converted(key, given.unit, unit or given.unit))
+    if times.unit != "seconds":
         return key
     # A bare number beside durations. One that is too large for days can only be seconds.
     if converted(key, times.unit_of_numbers or "days", "years") > LONGEST_LIFE_IN_YEARS:
@@ -51,7 +57,7 @@ def time_of(cutoff: object, rows: Rows) -> float:
 
 def _instant(key: float, given: Times, times: Times, *, has_clock: bool) -> float:
     """A cutoff with no zone is on the times' own clock, and a date takes in that whole day."""
-    are_dates = not (times.keys % DAY).any()
+    are_dates = not (times.keys % DAY).any() and times.on_its_clock(key) == key
     if given.zone is not None:
         return given.on_its_clock(key) if are_dates and times.zone is None else key
     if key % DAY == 0 and not has_clock and not are_dates:

@@ -82,6 +82,15 @@ def test_one_value_label_makes_no_categories(tmp_path):
     assert look(tmp_path / "x", outcome).to_dict() == look(data, outcome).to_dict()
 
 
+@pytest.mark.parametrize("form", ["({})", "{}-"])
+def test_an_accountants_negatives_make_no_categories(form):
+    before = [form.format(n) if n % 4 else str(n) for n in range(40)]
+    with pytest.raises(ValueError, match=r"before\[1\] is .* no number"):
+        look(
+            {"arm": ARMS, "y": range(40), "before": before}, ss.Numeric("y", covariates=["before"])
+        )
+
+
 def status_look(name, values):
     data = {"arm": ARMS, "t": range(1, 41), name: values * 10}
     return look(data, ss.TimeToEvent("t", censored=name))
@@ -106,7 +115,7 @@ def test_a_status_of_1_and_2_says_which_was_the_event():
     )
 
 
-@pytest.mark.parametrize("flag", ["--numeric", "--group", "--control"])
+@pytest.mark.parametrize("flag", ["--numeric", "--group"])
 def test_a_flag_that_names_two_things_is_refused(flag):
     flags = ["--group", "variant", "--control", "old", "--numeric", "revenue", flag, "orders"]
     done = safestrat("monitor", CASES / "blank_revenue.csv", *flags)

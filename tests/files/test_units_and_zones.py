@@ -97,6 +97,28 @@ def test_a_duration_as_the_cutoff(cutoff):
     assert look(as_durations("entry"), ss.Numeric("died"), cutoff, time="entry").outcomes == entered
 
 
+def test_worded_times_and_bands_stay_as_they_are():
+    data = PEOPLE.assign(entry=PEOPLE.entry.map("{} weeks".format))
+    assert look(data, time="entry", cutoff="250 weeks").events == BY_THE_CUTOFF
+    outcome, bands = ss.Numeric("length", covariates=["band"]), PEOPLE.entry % 3
+    worded, lettered = (
+        look(PEOPLE.assign(band=bands.map(form.format)), outcome) for form in ("{} months", "b{}")
+    )
+    assert worded.estimate == lettered.estimate
+
+
+@pytest.mark.parametrize("name", ["second_relapse", "first_year_survival", "os_5_years"])
+def test_a_title_that_names_no_unit(name):
+    data = PEOPLE.rename(columns={"length": name, "entry": "day"})
+    assert look(data, ss.TimeToEvent(name, event="died"), 250, time="day").events == BY_THE_CUTOFF
+
+
+def test_times_that_are_all_at_midnight_in_utc():
+    times = pd.date_range("2024-03-01 09:00", periods=4, tz="Asia/Tokyo")
+    data = {"arm": ["a", "b"] * 2, "y": [0, 1, 1, 0], "at": times}
+    assert look(data, "y", "2024-03-02", time="at").outcomes == 2
+
+
 def test_a_cutoff_whose_unit_is_not_known():
     outcome, durations = ss.Numeric("length"), as_durations("entry")
     with pytest.raises(ValueError, match="must be a number, as the times are"):

@@ -24,7 +24,7 @@ def test_the_next_save_removes_the_draft_of_a_killed_one(tmp_path):
     subprocess.run([sys.executable, "-c", KILLED, tmp_path / "trial"])
     assert len(list(tmp_path.iterdir())) == 1
     ss.save(ss.SafeTest(), tmp_path / "trial")
-    assert os.listdir(tmp_path) == ["trial"]
+    assert [path.name for path in tmp_path.iterdir()] == ["trial"]
 
 
 def test_a_draft_in_use_stays_and_an_old_one_goes(tmp_path):
@@ -33,7 +33,7 @@ def test_a_draft_in_use_stays_and_an_old_one_goes(tmp_path):
     os.utime(old, (0, 0))
     with saving(ss.SafeTest(), tmp_path / "one"):
         ss.save(ss.SafeTest(), tmp_path / "other")
-    assert sorted(os.listdir(tmp_path)) == ["one", "other"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["one", "other"]
 
 
 def test_a_read_only_trial_serves_a_look_that_saves_nothing(tmp_path):

@@ -32,6 +32,7 @@ _MOST_COLUMNS = 200
 # A covariate with at least this share of numbers is meant to hold nothing else.
 _MOSTLY_NUMBERS = 0.5
 _SAMPLE = 2000
+_MOST_BANDS = 10
 # With more values than this that have no label, the labels only mark a few, as 90 for "90 or over".
 _UNNAMED_FOR_EACH_LABEL = 3
 _SPREAD = re.compile(r"(.* )?(sd|std|stdev|stddev|se|sem|stderr|var|variance|deviation)( .*)?")
@@ -163,6 +164,9 @@ def _as_numbers(cells: Cells, missing_texts: Collection[str]) -> Floats | None:
     if share_of_numbers(sample) > _MOSTLY_NUMBERS or not sample.present():
         return amounts_of(cells, missing_texts, "seconds")[0]
     # Bands such as "3 months" and "over a year" are categories.
+    is_worded = isinstance(cells.values[0], str | bytes) and ":" not in str(sample.present()[0])
+    if is_worded and len(sample.present()) <= _MOST_BANDS:
+        return None
     with suppress(ValueError):
         return seconds_of(cells, missing_texts)
     return None

@@ -1,6 +1,7 @@
 """Signs that the follow-up is in another unit than it is taken to be in."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from time import time as now
 
 import numpy as np
@@ -12,10 +13,10 @@ from ..._columns.column import Mask
 from ..._columns.durations import DAY, DAYS_IN, LONGEST_LIFE_IN_YEARS, converted, unit_named
 from ..._columns.numbers import amounts_of
 from ..._columns.spelling import MISSING_TEXTS
-from ..._columns.times import times_of
 from ..._files.request import Head
 from ..._intake.layout import Name
 from ..._intake.rows import Rows
+from ..._intake.suspicions.censoring import days_of
 from .outcome import TimeToEvent
 
 Floats = NDArray[np.float64]
@@ -88,18 +89,20 @@ def _runs_past_the_data(rows: Rows) -> bool:
 
 def _ends_a_day_earlier(outcome: TimeToEvent, time: Name, head: Head) -> str | None:
     """The column of dates, if any, that is the entry plus the duration less 1, as in ADaM."""
-    for cells in head.others:
-        try:
-            (ends, no_end), (entries, no_entry) = (
-                times_of(each.first(_ENOUGH_WITNESSES), MISSING_TEXTS)
-                for each in (cells, head.named[time])
-            )
-            lengths = head.named[outcome.duration].first(_ENOUGH_WITNESSES)
-            durations = amounts_of(lengths, MISSING_TEXTS, outcome.unit)[0]
-        except ValueError:
-            continue
-        excess = converted(durations, outcome.unit, "days") - (ends.keys / DAY - entries.keys / DAY)
-        excess = excess[~(no_end | no_entry | np.isnan(excess))]
-        if ends.kind == "date" and len(excess) and (np.abs(excess - 1) < 0.25).all():
-            return cells.name
+    dated = {
+        cells.name: ends
+        for cells in head.others
+        if (ends := days_of(cells.first(_ENOUGH_WITNESSES))) is not None
+    }
+    if not dated:
+        return None
+    entries, lengths = (head.named[k].first(_ENOUGH_WITNESSES) for k in (time, outcome.duration))
+    # The first rows may hold anything where they were dropped.
+    with suppress(ValueError):
+        durations = amounts_of(lengths, MISSING_TEXTS, outcome.unit)[0]
+        if (starts := days_of(entries)) is not None:
+            for name, ends in dated.items():
+                excess = starts + converted(durations, outcome.unit, "days") - ends
+                if len(known := excess[~np.isnan(excess)]) and np.allclose(known, 1, atol=0.25):
+                    return name
     return None
