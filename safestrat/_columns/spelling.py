@@ -75,7 +75,7 @@ def key_of(label: Label) -> Label:
 def truth_of(value: Label | None) -> bool | None:
     """What 1, 0, yes, no, TRUE and the like mean; None for any other value."""
     key = None if value is None else key_of(value)
-    if isinstance(key, str) and re.fullmatch(r"[01][.,]0+", key):
+    if isinstance(key, str) and re.fullmatch(r"[01]([.,]0+)?(e[-+]?0+)?", key):
         key = int(key[0])
     return _TRUTH.get(key)
 

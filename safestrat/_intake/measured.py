@@ -20,7 +20,8 @@ from .layout import Layout, Name
 from .rows import Counts, Rows
 from .suspicions import other_columns
 
-_BYTES_A_PERSON = 300
+# About what each takes during a look.
+_BYTES_A_PERSON = 200
 _MOST_PEOPLE = 10**8
 
 

@@ -64,6 +64,10 @@ def test_number_cells_of_a_workbook(tmp_path):
         look(saved("2.125", 2), ss.Numeric("y"))
 
 
+def test_zero_and_one_with_an_exponent():
+    assert look({"arm": ARMS, "y": ["0E+00", "1.000e+00", "1", "1e0"] * 10}, "y").events == 30
+
+
 def test_integers_of_128_bits():
     wide = pl.Series([3, 5] * 20, dtype=pl.Int128)
     assert look(pl.DataFrame({"arm": ARMS, "y": wide}), ss.Numeric("y")).estimate == pytest.approx(
@@ -126,7 +130,7 @@ def test_a_flag_that_names_two_things_is_refused(flag):
 def test_people_who_do_not_fit_in_memory(monkeypatch):
     assert limits.memory() > 1e8
     monkeypatch.setattr(limits, "memory", lambda: 4e9)
-    with pytest.raises(ValueError, match=r"80,000,000 people needs about 24\.0 GB"):
+    with pytest.raises(ValueError, match=r"80,000,000 people needs about 16\.0 GB"):
         look({"arm": ["a", "b"], "y": [1, 2], "n": [4e7, 4e7]}, ss.Numeric("y"), count="n")
 
 

@@ -206,6 +206,6 @@ class _FollowUp(PeopleReader):
             why = "by when the censored end" if ends_say_so else f"in {of_entry} and in {own}"
             raise ValueError(
                 f"{self.columns.time.name} and {self.lengths.name} seem to be in different units, "
-                f"{why}. Bare numbers cannot be converted: give both in one "
-                "unit, or give the option 'time' dates"
+                f"{why}. Bare numbers cannot be converted: give both in one unit, or "
+                "give the option 'time' dates"
             )
