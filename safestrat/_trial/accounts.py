@@ -71,13 +71,12 @@ def not_in_the_test(summary: Summary, census: Census, group: int) -> dict[str, T
     """Of those counted in one comparison: the people and the events that were not bet on."""
     labels = summary.subject.control, summary.subject.treatment
     known, result = summary.unused_by_group or {}, {}
-    people = {code: n for code in ("waiting", "set_aside") if (n := getattr(summary, code))}
-    if len(people) == 1:
-        left = census.people[[0, group]] - summary.used.sum(axis=0)
-        known = dict.fromkeys(people, tuple(left.tolist())) | dict(known)
-    for code, total in people.items():
-        by_group = zip(labels, known[code], strict=True) if code in known else [(None, total)]
-        result[code] = Tally.of(Part(label, int(n)) for label, n in by_group)
+    codes = [code for code in ("waiting", "set_aside") if getattr(summary, code)]
+    people = {code: known[code] for code in codes if code in known}
+    if len(people) < len(codes):
+        people = {"_or_".join(codes): census.people[[0, group]] - summary.used.sum(axis=0)}
+    for code, counts in people.items():
+        result[code] = Tally.of(map(Part, labels, map(int, counts)))
     for code in ("events_waiting", "events_too_late"):
         if total := getattr(summary, code, 0):
             by_group = zip(labels, known[code], strict=True) if code in known else [(None, total)]

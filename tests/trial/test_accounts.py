@@ -86,8 +86,7 @@ def test_everyone_is_used_or_listed(kind):
         for each in comparisons:
             groups, unused = each["groups"], each["unused_by_group"]
             not_bet_on = sums(groups, "people") - sums(groups, "used")
-            assert sums(unused, "people").total() == not_bet_on.total()
-            assert "none" in sums(unused, "people") or sums(unused, "people") == not_bet_on
+            assert sums(unused, "people") == not_bet_on
             waiting = each.get("events_waiting", 0) + each.get("events_too_late", 0)
             assert sums(unused, "events").total() == waiting
         reasons |= {each["reason"] for each in left_out}
