@@ -5,7 +5,7 @@ formed within cohorts of entrants, and an event waits until its whole cohort cou
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -64,14 +64,13 @@ class People(NamedTuple):
     # When the follow-up ends.
     ends: Floats
 
-    def censored_at(self, time: Any) -> "People":
-        """At one time, or at one for each person."""
+    def censored_at(self, time: float) -> "People":
         later = np.flatnonzero(self.ends > time)
         if not len(later):
             return self
-        entry, own_time = self.entry[later], np.broadcast_to(time, self.ends.shape)[later]
+        entry = self.entry[later]
         duration, is_event, ends = self.duration.copy(), self.is_event.copy(), self.ends.copy()
-        duration[later] = np.minimum(duration[later], rounded(own_time - entry, DURATION_DIGITS))
+        duration[later] = np.minimum(duration[later], rounded(time - entry, DURATION_DIGITS))
         is_event[later], ends[later] = False, after(entry, duration[later])
         return self._replace(duration=duration, is_event=is_event, ends=ends)
 
@@ -126,9 +125,83 @@ class Released(NamedTuple):
     due: Floats
     # Those that are not yet released. A few more may wait for their batch.
     is_waiting: NDArray[np.bool_]
-    # Whose cohort has closed; and the last time at which the follow-up of cohorts was ended.
+    # Whose cohort has closed.
     is_in_a_cohort: NDArray[np.bool_]
-    ended_at: float | None
+
+
+class _Schedule(NamedTuple):
+    """When the events happened, and when the plans changed or ended."""
+
+    plans: Sequence[Plan]
+    # In order: of all groups, which a plan counts, and of the two that are compared.
+    event_times: Floats
+    own_times: Floats
+    # At a pause, the events that wait are bet on. A plan's end is one, and so is a change of plan.
+    pauses: Floats
+    ends: Floats
+
+    @property
+    def spans(self) -> list[tuple[float, float]]:
+        """From one pause to the next."""
+        return list(pairwise([-math.inf, *self.pauses.tolist(), math.inf]))
+
+    def plan_at(self, time: float) -> int:
+        """The planned events, or 0."""
+        return next(plan.planned or 0 for plan in self.plans if plan.until >= time)
+
+    def events_by(self, time: Any) -> Any:
+        return np.searchsorted(self.event_times, time, "right")
+
+
+class _Cohorts(NamedTuple):
+    # Each person's cohort, and when each cohort closes.
+    of_person: NDArray[np.int32]
+    closings: Floats
+    # A cell is one cohort in one stratum: each person's cell, and each cell's cohort and stratum.
+    cell: NDArray[Any]
+    of_cell: NDArray[Any]
+    stratum_of_cell: NDArray[Any]
+
+
+class _RiskSets(NamedTuple):
+    tables: Tables
+    strata: NDArray[np.int64]
+    # When each one's whole cohort could have been followed as long; and when it is released,
+    # which a pause may bring forward.
+    due: Floats
+    time: Floats
+
+
+def release(
+    people: People, strata: int, plans: Sequence[Plan], cutoff: float, *, is_timed: bool
+) -> Released:
+    """Without times, everyone is taken to have entered at once."""
+    if not is_timed:
+        plans = [plan._replace(until=cutoff) if plan.until == 0 else plan for plan in plans]
+    schedule = _find_pauses(people, plans, cutoff)
+    cohorts = _cut_cohorts(people, strata, schedule, is_timed=is_timed)
+    risk_sets = _form_risk_sets(people, cohorts, schedule)
+    return Released(
+        list(_order_the_bets(risk_sets, len(cohorts.of_cell), schedule, cutoff)),
+        risk_sets.tables,
+        risk_sets.strata,
+        risk_sets.due,
+        is_waiting=risk_sets.time > cutoff,
+        is_in_a_cohort=looked_up(cohorts.closings <= cutoff, cohorts.of_person),
+    )
+
+
+def _find_pauses(people: People, plans: Sequence[Plan], cutoff: float) -> _Schedule:
+    """A plan that ends must have bet on all its events. So must one that changes: a report shows
+    the events that wait, and the new plan may rest on them."""
+    times, is_own = people.ends[people.is_event], people.role[people.is_event] < 2
+    event_times = np.sort(times)
+    own_times = event_times if is_own.all() else np.sort(times[is_own])
+    first_entry = people.entry.min(initial=math.inf)
+    changes = [plan.until for plan in plans if first_entry <= plan.until <= cutoff]
+    ends = _ends_of(plans, event_times, cutoff)
+    pauses = np.array(sorted({*ends, *changes}), float)
+    return _Schedule(plans, event_times, own_times, pauses, ends)
 
 
 def _ends_of(plans: Sequence[Plan], event_times: Floats, cutoff: float) -> Floats:
@@ -146,75 +219,55 @@ def _ends_of(plans: Sequence[Plan], event_times: Floats, cutoff: float) -> Float
     return np.array([end for end in ends if end <= cutoff])
 
 
-def release(
-    people: People, strata: int, plans: Sequence[Plan], cutoff: float, *, is_timed: bool
-) -> Released:
-    """Without times, everyone is taken to have entered at once.
-
-    A new plan may rest on the events that still wait, since a report shows them. So they are bet on
-    under the old plan, and later risk sets hold only the follow-up that came after the change.
-    """
-    if not is_timed:
-        plans = [plan._replace(until=cutoff) if plan.until == 0 else plan for plan in plans]
-    first_entry = people.entry.min(initial=math.inf)
-    changes = sorted({plan.until for plan in plans if first_entry <= plan.until <= cutoff})
-    times = people.ends[people.is_event]
-    event_times, is_own = np.sort(times), people.role[people.is_event] < 2
-    own_times = event_times if is_own.all() else np.sort(times[is_own])
-    ends = _ends_of(plans, event_times, cutoff)
-    pauses = np.array(sorted({*ends, *changes}), float)
-
-    # The cohorts go by the first plan that took records, so that a later one cannot recut them.
-    first = next(plan.planned for plan in plans if plan.until >= first_entry)
-    cohort, closings = np.empty(len(people.entry), np.int32), np.empty(len(people.entry))
+def _cut_cohorts(people: People, strata: int, schedule: _Schedule, *, is_timed: bool) -> _Cohorts:
+    """Their sizes go by the first plan that took records, so that a later one cannot recut them."""
+    entry, stratum = people.entry, people.stratum
+    planned = schedule.plan_at(entry.min(initial=math.inf))
+    cohort, closings = np.empty(len(entry), np.int32), np.empty(len(entry))
     count = cut_cohorts(
-        people.entry, people.stratum, strata, first or 0, _COHORT_FACTOR, pauses, cohort, closings
+        entry, stratum, strata, planned, _COHORT_FACTOR, schedule.pauses, cohort, closings
     )
+    cells, cell = _numbered(cohort, stratum, count, strata)
     closings = closings[:count] if is_timed else np.zeros(count)
-    ended = np.append(ends, np.inf)[np.searchsorted(ends, closings)]
-    cells, cell = _numbered(cohort, people.stratum, count, strata)
+    return _Cohorts(cohort, closings, cell, *np.divmod(cells, strata))
+
+
+def _form_risk_sets(people: People, cohorts: _Cohorts, schedule: _Schedule) -> _RiskSets:
+    """Each holds only the follow-up between two pauses, since that before has been bet on."""
 
     def tables_of(part: tuple[slice, float, float]) -> Tables:
         rows, start, stop = part
-        some, own = People._make(column[rows] for column in people), cell[rows]
-        follow_up = some.censored_at(ended[cohort[rows]]).between(start, stop)
-        first_cell = own.min(initial=len(cells))
-        tables = follow_up.risk_sets(own - first_cell, own.max(initial=first_cell) + 1 - first_cell)
-        tables["cell"] += first_cell
+        some, cell = People._make(column[rows] for column in people), cohorts.cell[rows]
+        first, last = int(cell.min()), int(cell.max())
+        tables = some.between(start, stop).risk_sets(cell - first, last + 1 - first)
+        tables["cell"] += first
         return tables
 
-    spans = list(pairwise([-math.inf, *changes, math.inf]))
-    parts = [(rows, *span) for span in spans for rows in _whole_cohorts(cohort)]
+    spans = [span for span in schedule.spans if np.ptp(schedule.events_by(span))]
+    parts = [(rows, *span) for span in spans for rows in _whole_cohorts(cohorts.of_person)]
     found = list((mapped if len(parts) > len(spans) else map)(tables_of, parts))
-    limits = np.repeat([stop for _, _, stop in parts], list(map(len, found)))
-    risk_sets = np.concatenate(found)
+    next_pause = np.repeat([stop for _, _, stop in parts], np.array(list(map(len, found)), int))
+    tables = np.concatenate([np.zeros(0, RISK_SET_TYPE), *found])
     del found
-    own_cohort, own_stratum = (each.take(risk_sets["cell"]) for each in np.divmod(cells, strata))
-    due = after(closings[own_cohort], risk_sets["duration"])
-    time = np.minimum(np.minimum(due, limits), ended[own_cohort])
+    due = after(cohorts.closings[cohorts.of_cell].take(tables["cell"]), tables["duration"])
+    strata = cohorts.stratum_of_cell.take(tables["cell"])
+    return _RiskSets(tables, strata, due, np.minimum(due, next_pause))
 
-    runs = []
-    for start, end in pairwise([-math.inf, *pauses, math.inf]):
-        chosen = np.flatnonzero((time > start) & (time <= min(end, cutoff)))
-        chosen = chosen[_in_order(due[chosen])]
-        tables = _in_steps(risk_sets, own_stratum, chosen, due[chosen], end, len(cells))
-        tables["arrived"] = np.searchsorted(event_times, tables["time"], "right")
-        tables["seen"] = np.searchsorted(own_times, tables["time"], "right")
-        planned = next(plan.planned or 0 for plan in plans if plan.until >= end)
+
+def _order_the_bets(
+    risk_sets: _RiskSets, cells: int, schedule: _Schedule, cutoff: float
+) -> Iterator[tuple[Tables, float]]:
+    """The tables that are released by the cutoff, in runs, each with its planned events."""
+    for start, stop in schedule.spans:
+        chosen = np.flatnonzero((risk_sets.time > start) & (risk_sets.time <= min(stop, cutoff)))
+        tables = _in_steps(risk_sets, chosen[_in_order(risk_sets.due[chosen])], stop, cells)
+        tables["arrived"] = schedule.events_by(tables["time"])
+        tables["seen"] = np.searchsorted(schedule.own_times, tables["time"], "right")
         # At a plan's end, ties may have brought more events than were planned, and all are bet on.
-        last = int(np.searchsorted(tables["time"], end)) if end in ends else len(tables)
-        runs.append((tables[:last], float(planned)))
+        last = int(np.searchsorted(tables["time"], stop)) if stop in schedule.ends else len(tables)
+        yield tables[:last], float(schedule.plan_at(stop))
         if last < len(tables):
-            runs.append((tables[last:], float(tables["arrived"][-1])))
-    return Released(
-        runs,
-        risk_sets,
-        own_stratum,
-        due,
-        time > cutoff,
-        looked_up(closings <= cutoff, cohort),
-        float(ends[-1]) if len(ends) else None,
-    )
+            yield tables[last:], float(tables["arrived"][-1])
 
 
 def _whole_cohorts(cohort: NDArray[np.int32]) -> list[slice]:
@@ -241,20 +294,14 @@ def _in_order(times: Floats) -> NDArray[np.intp]:
     return order[np.argsort(ranks * len(times) + order, kind="stable")]
 
 
-def _in_steps(
-    risk_sets: Tables,
-    strata: NDArray[Any],
-    chosen: NDArray[np.intp],
-    due: Floats,
-    end: float,
-    cells: int,
-) -> Tables:
+def _in_steps(risk_sets: _RiskSets, chosen: NDArray[np.intp], end: float, cells: int) -> Tables:
     """A step has at most one table of each cohort and stratum, so that its tables are independent.
 
     The `chosen` tables are in order of release. Whatever still waits at the `end` is bet on then.
     """
+    due, strata = risk_sets.due[chosen], risk_sets.strata
     batch, turn = np.empty((2, len(due)), np.int64)
-    number_steps(due, risk_sets["cell"].take(chosen), cells, LAG, batch, turn)
+    number_steps(due, risk_sets.tables["cell"].take(chosen), cells, LAG, batch, turn)
     time = np.minimum(np.append(due, np.inf)[batch], end)
     step = batch * (turn.max(initial=0) + 1) + turn
     # The likelihood takes neighbouring tables of one stratum together, which is faster.
@@ -263,6 +310,6 @@ def _in_steps(
     tables = np.zeros(len(order), TABLE_TYPE)
     chosen = chosen[order]
     for some in slices(len(chosen)):
-        tables[some][_COUNTS] = risk_sets.take(chosen[some])[_COUNTS]
+        tables[some][_COUNTS] = risk_sets.tables.take(chosen[some])[_COUNTS]
     tables["time"], tables["stratum"], tables["step"] = time[order], strata[chosen], step[order]
     return tables

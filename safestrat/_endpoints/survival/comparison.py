@@ -20,6 +20,7 @@ from ..._report.fixed_test import FixedTest
 from ..._report.parts import AverageEffect, StratumRow, Subject
 from ..._settings.hypothesis import Hypothesis
 from ..endpoint import News, by_role, roles_of
+from ..event_use import EventUse, events_alone, events_in
 from ..monitored import filled_strata
 from ..on_events import OnEvents, PartialLikelihood, Tables, fixed_test, informative, residuals
 from ..outlook import Outlook, Position, Score, outlook_from
@@ -131,8 +132,8 @@ class SurvivalComparison(OnEvents):
             ya, na, yb, nb = counts[k].tolist()
             return StratumRow(label, ya, na, yb, nb, own[k], int(waiting[k].sum()))
 
-        in_cohorts = int((released.risk_sets["ya"] + released.risk_sets["yb"]).sum())
-        bet_on = int(sum((tables["ya"] + tables["yb"]).sum() for tables, _ in released.runs))
+        taken = np.sum([events_in(run) for run, _ in released.runs], axis=0)
+        alone = np.sum([events_alone(run) for run, _ in released.runs], axis=0)
         return SurvivalSummary(
             subject=self._subject(rows),
             estimate=self.estimate,
@@ -146,9 +147,7 @@ class SurvivalComparison(OnEvents):
             counts=tuple(counts.sum(axis=0).tolist()),
             survival=self.usual.curves,
             unit=self.layout.outcome.unit if rows.time and rows.time.kind == "date" else None,
-            events_waiting=in_cohorts - bet_on,
-            events_too_late=int(events.sum()) - in_cohorts,
-            has_ended=released.ended_at is not None and rows.time is not None,
+            use=EventUse.of(events.sum(axis=0), taken, alone),
             trend=self.usual.trend,
             stale=self._stale() if rows.time is not None else 0,
             has_cutoff=rows.cutoff is not None,

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.caveats import Caveat
-from ..._base.wording import EVENTS, PEOPLE, significant
+from ..._base.wording import PEOPLE, significant
 from ..._report import phrases
 from ..endpoint import Curves, Summary
+from ..event_use import EventUse
 
 Floats = NDArray[np.float64]
 
@@ -62,10 +63,7 @@ class SurvivalSummary(Summary):
     survival: tuple[KaplanMeier, ...]
     # Of the durations, if it is known.
     unit: str | None
-    # The events that wait for their cohort; and those after its follow-up was ended.
-    events_waiting: int
-    events_too_late: int
-    has_ended: bool
+    use: EventUse
     # The standard score of a change in the hazard ratio with the duration.
     trend: float
     # The censored whose follow-up ends well before the cutoff.
@@ -80,8 +78,9 @@ class SurvivalSummary(Summary):
             **dict(zip(("ya", "na", "yb", "nb"), self.counts, strict=True)),
             "control_median": self.survival[0].median,
             "treatment_median": self.survival[1].median,
-            "events_waiting": self.events_waiting,
-            "events_too_late": self.events_too_late,
+            **self.use.figures(),
+            # Programs may read this key, but no event comes too late to count.
+            "events_too_late": 0,
         }
 
     def on_the_groups(self) -> tuple[str, str]:
@@ -113,18 +112,15 @@ class SurvivalSummary(Summary):
         return f"an exact log-rank test, with risk sets {cohorts}"
 
     def on_the_unused(self) -> list[str]:
-        parts = []
-        if self.events_waiting:
-            parts.append(
-                f"{EVENTS.counted(self.events_waiting)}, waiting until all who entered with them "
-                "have been followed as long"
-            )
-        if self.events_too_late:
-            parts.append(f"{EVENTS.counted(self.events_too_late)}, which came after the plan's end")
+        parts = self.use.on_the_unused(
+            self.subject,
+            waiting="waiting until all who entered with them have been followed as long",
+            no_comparison="with nobody of the other group at risk beside them",
+        )
         if self.waiting:
             parts.append(f"{PEOPLE.counted(self.waiting)}, in a cohort that is still filling")
-        if parts:
-            parts.append("the estimate includes them, but the test does not")
+        if self.waiting or any(self.use.waiting):
+            parts.append("the estimate includes those that wait, but the test does not")
         return parts
 
     @property
@@ -154,11 +150,6 @@ class SurvivalSummary(Summary):
             )
 
     def notes(self) -> Iterator[str]:
-        if self.has_ended:
-            yield (
-                "At the plan's end, the test took in every event so far. It does not count the "
-                "later events of people who had entered by then."
-            )
         if self._most_are_stale and not self.has_cutoff:
             yield (
                 f"The follow-up of {self.stale:,} censored people ends well before the latest. If "
