@@ -39,6 +39,14 @@ def as_odds_ratio(hypothesis: Hypothesis) -> Hypothesis:
     return replace(hypothesis, effect="odds_ratio")
 
 
+def seeks_from_margin(hypothesis: Hypothesis) -> tuple[bool, bool]:
+    """Whether the test looks for ratios toward 1 from its margin, and for those away from 1."""
+    below, above = hypothesis.sides
+    if not hypothesis.has_margin:
+        return False, False
+    return (below, above) if hypothesis.null > 1 else (above, below)
+
+
 def informative(tables: Tables) -> Tables:
     """Those with an event, and with people at risk in both groups."""
     events = tables["ya"] + tables["yb"]
@@ -112,9 +120,10 @@ class PartialLikelihood:
         return None if log_ratio is None else exp_or_infinity(log_ratio)
 
 
-def fixed_test(hypothesis: Hypothesis, tables: Tables, test: str, method: str) -> FixedTest:
-    """The log-rank test; or against a margin, the score test of the partial likelihood."""
-    likelihood = PartialLikelihood(tables)
+def fixed_test(
+    hypothesis: Hypothesis, tables: Tables, likelihood: PartialLikelihood, test: str, method: str
+) -> FixedTest:
+    """The log-rank test; or against a margin, the score test of the tables' likelihood."""
     if hypothesis.has_margin:
         test, (slope, variance) = "score chi-square", likelihood.score(math.log(hypothesis.null))
     else:
@@ -146,7 +155,11 @@ class OnEvents(OnTables):
             interval = (
                 scale_of(effect).whole_range if engine is None else Interval(*engine.interval(k))
             )
-            yield Effect(effect, PartialLikelihood(part).ratio(), interval)
+            yield self.effect_in(part, interval)
+
+    def effect_in(self, tables: Tables, interval: Interval) -> Effect:
+        """From these tables, and the interval for their odds ratio."""
+        return Effect(self.hypothesis.effect, PartialLikelihood(tables).ratio(), interval)
 
     def average(
         self, estimate: float | None, tables: Tables, places: NDArray[Any]
@@ -208,11 +221,19 @@ class EventsModel(Model):
         """Tables of a few simulated trials, as the core takes them; and how many times as many
         events the planned trial has as each."""
 
+    @property
+    def yardstick(self) -> str:
+        """The fixed-n test. Schoenfeld's formula takes the variance at a ratio of 1."""
+        return (
+            "score test with its variance at the margin" if self.hypothesis.has_margin else "test"
+        )
+
     def size_at(self, distance: float) -> float:
         return self.margin * math.pow(1000, distance)
 
     def score(self, size: float, planned: int) -> Score | None:
-        """Schoenfeld's. Of several treatments, each is taken to have the effect."""
+        """The log-rank score, with the variance that it has at the null. Without a margin that
+        gives Schoenfeld's events. Of several treatments, each is taken to have the effect."""
         control, treated = self.enrolment.control, self.enrolment.treated
         own = (control + treated * size) / (control + treated * size * self.enrolment.treatments)
         share = treated * self.margin / (control + treated * self.margin)

@@ -79,12 +79,27 @@ class Effect:
 
 
 @dataclass(frozen=True)
+class Crossing:
+    """An effect that goes one way early in follow-up, and the other way later."""
+
+    # The duration at which it turns, its unit if that is known, and the ratio on each side.
+    duration: float
+    unit: str | None
+    early: float
+    late: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"duration": self.duration, "early": finite(self.early), "late": finite(self.late)}
+
+
+@dataclass(frozen=True)
 class AverageEffect(Effect):
     """The average so far, whose interval does not need the effect to be constant."""
 
     is_approximate: bool
     # Whether the effect seems to have changed over time.
     has_changed: bool
+    crossing: Crossing | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return {

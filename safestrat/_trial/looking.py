@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .._base.wording import EVENTS
 from .._endpoints.endpoint import Census, Comparison, News, Plan, Standing
 from .._intake.rows import Rows
 from .._report.estimates import one_sided
 from .counting import Counted, count
 from .history import Looks, plans_of
+from .ledger import NEVER
 from .protocol import Protocol
 from .revision import Revision, refuse_losses, revision_of
 from .state import TrialState
@@ -63,7 +65,7 @@ def look_at(
 
     planned = plans_now()[-1].planned
     # Without a plan, a final look still bets on whatever waits.
-    is_cut = final and has_news and (endpoint.is_replayed if planned is None else size < planned)
+    is_cut = final and has_news and (_may_wait(protocol) if planned is None else size < planned)
     if is_cut:
         cut = before.stage(planned), state.stage(planned, is_final=True)
         state = replace(state, stages=(*state.stages, *cut))
@@ -71,6 +73,8 @@ def look_at(
     protocol = replace(protocol, planned=plans[-1].planned)
     comparisons = _fed(protocol, state, counted, plans, by_stage=is_afresh)
     state = replace(state, buffers=_buffers_of(comparisons))
+    if counted.late:
+        counted = replace(counted, late=_truly_late(before, counted, comparisons[0]))
 
     standings = [each.standing() for each in comparisons]
     census = endpoint.census(counted.taken, state.ledger.totals)
@@ -89,6 +93,21 @@ def look_at(
     return Looked(
         protocol, state, counted, census, comparisons, standings, is_final, why_not, revision
     )
+
+
+def _may_wait(protocol: Protocol) -> bool:
+    """Whether a final look has anything to bet on when there is no plan."""
+    return protocol.endpoint.is_replayed or protocol.endpoint.unit == EVENTS
+
+
+def _truly_late(before: TrialState, counted: Counted, comparison: Comparison) -> int:
+    """Without those that only seem late, because rounding has moved them or the last cutoff."""
+    grain = getattr(comparison, "grain", 0.0)
+    if not grain:
+        return counted.late
+    ledger = before.ledger.widened(len(counted.state.strata), NEVER)
+    gained = ledger.recounted(counted.entries)[0] - ledger.counts
+    return int(gained[:-1][ledger.ends < ledger.latest - grain].sum())
 
 
 def _buffers_of(comparisons: Sequence[Comparison]) -> dict[str, bytes]:
@@ -185,7 +204,7 @@ def _has_other_times(protocol: Protocol, state: TrialState, rows: Rows, revised:
 
 def _why_not_final(protocol: Protocol, size_before: int, size: int) -> str | None:
     """None if the records fill the plan at this look, which ends it just the same."""
-    if protocol.planned is None and not protocol.endpoint.is_replayed:
+    if protocol.planned is None and not _may_wait(protocol):
         return "there is no plan to cut"
     if protocol.planned is None or size < protocol.planned:
         return "it applies only to new records, and there are none"

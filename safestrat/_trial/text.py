@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from .._base import checks
 from .._base.caveats import is_in_doubt
-from .._base.wording import PEOPLE, counted, from_log, percent, printable, span
+from .._base.wording import PEOPLE, counted, from_log, percent, printable, significant, span
 from .._columns.times import shown_time
 from .._report import phrases
 from .._report.layout import Paragraphs, Section, Table, Title
-from .._report.parts import FUTILE
+from .._report.parts import FUTILE, Crossing
 from .._settings.scales import scale_of
 from .findings import Findings, Monitored
 from .history import EarlierLook, Looks
@@ -109,6 +109,7 @@ def decision(findings: Findings, each: Monitored) -> str:
         f"The evidence against the null hypothesis, that {phrases.null_hypothesis(verdict, False)},"
     )
     threshold = f"its threshold for alpha = {verdict.alpha:.3g}"
+    crossing = each.summary.average.crossing
     if verdict.rejected_at is None:
         if findings.plan_has_ended:
             parts.append("Not rejected, and the plan has ended.")
@@ -116,6 +117,8 @@ def decision(findings: Findings, each: Monitored) -> str:
             parts.append("Not rejected so far. Consider stopping for futility.")
         else:
             parts.append("Not rejected so far. You may go on.")
+        if crossing:
+            parts.append(_on_the_crossing(each, crossing))
         parts.append(
             f"{evidence} has not reached {threshold}. That does not show the null to be true."
         )
@@ -123,8 +126,8 @@ def decision(findings: Findings, each: Monitored) -> str:
 
     whose = " of these two groups" if len(findings.comparisons) > 1 else ""
     parts += [
-        "Rejected." if has_doubts or verdict.has_fallen else "Rejected. You may stop.",
-        phrases.direction(verdict, each.subject),
+        "Rejected." if has_doubts or verdict.has_fallen or crossing else "Rejected. You may stop.",
+        _on_the_crossing(each, crossing) if crossing else phrases.direction(verdict, each.subject),
         f"{evidence} reached {threshold} after "
         f"{findings.unit.counted(verdict.rejected_at)}{whose}{_when(findings, each)}.",
     ]
@@ -136,6 +139,20 @@ def decision(findings: Findings, each: Monitored) -> str:
     if verdict.has_fallen:
         parts.append(phrases.fallen(verdict))
     return " ".join(parts)
+
+
+def _on_the_crossing(each: Monitored, crossing: Crossing) -> str:
+    """It takes the place of one direction, which would be true of only a part of the follow-up."""
+    is_rising = crossing.early < crossing.late
+    first, then = ("lower", "higher") if is_rising else ("higher", "lower")
+    meaning = "early benefit and later harm" if is_rising else "early harm and later benefit"
+    turn = significant(crossing.duration)
+    turn = f"{turn} {crossing.unit}" if crossing.unit else f"a duration of {turn}"
+    return (
+        f"The {scale_of(each.verdict.effect).quantity} of {phrases.event(each.subject)} under "
+        f"{phrases.groups(each.subject)[1]} was {first} up to about {turn}, and {then} after "
+        f"that. If the event is bad, that is {meaning}."
+    )
 
 
 def _when(findings: Findings, each: Monitored) -> str:

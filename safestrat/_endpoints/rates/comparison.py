@@ -16,6 +16,7 @@ from ..._report import phrases
 from ..._report.parts import Effect, Subject
 from ..._settings.hypothesis import Hypothesis
 from ..endpoint import News, Plan, by_role, roles_of
+from ..event_use import EventUse, events_alone
 from ..monitored import filled_strata
 from ..on_events import LAG, OnEvents, PartialLikelihood, Tables, fixed_test
 from .summary import RatesRow, RatesSummary
@@ -48,6 +49,14 @@ def _periods(rows: Rows, events_before: float, planned: int | None) -> tuple[NDA
     return (np.cumsum(closes) - closes)[ranks], int(closes.sum())
 
 
+def _groups_take_turns(tables: Tables, strata: int) -> bool:
+    """Whether most of each group's periods lack the other group, in the strata that have both."""
+    is_present = [tables["na"] > 0, tables["nb"] > 0]
+    periods = np.array([np.bincount(tables["stratum"], each, strata) for each in is_present])
+    shared = np.count_nonzero(is_present[0] & is_present[1])
+    return bool(periods[:, periods.all(axis=0)].sum(axis=1).min() > 2 * shared)
+
+
 class RatesComparison(OnEvents):
     def __init__(
         self,
@@ -59,6 +68,9 @@ class RatesComparison(OnEvents):
         shares: Sequence[float] | None,
     ) -> None:
         self.taken = np.zeros(0, _TAKEN)
+        # Each group's events that were taken without the other group. Older files do not say.
+        self.alone: NDArray[Any] = np.zeros(2)
+        self.lacks_alone = False
         super().__init__(hypothesis, planned, group, strata, by_stratum=bool(layout.stratum))
         self.layout, self.shares = layout, shares and (shares[0], shares[group])
 
@@ -71,6 +83,10 @@ class RatesComparison(OnEvents):
     def take(self, news: News) -> None:
         rows = _telling(news.rows)
         self.widen(len(rows.strata))
+        if self.lacks_alone:
+            old = rows.take(rows.entries().are_by(self.taken["reached"]))
+            taken = self.taken["events"][:, :2].sum(axis=0)
+            self.alone = np.minimum(events_alone(self._by_period(old, old.time_ranks())), taken)
         # A new plan may rest on the events that wait, so they are bet on under the old one.
         for plan in news.plans[:-1]:
             self._take_new(rows, plan)
@@ -85,10 +101,13 @@ class RatesComparison(OnEvents):
         if (events < taken["events"]).any():
             raise ValueError("the state is not one that a Trial can have")
         gained = exposure - taken["exposure"]
+        has_gained = gained[:, :2] > 1e-9 * exposure[:, :2]
         # Events that were reported late bring no exposure of their own.
-        has_own = (gained[:, :2] > 1e-9 * exposure[:, :2]).all(axis=1, keepdims=True)
-        sizes = np.where(has_own, gained, exposure)
+        sizes = np.where(has_gained.all(axis=1, keepdims=True), gained, exposure)
         late = self._tables(events - taken["events"], sizes, np.arange(strata), rows)
+        # Where one group's rows came late, the other's for that time have been taken without them.
+        lacks_a_group = has_gained[:, 0] != has_gained[:, 1]
+        late["na"][lacks_a_group] = late["nb"][lacks_a_group] = 0
         late["time"] = taken["reached"].max(initial=_NEVER)
         self._bet(late, plan)
         taken["events"], taken["exposure"] = events, exposure
@@ -111,6 +130,11 @@ class RatesComparison(OnEvents):
         before = self.taken["events"].sum(axis=0)
         tables["seen"] = before[:2].sum() + np.cumsum(tables["ya"] + tables["yb"])
         tables["arrived"] = tables["seen"] + before[2] + np.cumsum(tables["others"])
+        self.alone = self.alone + events_alone(tables)
+        # Events with nobody at risk count toward the plan, as those of other treatments do.
+        empty = np.flatnonzero(tables["na"] + tables["nb"] == 0)
+        tables["others"][empty] += tables["ya"][empty] + tables["yb"][empty]
+        tables["ya"][empty] = tables["yb"][empty] = 0
         feed_tables(self.monitor, tables, plan.planned or 0)
 
     def _sums(
@@ -173,7 +197,8 @@ class RatesComparison(OnEvents):
         shown = filled_strata(rows.strata, (events + people + exposure).any(axis=1)) if own else ()
         (ya, yb), (na, nb) = events.sum(axis=0).astype(int).tolist(), people.sum(axis=0).tolist()
         standing, name = self.standing(), phrases.quoted(self.layout.outcome.events)
-        estimate = PartialLikelihood(tables).ratio()
+        likelihood = PartialLikelihood(tables)
+        estimate, taken = likelihood.ratio(), self.taken["events"][:, :2].sum(axis=0)
         overall = Effect(self.hypothesis.effect, estimate, standing.interval)
         return RatesSummary(
             subject=Subject(coding.control, (*coding.groups, None)[self.group], None, None, name),
@@ -181,7 +206,9 @@ class RatesComparison(OnEvents):
             average=self.average(estimate, tables, tables["step"]),
             rows=tuple(row(*each) for each in shown),
             heterogeneity=self.heterogeneity(),
-            fixed_n=fixed_test(self.hypothesis, tables, "score chi-square", "Poisson rate ratio"),
+            fixed_n=fixed_test(
+                self.hypothesis, tables, likelihood, "score chi-square", "Poisson rate ratio"
+            ),
             used=people,
             waiting=0,
             set_aside=0,
@@ -189,18 +216,25 @@ class RatesComparison(OnEvents):
                 "", ya, na, yb, nb, overall, 0, per, tuple(exposure.sum(axis=0).tolist())
             ),
             exposure_name=str(self.layout.outcome.exposure),
-            events_waiting=ya + yb - int(self.taken["events"][:, :2].sum()),
+            use=EventUse.of(events.sum(axis=0), taken, self.alone),
+            groups_take_turns=_groups_take_turns(tables, count),
         )
 
     def dump(self) -> dict[str, bytes]:
-        return super().dump() | {f"{self.group}.taken": self.taken.tobytes()}
+        own = {"taken": self.taken, "alone": self.alone}
+        return super().dump() | {f"{self.group}.{k}": each.tobytes() for k, each in own.items()}
 
     def restore(self, buffers: dict[str, bytes]) -> bool:
         self.taken = (
             np.frombuffer(buffers[f"{self.group}.taken"], _TAKEN).reshape(self.taken.shape).copy()
         )
-        events = self.taken["events"]
+        saved = buffers.get(f"{self.group}.alone")
+        self.lacks_alone = saved is None
+        self.alone = np.zeros(2) if saved is None else np.frombuffer(saved).reshape(2)
+        events = np.append(self.taken["events"], self.alone)
         is_sound = (
-            np.isfinite(self.taken.view(float)).all() and ((events >= 0) & (events % 1 == 0)).all()
+            np.isfinite(np.append(self.taken.view(float), self.alone)).all()
+            and ((events >= 0) & (events % 1 == 0)).all()
+            and (self.alone <= self.taken["events"][:, :2].sum(axis=0)).all()
         )
         return bool(is_sound) and super().restore(buffers)

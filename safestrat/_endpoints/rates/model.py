@@ -42,4 +42,4 @@ class RatesModel(EventsModel):
         return 1.0
 
     def assumed(self, size: float, planned: int, stops: NDArray[np.float64]) -> Assumed:
-        return Assumed(self.strata)
+        return Assumed(self.strata, yardstick=self.yardstick)

@@ -1,15 +1,22 @@
 """The figures and the words of a report on counted events."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from ..._base.caveats import Caveat, doubt
 from ..._base.results import Interval, finite
-from ..._base.wording import EVENTS, in_percent, printable, significant
+from ..._base.wording import in_percent, printable, significant
 from ..._report import phrases
 from ..._report.estimates import one_sided
 from ..._report.parts import StratumRow
 from ..endpoint import Summary
+from ..event_use import EventUse
+from ..on_events import seeks_from_margin
+
+# Events are rare enough for a margin if the bias is below this many standard errors.
+_NEGLIGIBLE_BIAS = 0.05
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,9 @@ class RatesRow(StratumRow):
 class RatesSummary(Summary):
     whole: RatesRow
     exposure_name: str
-    events_waiting: int
+    use: EventUse
+    # Whether most periods have the exposure of one group only.
+    groups_take_turns: bool
 
     @property
     def efficacy(self) -> tuple[float | None, Interval]:
@@ -67,7 +76,7 @@ class RatesSummary(Summary):
         estimate, interval = self.efficacy
         return {
             **self.whole.figures,
-            "events_waiting": self.events_waiting,
+            **self.use.figures(),
             **dict(zip(("control_rate", "treatment_rate"), self.whole.rates, strict=True)),
             "efficacy": {"estimate": estimate and finite(estimate), "interval": interval.to_dict()},
         }
@@ -104,9 +113,39 @@ class RatesSummary(Summary):
         return f"an exact binomial test of the groups in which events fell, given {given}"
 
     def on_the_unused(self) -> list[str]:
-        if not self.events_waiting:
-            return []
-        return [f"{EVENTS.counted(self.events_waiting)}, waiting to be bet on with the next few"]
+        return self.use.on_the_unused(
+            self.subject,
+            waiting="waiting to be bet on with the next few",
+            no_comparison="which came without any exposure of the other group in their period",
+        )
+
+    def caveats(self) -> Iterator[Caveat]:
+        if self.groups_take_turns and any(self.use.no_comparison):
+            yield doubt(
+                "no_shared_periods",
+                "Most periods hold one group only, so their events are not compared with anything. "
+                "Give the option 'time' a column of periods that both groups share, such as days "
+                "or weeks.",
+            )
+        toward_one, _ = seeks_from_margin(self.fixed_n.hypothesis)
+        if toward_one and self.whole.per != "exposure" and (why := self._on_common_events()):
+            yield doubt(
+                "events_not_rare",
+                f"A margin on the rate ratio needs rare events, {why}. The group with the higher "
+                "rate loses its people sooner, which brings the counts closer together. Give the "
+                "time at risk with the option 'exposure'.",
+            )
+
+    def _on_common_events(self) -> str | None:
+        """A clause on why they cannot be taken as rare; None if they can."""
+        whole, margin = self.whole, self.fixed_n.hypothesis.null
+        events, people = whole.ya + whole.yb, whole.na + whole.nb
+        if whole.per is None:
+            return "and only the option 'total' could show that they are"
+        risk = events / max(people, events, 1)
+        # The log of the ratio shrinks by half the risk. Its error is at least 2 / √events.
+        bias = abs(math.log(margin)) * risk / 2 * math.sqrt(events) / 2
+        return f"but {risk:.0%} of the people have had one" if bias > _NEGLIGIBLE_BIAS else None
 
     def notes(self) -> Iterator[str]:
         if self.whole.per == "exposure":
@@ -117,5 +156,5 @@ class RatesSummary(Summary):
         else:
             yield (
                 "The guarantee needs the stated allocation to have held throughout, and each "
-                "person to have at most one event."
+                "person to have at most one event. The interval needs rare events too."
             )

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.labels import Label
+from ..._base.results import Interval
 from ..._base.threads import side_by_side
 from ..._columns.times import DAY, DAYS_IN
 from ..._core.events.tables import TABLE_TYPE, feed_tables
@@ -17,19 +18,32 @@ from ..._data.classical import shares_shift, two_groups
 from ..._intake.layout import Layout
 from ..._intake.rows import Rows
 from ..._report.fixed_test import FixedTest
-from ..._report.parts import AverageEffect, StratumRow, Subject
+from ..._report.parts import AverageEffect, Crossing, Effect, StratumRow, Subject
 from ..._settings.hypothesis import Hypothesis
-from ..endpoint import News, by_role, roles_of
+from ..endpoint import News, Standing, by_role, roles_of
 from ..event_use import EventUse, events_alone, events_in
 from ..monitored import filled_strata
-from ..on_events import OnEvents, PartialLikelihood, Tables, fixed_test, informative, residuals
+from ..on_events import (
+    OnEvents,
+    PartialLikelihood,
+    Tables,
+    fixed_test,
+    informative,
+    log_rank_terms,
+    residuals,
+)
 from ..outlook import Outlook, Position, Score, outlook_from
 from .cohorts import FollowUp, People, release
-from .summary import KaplanMeier, SurvivalSummary
+from .summary import PLAIN_SCORE, KaplanMeier, SurvivalSummary
+from .ties import GroupedLikelihood, Ties
 
 # A censored person's follow-up is stale if it ends this share of the trial before the cutoff.
 _STALE = 0.05
 _STRETCHES = 200
+# Hazards are said to cross if the log-rank test has this standard score on each side of the turn.
+_PLAIN_PART = 2.5
+# Fewer different durations than this do not show that they were rounded.
+_FEWEST_STEPS = 3
 
 
 def people_of(rows: Rows, roles: NDArray[np.int8] | None = None) -> People:
@@ -48,6 +62,7 @@ class _Usual(NamedTuple):
     """The fixed-n analysis, which has each stratum's risk sets whole."""
 
     tables: Tables
+    ties: Ties
     test: FixedTest
     trend: float
     curves: tuple[KaplanMeier, ...]
@@ -78,7 +93,7 @@ class SurvivalComparison(OnEvents):
         self.is_by_cohort = rows.time is not None and shares_shift(two_groups(rows, self.group))
         self.estimate = self.usual.test.estimate
         if self.is_by_cohort:
-            self.estimate = PartialLikelihood(self.released.risk_sets).ratio()
+            self.estimate = _likelihood(self.released.risk_sets, self.usual.ties).ratio()
 
     def _bet(self, news: News) -> None:
         for tables, planned in self.released.runs:
@@ -86,13 +101,48 @@ class SurvivalComparison(OnEvents):
         feed_tables(self.monitor, np.zeros(0, TABLE_TYPE), news.plans[-1].planned or 0)
 
     def _usual(self, rows: Rows) -> _Usual:
-        follow_up, is_dated = self.people.by_duration(), rows.time and rows.time.kind == "date"
+        follow_up = self.people.by_duration()
         tables = informative(follow_up.risk_sets(rows.stratum, len(rows.strata)))
-        test = fixed_test(self.hypothesis, tables, "log-rank chi-square", "Cox hazard ratio")
-        curves = _kaplan_meier(
-            follow_up, DAYS_IN[self.layout.outcome.unit] * DAY if is_dated else 1
-        )
-        return _Usual(tables, test, _trend(tables, test.estimate), tuple(curves))
+        ties = Ties.of(tables)
+        method = f"{'grouped-time' if ties.are_too_heavy_for_efron else 'Cox'} hazard ratio"
+        likelihood = _likelihood(tables, ties)
+        test = fixed_test(self.hypothesis, tables, likelihood, "log-rank chi-square", method)
+        curves = _kaplan_meier(follow_up, self._unit(rows)[1])
+        return _Usual(tables, ties, test, _trend(tables, test.estimate), tuple(curves))
+
+    def _unit(self, rows: Rows) -> tuple[str | None, float]:
+        """The name and the length of the durations' unit. Only dates make it known."""
+        name = self.layout.outcome.unit
+        return (name, DAYS_IN[name] * DAY) if rows.time and rows.time.kind == "date" else (None, 1)
+
+    def standing(self) -> Standing:
+        """The bets are on the tables' odds ratio. With heavy ties, their intervals are carried over
+        to the hazard ratio."""
+        standing, ties, null = super().standing(), self.usual.ties, self.hypothesis.null
+        if not ties.are_heavy:
+            return standing
+        course = standing.course.copy()
+        course["low"], course["high"] = ties.hazard_ratios(course["low"], course["high"], null)
+        interval = Interval(*map(float, ties.hazard_ratios(*standing.interval, null)))
+        return standing._replace(interval=interval, course=course)
+
+    def effect_in(self, tables: Tables, interval: Interval) -> Effect:
+        if self.usual.ties.are_heavy:
+            interval = Interval(*map(float, Ties.of(tables).hazard_ratios(*interval, 1)))
+        estimate = _likelihood(tables, self.usual.ties).ratio()
+        return Effect(self.hypothesis.effect, estimate, interval)
+
+    @property
+    def grain(self) -> float:
+        """How far rounding may have moved an event in time: the step of the durations, if they are
+        whole numbers of one that is coarser than the entry times. Otherwise 0."""
+        durations = np.unique(np.append(0, self.people.duration[self.people.is_event]))
+        gaps = np.diff(self.people.entry)
+        if len(durations) < _FEWEST_STEPS:
+            return 0.0
+        step = float(np.diff(durations).min())
+        is_whole = np.allclose(durations / step, np.rint(durations / step), rtol=0, atol=0.01)
+        return step if is_whole and gaps[gaps > 0].min(initial=step) < 0.9 * step else 0.0
 
     def outlook(self, engine: PlannedEngine) -> Outlook:
         """A report shows the events that wait, so the outlook allows for them."""
@@ -137,7 +187,7 @@ class SurvivalComparison(OnEvents):
         return SurvivalSummary(
             subject=self._subject(rows),
             estimate=self.estimate,
-            average=self._average(self.estimate),
+            average=replace(self._average(self.estimate), crossing=self._crossing(rows)),
             rows=tuple(row(*each) for each in shown),
             heterogeneity=self.heterogeneity(),
             fixed_n=self.usual.test,
@@ -146,8 +196,9 @@ class SurvivalComparison(OnEvents):
             set_aside=0,
             counts=tuple(counts.sum(axis=0).tolist()),
             survival=self.usual.curves,
-            unit=self.layout.outcome.unit if rows.time and rows.time.kind == "date" else None,
+            unit=self._unit(rows)[0],
             use=EventUse.of(events.sum(axis=0), taken, alone),
+            has_heavy_ties=self.usual.ties.are_heavy,
             trend=self.usual.trend,
             stale=self._stale() if rows.time is not None else 0,
             has_cutoff=rows.cutoff is not None,
@@ -164,6 +215,28 @@ class SurvivalComparison(OnEvents):
         start, length = (due.min(), np.ptp(due) or 1) if len(due) else (0, 1)
         places = np.minimum((released.due - start) * (_STRETCHES / length), _STRETCHES)
         return self.average(estimate, released.risk_sets, places.astype(np.intp))
+
+    def _crossing(self, rows: Rows) -> Crossing | None:
+        """Where the log-rank score turns, if it plainly goes one way before and the other after."""
+        tables, trend = self.usual.tables, self.usual.trend
+        if abs(trend) < PLAIN_SCORE:
+            return None
+        scores, variances = log_rank_terms(tables)
+        scores *= math.copysign(1, trend)
+        turn = float(tables["duration"][np.argmin(np.cumsum(scores))])
+        is_early = tables["duration"] <= turn
+        early, late = (
+            scores[part].sum() / math.sqrt(variances[part].sum() or 1)
+            for part in (is_early, ~is_early)
+        )
+        if min(-early, late) < _PLAIN_PART:
+            return None
+        before, after = (
+            _likelihood(tables[part], self.usual.ties).ratio() or 0.0
+            for part in (is_early, ~is_early)
+        )
+        unit, length = self._unit(rows)
+        return Crossing(turn / length, unit, before, after)
 
     def _subject(self, rows: Rows) -> Subject:
         coding, outcome = rows.coding, self.layout.outcome
@@ -182,6 +255,10 @@ class SurvivalComparison(OnEvents):
         people, lag = self.people, self._lag
         is_open = ~people.is_event & (people.duration < people.duration.max(initial=0) - lag)
         return int((is_open & (people.ends < self.cutoff - lag) & (people.role < 2)).sum())
+
+
+def _likelihood(tables: Tables, ties: Ties) -> PartialLikelihood:
+    return (GroupedLikelihood if ties.are_too_heavy_for_efron else PartialLikelihood)(tables)
 
 
 def _kaplan_meier(follow_up: FollowUp, unit: float) -> Iterator[KaplanMeier]:

@@ -132,6 +132,7 @@ class SurvivalModel(EventsModel):
             return Assumed(
                 len(self.shares),
                 paragraphs=(("Follow-up", f"it is assumed that {share}; {advice}"),),
+                yardstick=self.yardstick,
             )
         times = np.linspace(0, end, 500)
         expected = float(
@@ -148,4 +149,6 @@ class SurvivalModel(EventsModel):
             "follow_up": self.follow_up,
             "dropout": self.dropout,
         }
-        return Assumed(len(self.shares), figures | stated, (("People", text),))
+        return Assumed(
+            len(self.shares), figures | stated, (("People", text),), yardstick=self.yardstick
+        )

@@ -8,17 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.caveats import Caveat
+from ..._base.caveats import Caveat, doubt
 from ..._base.wording import PEOPLE, significant
 from ..._report import phrases
 from ..endpoint import Curves, Summary
 from ..event_use import EventUse
+from ..on_events import seeks_from_margin
 
 Floats = NDArray[np.float64]
 
 _MOST_STEPS = 400
 # The hazards are plainly not proportional from this standard score on.
-_PLAIN_TREND = 3.0
+PLAIN_SCORE = 3.0
 _FEWEST_STALE = 20
 
 
@@ -64,6 +65,8 @@ class SurvivalSummary(Summary):
     # Of the durations, if it is known.
     unit: str | None
     use: EventUse
+    # Whether the intervals were carried over from the odds ratio.
+    has_heavy_ties: bool
     # The standard score of a change in the hazard ratio with the duration.
     trend: float
     # The censored whose follow-up ends well before the cutoff.
@@ -81,6 +84,8 @@ class SurvivalSummary(Summary):
             **self.use.figures(),
             # Programs may read this key, but no event comes too late to count.
             "events_too_late": 0,
+            "heavy_ties": self.has_heavy_ties,
+            "crossing": self.average.crossing and self.average.crossing.to_dict(),
         }
 
     def on_the_groups(self) -> tuple[str, str]:
@@ -99,7 +104,12 @@ class SurvivalSummary(Summary):
         )
 
     def on_other_scales(self, alternative: str) -> str:
-        return "The interval assumes that the hazards are proportional."
+        caution = ", and is approximate" if self.has_heavy_ties else ""
+        return f"The interval assumes that the hazards are proportional{caution}."
+
+    @property
+    def strata_are_approximate(self) -> bool:
+        return self.has_heavy_ties
 
     def on_the_strata(self) -> str:
         return "The counts are events and people."
@@ -140,7 +150,15 @@ class SurvivalSummary(Summary):
                 "to it. If later exports will extend it, look again with an earlier cutoff and the "
                 "option 'revised'.",
             )
-        if abs(self.trend) >= _PLAIN_TREND:
+        _, away_from_one = seeks_from_margin(self.fixed_n.hypothesis)
+        if self.has_heavy_ties and away_from_one:
+            yield doubt(
+                "margin_with_ties",
+                "Many events share a duration, so the margin is tested on the odds ratio of an "
+                "event at each duration. That lies further from 1 than the hazard ratio, and "
+                "passes this margin too easily. Give the durations more finely, such as in days.",
+            )
+        if abs(self.trend) >= PLAIN_SCORE:
             yield Caveat(
                 "hazards_not_proportional",
                 "The hazards are plainly not proportional: their ratio "
@@ -150,6 +168,17 @@ class SurvivalSummary(Summary):
             )
 
     def notes(self) -> Iterator[str]:
+        if self.has_heavy_ties:
+            yield (
+                "Many events share a duration. The test of no effect is still exact, but its "
+                "interval is for the odds ratio of an event at each duration. The interval shown "
+                "was carried over to the hazard ratio, and is approximate."
+            )
+        if self.fixed_n.hypothesis.has_margin:
+            yield (
+                "The margin is for the hazard ratio within the strata. As in Cox's model, a strong "
+                "prognostic factor that is not among them brings that ratio nearer to 1."
+            )
         if self._most_are_stale and not self.has_cutoff:
             yield (
                 f"The follow-up of {self.stale:,} censored people ends well before the latest. If "
@@ -158,8 +187,9 @@ class SurvivalSummary(Summary):
             )
         if not self.is_timed:
             yield (
-                "No column of entry times was named, so this is the ordinary log-rank comparison. "
-                "It is sound at one look, or if everyone entered at once."
+                "No column of entry times was named, so the events are bet on in the order of "
+                "their durations, and early ones can decide the test. It is sound at one look, or "
+                "if everyone entered at once."
             )
 
     def curves(self) -> Curves:

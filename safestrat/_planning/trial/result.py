@@ -38,6 +38,8 @@ class Assumed(NamedTuple):
     # For yes and no: the rates, and where the worst were sought.
     scenario: Scenario | None = None
     control_range: tuple[float, float] | None = None
+    # What follows "a fixed-n", in the sentence that sets the plan beside one.
+    yardstick: str = "test"
 
 
 @dataclass(frozen=True, repr=False)
@@ -157,8 +159,8 @@ class PlannedDesign(Design):
         if self.fixed_outcomes and self.open_ended_outcomes:
             yield (
                 "Beside",
-                f"a fixed-n test needs {self.fixed_outcomes:,}, so the plan is "
-                f"{people / self.fixed_outcomes:.2f} "
+                f"a fixed-n {self._assumed.yardstick} needs {self.fixed_outcomes:,}, so the plan "
+                f"is {people / self.fixed_outcomes:.2f} "
                 f"times that; an open-ended trial needs about {self.open_ended_outcomes:,}",
             )
         yield from (("Cheaper", each.sentence) for each in self.cheaper)
