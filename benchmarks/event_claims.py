@@ -30,17 +30,20 @@ def ties():
 
 def beyond_the_plan():
     print("Rejections with no effect, of one side at 0.025")
-    for kind in ({}, {"drift": 2, "shape": 0.5}, {"rollout": True}):
-        for replans in (False, True):
-            for side in ("greater", "less"):
-                title = f"{kind}, {'a new plan' if replans else 'one plan'}, {side}"
-                show(title, claims.rejects_beyond_the_plan, side, replans=replans, **kind)
+    for replans in (False, True):
+        for side in ("greater", "less"):
+            title = f"{'a new plan' if replans else 'one plan'}, {side}"
+            show(title, claims.rejects_beyond_the_plan, side, replans=replans)
+    hard = {"drift": 2, "shape": 0.5, "replans": True, "runs": 1000}
+    for side in ("greater", "less"):
+        title = f"a new plan, a falling hazard that triples over the accrual, {side}"
+        show(title, claims.rejects_beyond_the_plan, side, **hard)
 
 
 def whole_months():
     print("Eight looks with no effect: rejections at 0.05, and warnings of late records")
     for rounding in (np.floor, np.rint, np.ceil):
-        show(rounding.__name__, claims.looks_in_whole_months, rounding, runs=1000)
+        show(rounding.__name__, claims.looks_in_whole_months, rounding, runs=300)
 
 
 def margins():
