@@ -32,8 +32,8 @@ def rejects_beyond_the_plan(seed, alternative, *, replans, alpha=0.025, **kind):
     people = cohort(seed, 200, sites=2, **kind)
     trial = survival_trial(planned=40, alternative=alternative, alpha=alpha)
     if replans:
-        trial.look(followed(people, 560))
-        trial.replan(140)
+        seen = trial.look(followed(people, 560))
+        trial.replan(max(seen.events, 140))
     return trial.look(followed(people, 1200)).rejected
 
 
