@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -12,12 +12,13 @@ from .._base.by_index import sums_by
 from .._base.caveats import Caveat, Reason
 from .._base.results import Interval
 from .._base.tallies import Tally
-from .._base.wording import PEOPLE, Unit
+from .._base.wording import EVENTS, PEOPLE, Unit
 from .._columns.spelling import Spellings
 from .._intake.coding import Coding
 from .._intake.layout import Layout
 from .._intake.rows import Entries, Rows
 from .._planning.trial.model import Model
+from .._report import phrases
 from .._report.parts import AverageEffect, Heterogeneity, StratumRow, Subject
 from .._settings.hypothesis import Hypothesis
 from .outlook import Outlook
@@ -97,13 +98,20 @@ class Summary(ABC):
     rows: tuple[StratumRow, ...]
     heterogeneity: Heterogeneity | None
     fixed_n: Any
-    # The people in blocks, by stratum and group; and those who are not.
+    # The people in blocks, by stratum and group.
     used: NDArray[np.int64]
-    waiting: int
-    set_aside: int
-    # The control's and the treatment's shares of those two, and of any events that are not bet on,
-    # under the names of their totals.
-    unused_by_group: Mapping[str, Sequence[int]] | None = field(default=None, kw_only=True)
+    # The control's and the treatment's people who were not bet on, by the code of the reason. A code
+    # that begins with "events" counts those.
+    unused: Mapping[str, Sequence[int]]
+    # The words for each of those reasons.
+    reasons: ClassVar[Mapping[str, str]] = {
+        "waiting": "waiting for others of their stratum to be compared with",
+        "set_aside": "set aside because the other group had no one at their time",
+    }
+
+    def total_of(self, reason: str) -> int:
+        """The unused of both groups together."""
+        return sum(self.unused.get(reason, ()))
 
     @abstractmethod
     def figures(self) -> dict[str, Any]:
@@ -136,11 +144,13 @@ class Summary(ABC):
 
     def on_the_unused(self) -> list[str]:
         """A phrase for each reason why people or events were not bet on."""
-        reasons = {
-            "waiting for others of their stratum to be compared with": self.waiting,
-            "set aside because the other group had no one at their time": self.set_aside,
-        }
-        return [f"{PEOPLE.counted(count)}, {why}" for why, count in reasons.items() if count]
+        control, treatment = phrases.groups(self.subject)
+        return [
+            f"{(EVENTS if code.startswith('events') else PEOPLE).counted(a + b)}, "
+            f"{self.reasons[code]}: {a:,} under {control} and {b:,} under {treatment}"
+            for code, (a, b) in self.unused.items()
+            if a + b
+        ]
 
     @property
     def is_wasteful(self) -> bool:
@@ -174,6 +184,11 @@ class Comparison(ABC):
     @abstractmethod
     def summary(self, rows: Rows, totals: NDArray[np.float64]) -> Summary:
         """`totals` are the entries' successes and failures, by stratum and group."""
+
+    @property
+    def grain(self) -> float:
+        """How far rounding may have moved a record in time."""
+        return 0.0
 
     def dump(self) -> dict[str, bytes]:
         """What is kept between looks, unless the endpoint `is_replayed`."""

@@ -96,6 +96,7 @@ class _Source:
         """Keeps the rows that are asked for. Returns the people in the others, and warnings."""
         request = self.request
         names = [*(condition.column for condition in request.where), *request.sizes]
+        names += [] if request.group is None else [request.group]
         table = _collected(self.counted(names))
         kept, dropped, warnings = select(
             self.named_cells(table, names), request, _numbers(table, "rows")

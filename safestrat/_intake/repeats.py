@@ -10,7 +10,9 @@ from numpy.typing import NDArray
 from .._base import checks
 from .._base.caveats import Caveat, Reason
 from .._base.labels import in_order
+from .._base.tallies import Tally
 from .._base.wording import counted
+from .._columns.by_group import parts_by_group
 from .._columns.column import Cells, Column, Mask
 from .._columns.spelling import Spellings, labelled
 from .._columns.times import times_of
@@ -102,9 +104,10 @@ def one_row_each(
 
     in_source = np.argsort(runs.firsts)
     first, deciding = runs.firsts[in_source], deciding[in_source]
-    further = int(frequency[known].sum() - people[first].sum())
+    further = frequency * (person != 0)
+    further[first] -= people[first]
     dropped = {
-        Reason("no_id", f"dropped, with no {ids.name}"): int(frequency[person == 0].sum()),
+        Reason("no_id", f"dropped, with no {ids.name}"): frequency * (person == 0),
         Reason("repeat", f"dropped, as a further row of one {ids.name}"): further,
     }
     return People(
@@ -117,7 +120,7 @@ def one_row_each(
             time=None if columns.time is None else columns.time.take(first),
             frequency=None if settled is None else people[first],
         ),
-        {reason: count for reason, count in dropped.items() if count},
+        {why: Tally.of(parts_by_group(groups, n)) for why, n in dropped.items() if n.any()},
         warnings,
     )
 

@@ -10,7 +10,7 @@ from .._base.labels import Label
 from .._base.tallies import Part, Tally, as_tally
 from .._base.wording import percent
 from .._columns.spelling import Spellings
-from .._endpoints.endpoint import Census, Summary
+from .._endpoints.endpoint import Summary
 from .._intake.rows import Losses, Rows
 from .._report.phrases import quoted
 from .looking import Looked
@@ -67,21 +67,17 @@ def with_the_trials_labels(counts: Mapping[Reason, int], rows: Rows) -> dict[Rea
     return result
 
 
-def not_in_the_test(summary: Summary, census: Census, group: int) -> dict[str, Tally]:
+def not_in_the_test(summary: Summary) -> dict[str, Tally]:
     """Of those counted in one comparison: the people and the events that were not bet on."""
     labels = summary.subject.control, summary.subject.treatment
-    known, result = summary.unused_by_group or {}, {}
-    codes = [code for code in ("waiting", "set_aside") if getattr(summary, code)]
-    people = {code: known[code] for code in codes if code in known}
-    if len(people) < len(codes):
-        people = {"_or_".join(codes): census.people[[0, group]] - summary.used.sum(axis=0)}
-    for code, counts in people.items():
-        result[code] = Tally.of(map(Part, labels, map(int, counts)))
-    for code in ("events_waiting", "events_too_late"):
-        if total := getattr(summary, code, 0):
-            by_group = zip(labels, known[code], strict=True) if code in known else [(None, total)]
-            result[code] = Tally.of(Part(label, 0, int(n)) for label, n in by_group)
-    return result
+    return {
+        code: Tally.of(
+            Part(label, 0, count) if code.startswith("events") else Part(label, count)
+            for label, count in zip(labels, counts, strict=True)
+        )
+        for code, counts in summary.unused.items()
+        if any(counts)
+    }
 
 
 def unequal_losses(

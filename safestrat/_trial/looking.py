@@ -102,7 +102,7 @@ def _may_wait(protocol: Protocol) -> bool:
 
 def _truly_late(before: TrialState, counted: Counted, comparison: Comparison) -> int:
     """Without those that only seem late, because rounding has moved them or the last cutoff."""
-    grain = getattr(comparison, "grain", 0.0)
+    grain = comparison.grain
     if not (grain and len(before.ledger.ends)):
         return counted.late
     ledger = before.ledger.widened(len(counted.state.strata), NEVER)

@@ -122,6 +122,8 @@ def decision(findings: Findings, each: Monitored) -> str:
         parts.append(
             f"{evidence} has not reached {threshold}. That does not show the null to be true."
         )
+        if findings.unit != PEOPLE and each.subject.success is not None:
+            parts.append(f"The event is {phrases.event(each.subject)}.")
         return " ".join(parts)
 
     whose = " of these two groups" if len(findings.comparisons) > 1 else ""
@@ -297,10 +299,7 @@ def unused(findings: Findings, each: Monitored) -> str:
 
 def not_counted(findings: Findings) -> list[str]:
     """A sentence for each reason why records were held back, dropped or filled in."""
-    held = [
-        f"{counted(n, 'record')} held back, {why.phrase}." for why, n in findings.held_back.items()
-    ]
-    return held + phrases.remarks(findings.remarks)
+    return phrases.remarks(findings.held_back, "held back, ") + phrases.remarks(findings.remarks)
 
 
 def looks_table(findings: Findings, each: Monitored, looks: Sequence[EarlierLook]) -> Table:

@@ -63,10 +63,10 @@ class Trial(Stateful):
         Instead of a group and an outcome: the columns ya, na, yb and nb of a row for each table.
     running_totals : bool
         Whether each count includes the earlier ones.
-    missing : {"error", "pending", "drop", "failure", "success"}
+    missing : {"error", "pending", "drop", "failure", "success", "zero", "censored"}
         "pending" holds back a stratum's records from its first blank outcome on; with a margin
-        or another `effect`, all strata's. The last three are for outcomes that will never be
-        known.
+        or another `effect`, all strata's. "zero" is for a blank number or count, and "censored"
+        for a blank status. The other three are for outcomes that will never be known.
     planned : int, optional
         The most people that are planned, in all groups together; or for `TimeToEvent` and `Events`,
         the most events. With a plan, far fewer are needed.
@@ -166,8 +166,8 @@ class Trial(Stateful):
         revised : bool
             Whether earlier records were corrected. The result is then worked out afresh, each
             stretch under the plan that it had. Corrections must be blind to the groups.
-        cutoff : date or number, optional
-            Whatever came later is ignored.
+        cutoff : date, duration or number, optional
+            Whatever came later is ignored. A date is a whole day, in the zone of the times.
         """
         asked = {"last_is_open": last_is_open, "final": final, "revised": revised}
         asked = {name: checks.flag(value, name) for name, value in asked.items()}

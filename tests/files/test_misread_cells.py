@@ -113,6 +113,7 @@ def test_a_status_of_1_and_2_says_which_was_the_event():
     by_default, named = (look(path, outcome, control="placebo", success=x) for x in (None, 1))
     assert (round(by_default.estimate, 3), by_default.to_dict()["success"]) == (0.963, 2)
     assert round(named.estimate, 3) == 0.372
+    assert 'The event is status = "2".' in " ".join(str(by_default).split())
     swapped = pd.read_csv(path).eval("status = 3 - status")
     assert 'hazard of status = "2" was lower' in " ".join(
         str(look(swapped, outcome, control="placebo")).split()

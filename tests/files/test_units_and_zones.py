@@ -69,6 +69,8 @@ def test_entry_and_follow_up_as_durations(tmp_path, kind, names):
     found = look(saved_as(kind, names, tmp_path), time="entry", cutoff=250)
     assert found.events == expected.events == BY_THE_CUTOFF
     assert found.log_e_value == pytest.approx(expected.log_e_value)
+    medians = [each.to_dict()["comparisons"][0]["control_median"] for each in (found, expected)]
+    assert medians[0] == pytest.approx(medians[1])
 
 
 @pytest.mark.parametrize("kind", SOURCES)

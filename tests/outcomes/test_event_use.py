@@ -13,8 +13,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::safestrat.DataWarning")
 
 def uses(look):
     """For each use, the control's events and the treatment's."""
-    found = look.to_dict()["comparisons"][0]["events_by_use"]
-    return {use: (each["control"], each["treatment"]) for use, each in found.items()}
+    found = look.to_dict()["comparisons"][0]
+    unused = {
+        use: tuple(each["events"] for each in found["unused_by_group"] if each["reason"] == code)
+        or (0, 0)
+        for use, code in (("waiting", "events_waiting"), ("no_comparison", "events_alone"))
+    }
+    events = [each["events"] for each in found["groups"]]
+    return {"used": tuple(events - np.sum([*unused.values()], axis=0)), **unused}
 
 
 def counted(exposure="years", **more):

@@ -21,6 +21,8 @@ def whole_data(kind):
 
 @pytest.mark.parametrize("kind", ["binary", "survival", "events", "numeric", "bounded"])
 def test_a_saved_trial_goes_on(kind):
-    look = ss.load(FOLDER / f"{kind}.safestrat").look(whole_data(kind))
+    # The stored result is that at the end of the plan, after which later events count too.
+    until = {"cutoff": 835} if kind == "survival" else {}
+    look = ss.load(FOLDER / f"{kind}.safestrat").look(whole_data(kind), **until)
     assert [look.log_e_value, *look.interval] == pytest.approx(RESULTS[kind])
     assert [earlier.planned for earlier in look.looks] == [200, 250]

@@ -6,6 +6,7 @@ from collections import Counter
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from scipy import stats
 
@@ -87,12 +88,27 @@ def test_everyone_is_used_or_listed(kind):
             groups, unused = each["groups"], each["unused_by_group"]
             not_bet_on = sums(groups, "people") - sums(groups, "used")
             assert sums(unused, "people") == not_bet_on
+            assert sums(unused, "events") <= sums(groups, "events")
             waiting = each.get("events_waiting", 0) + each.get("events_too_late", 0)
             assert sums(unused, "events").total() == waiting
         reasons |= {each["reason"] for each in left_out}
     held = {"event_after_cutoff"} if kind == "survival" else {"last_is_open"}
     held |= {"pending", "behind_pending"} if "pending" in KINDS[kind][1] else set()
     assert reasons >= {"where", "other_group", "no_stratum", "no_time", "after_cutoff", *held}
+
+
+@pytest.mark.parametrize("is_lazy", [False, True])
+def test_further_rows_of_one_person(is_lazy):
+    data = pl.DataFrame({"id": [1, 1, 1, 2, 2, 3, 4], "arm": list("aaabbab"), "day": range(7)})
+    data = data.with_columns(y=1, kept=pl.col("id") < 4)
+    settings = {"id": "id", "repeats": "first", "time": "day", "where": {"kept": True}}
+    trial = ss.Trial(group="arm", control="a", outcome="y", **settings)
+    found = trial.look(data.lazy() if is_lazy else data).to_dict()["left_out_by_group"]
+    assert [tuple(each.values())[:3] for each in found] == [
+        ("where", "b", 1),
+        ("repeat", "a", 2),
+        ("repeat", "b", 1),
+    ]
 
 
 def test_tables_that_are_left_out():

@@ -136,8 +136,9 @@ class BinaryComparison(OnTables):
             heterogeneity=self._heterogeneity(by_stratum, classical),
             fixed_n=fixed_n,
             used=lines["used"].astype(np.int64),
-            waiting=int(lines["waiting"].sum()),
-            set_aside=int(lines["set_aside"].sum()),
+            unused={
+                why: lines[why].sum(axis=0).astype(int).tolist() for why in ("waiting", "set_aside")
+            },
             effect=effect,
             counts=tuple(counts.sum(axis=0).tolist()),
             settled=tuple(settled.tolist()),

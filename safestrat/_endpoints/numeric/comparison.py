@@ -176,8 +176,10 @@ class NumericComparison(Comparison):
                 usual.error,
             ),
             used=used.astype(np.int64),
-            waiting=int((members == WAITING).sum()),
-            set_aside=int((members == SET_ASIDE).sum()),
+            unused={
+                why: np.bincount(self.roles[members == code], minlength=2).tolist()
+                for why, code in (("waiting", WAITING), ("set_aside", SET_ASIDE))
+            },
             groups=tuple(Moments.of(self.values[self.roles == role]) for role in (0, 1)),
             interval=self.standing().interval,
             bounds=outcome.bounds,

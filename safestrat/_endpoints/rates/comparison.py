@@ -16,7 +16,7 @@ from ..._report import phrases
 from ..._report.parts import Effect, Subject
 from ..._settings.hypothesis import Hypothesis
 from ..endpoint import News, Plan, by_role, roles_of
-from ..event_use import EventUse, events_alone
+from ..event_use import events_alone, unused_events
 from ..monitored import filled_strata
 from ..on_events import LAG, OnEvents, PartialLikelihood, Tables, fixed_test
 from .summary import RatesRow, RatesSummary
@@ -210,13 +210,11 @@ class RatesComparison(OnEvents):
                 self.hypothesis, tables, likelihood, "score chi-square", "Poisson rate ratio"
             ),
             used=people,
-            waiting=0,
-            set_aside=0,
+            unused=unused_events(events.sum(axis=0), taken, self.alone),
             whole=RatesRow(
                 "", ya, na, yb, nb, overall, 0, per, tuple(exposure.sum(axis=0).tolist())
             ),
             exposure_name=str(self.layout.outcome.exposure),
-            use=EventUse.of(events.sum(axis=0), taken, self.alone),
             groups_take_turns=_groups_take_turns(tables, count),
         )
 

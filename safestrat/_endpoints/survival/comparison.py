@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..._base.labels import Label
 from ..._base.results import Interval
 from ..._base.threads import side_by_side
-from ..._columns.times import DAY, DAYS_IN
+from ..._columns.durations import converted
 from ..._core.events.tables import TABLE_TYPE, feed_tables
 from ..._core.planned.engine import PlannedEngine
 from ..._data.classical import shares_shift, two_groups
@@ -21,7 +21,7 @@ from ..._report.fixed_test import FixedTest
 from ..._report.parts import AverageEffect, Crossing, Effect, StratumRow, Subject
 from ..._settings.hypothesis import Hypothesis
 from ..endpoint import News, Standing, by_role, roles_of
-from ..event_use import EventUse, events_alone, events_in
+from ..event_use import events_alone, events_in, unused_events
 from ..monitored import filled_strata
 from ..on_events import (
     OnEvents,
@@ -111,9 +111,11 @@ class SurvivalComparison(OnEvents):
         return _Usual(tables, ties, test, _trend(tables, test.estimate), tuple(curves))
 
     def _unit(self, rows: Rows) -> tuple[str | None, float]:
-        """The name and the length of the durations' unit. Only dates make it known."""
-        name = self.layout.outcome.unit
-        return (name, DAYS_IN[name] * DAY) if rows.time and rows.time.kind == "date" else (None, 1)
+        """The name of the durations' unit, if it is known; and its length in that of the times."""
+        name, of_times = self.layout.outcome.unit, rows.time and rows.time.unit
+        if of_times:
+            return name, converted(1.0, name, of_times)
+        return name if rows.has_own_unit else None, 1
 
     def standing(self) -> Standing:
         """The bets are on the tables' odds ratio. With heavy ties, their intervals are carried over
@@ -192,12 +194,13 @@ class SurvivalComparison(OnEvents):
             heterogeneity=self.heterogeneity(),
             fixed_n=self.usual.test,
             used=used,
-            waiting=int(waiting.sum()),
-            set_aside=0,
+            unused={
+                "waiting": waiting.sum(axis=0).tolist(),
+                **unused_events(events.sum(axis=0), taken, alone),
+            },
             counts=tuple(counts.sum(axis=0).tolist()),
             survival=self.usual.curves,
             unit=self._unit(rows)[0],
-            use=EventUse.of(events.sum(axis=0), taken, alone),
             has_heavy_ties=self.usual.ties.are_heavy,
             trend=self.usual.trend,
             stale=self._stale() if rows.time is not None else 0,
