@@ -9,14 +9,17 @@ import narwhals.stable.v2 as nw
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base import checks
 from .._base.caveats import Caveat, Reason
 from .._columns.column import Cells, Places
 from .._columns.series import cells_of_series, in_declared_order
 from .._columns.spelling import MISSING_TEXTS
 from . import header, profiles
-from .request import HEAD, Head, Profile, Request, Sheet
+from .request import HEAD, Head, Request, Sheet
 from .selection import select
+from .tally import Profile, glance
+
+# Of a column's values that repeat, no more than these leave the engine.
+_MOST_REPEATS = 200_000
 
 
 def read(frame: Any, titles: Sequence[Any], request: Request) -> Sheet:
@@ -24,25 +27,38 @@ def read(frame: Any, titles: Sequence[Any], request: Request) -> Sheet:
     source = _Source(frame, titles, request)
     head, others = source.head()
     dropped, warnings = source.filter() if request.where else ({}, [])
-    if request.id is not None and not request.ids_repeat:
-        source.refuse_repeats()
-    # An id that has done its job would keep equal rows apart.
-    is_only_an_id = request.names.count(request.id) == 1 and not request.ids_repeat
-    names = [name for name in request.names if not (is_only_an_id and name == request.id)]
+    ids, names = None, list(request.names)
+    if request.person is not None and not request.ids_repeat:
+        ids = source.profile(source.column_of[request.person])
+        # An id that has done its job would keep equal rows apart.
+        names.remove(request.person)
+    suspects = [others[i] for i in profiles.suspects(head, request)]
+    if len(suspects) > 1 and isinstance(frame, nw.DataFrame):
+        # The start of a sorted frame clears few columns, but one in memory can show more.
+        spread, others = source.head(is_spread=True)
+        suspects = [others[i] for i in profiles.suspects(spread, request)]
+    # Supplies are judged by their outcomes, so they stay in the rows.
+    supplies = [each for each in suspects if profiles.is_called_a_supply(source.title_of[each])]
+    columns = [*(source.column_of[name] for name in names), *supplies]
     if request.ids_repeat:
-        table = _collected(source.by_person())
+        table = _collected(source.by_person(columns))
+    elif request.may_group:
+        table = _collected(_counted(source.frame, *columns))
     else:
-        table = _collected(source.counted(names) if request.may_group else source.selected(names))
-    suspects = [source.profile(others[i]) for i in profiles.suspects(head, request)]
-    return Sheet(
-        source.named_cells(table, names),
-        head,
-        lambda: [profile for profile in suspects if profile is not None],
-        dropped,
-        _numbers(table, "rows") if "rows" in table.columns else None,
-        _numbers(table, "settled") if request.ids_repeat else None,
-        warnings,
-    )
+        table = _collected(source.frame.select(*dict.fromkeys(columns)))
+    named = source.named_cells(table, names)
+    frequency = _numbers(table, "rows") if "rows" in table.columns else None
+    found = []
+    for column in suspects:
+        # An engine may be unable to compare a column's values.
+        with suppress(Exception):
+            found.append(
+                Profile(source.cells(table, column), named[request.group], frequency)
+                if column in supplies
+                else source.profile(column)
+            )
+    settled = _numbers(table, "settled") if request.ids_repeat else None
+    return Sheet(named, head, lambda: found, dropped, frequency, settled, warnings, ids)
 
 
 def _collected(frame: Any) -> Any:
@@ -69,14 +85,6 @@ class _Source:
         self.column_of = {k: columns[i] for k, i in zip(request.names, positions, strict=True)}
         self.others = [columns[i] for i in profiles.unnamed(request, titles, positions)]
 
-    def counted(self, names: Sequence[Any]) -> Any:
-        """The distinct rows of these columns, each with its number of "rows"."""
-        return _counted(self.frame, *(self.column_of[name] for name in names))
-
-    def selected(self, names: Sequence[Any]) -> Any:
-        """These columns alone."""
-        return self.frame.select(*dict.fromkeys(self.column_of[name] for name in names))
-
     def cells(self, table: Any, column: str) -> Cells:
         """One column of a collected table, under its own title."""
         cells = cells_of_series(table.get_column(column), self.title_of[column])
@@ -97,7 +105,7 @@ class _Source:
         request = self.request
         names = [*(condition.column for condition in request.where), *request.sizes]
         names += [] if request.group is None else [request.group]
-        table = _collected(self.counted(names))
+        table = _collected(_counted(self.frame, *(self.column_of[name] for name in names)))
         kept, dropped, warnings = select(
             self.named_cells(table, names), request, _numbers(table, "rows")
         )
@@ -115,24 +123,14 @@ class _Source:
         frame = self.frame.with_columns(id=nw.col(column).str.strip_chars())
         return frame.with_columns(id=nw.when(~nw.col("id").is_in(["", *MISSING_TEXTS])).then("id"))
 
-    def refuse_repeats(self) -> None:
-        """Raises ValueError if an id is in several rows."""
-        column = self.column_of[self.request.id]
-        known = self.with_clean_ids(column).select("id").drop_nulls()
-        twice = _counted(known, "id").filter(nw.col("rows") > 1).head(1)
-        if values := _collected(twice).get_column("id").to_list():
-            what = f"{self.title_of[column]} is {checks.shown(values[0])} in several rows"
-            raise ValueError(profiles.repeated(what))
-
-    def by_person(self) -> Any:
+    def by_person(self, columns: Sequence[str]) -> Any:
         """People whose rows agree in all but the time are counted here, at their first time.
 
         The rest keep their ids, and their first row of each kind, for the intake's rules.
         """
-        id_column, time = self.column_of[self.request.id], self.column_of.get(self.request.time)
-        columns = [
-            column for column in dict.fromkeys(self.column_of.values()) if column != id_column
-        ]
+        request = self.request
+        id_column, time = self.column_of[request.person], self.column_of.get(request.time)
+        columns = [column for column in dict.fromkeys(columns) if column != id_column]
         frame, keys, firsts = self.with_clean_ids(id_column), ["id", *columns], {}
         if (
             time is not None
@@ -154,14 +152,15 @@ class _Source:
             .with_columns(settled=nw.col("settled") * nw.col("alike"))
         )
 
-    def head(self) -> tuple[Head, list[str]]:
-        """The first rows, and the columns that its `others` are."""
+    def head(self, *, is_spread: bool = False) -> tuple[Head, list[str]]:
+        """The first rows, or some from all along; and the columns that its `others` are."""
         others = [column for column in self.others if not self.schema[column].is_nested()]
         # A column that was not asked for may hold anything, and each engine has its own errors.
         with suppress(Exception):
             if others:
                 columns = dict.fromkeys([*self.column_of.values(), *others])
-                table = _collected(self.frame.select(*columns).head(HEAD))
+                some = self.frame[glance(len(self.frame))] if is_spread else self.frame
+                table = _collected(some.select(*columns).head(HEAD))
                 found = {}
                 for column in others:
                     with suppress(Exception):
@@ -171,21 +170,21 @@ class _Source:
                 ]
         return Head(), []
 
-    def profile(self, column: str) -> Profile | None:
-        """None if the engine cannot compare the column's values."""
-        group, title = self.column_of[self.request.group], self.title_of[column]
-        try:
-            known = self.with_clean_ids(column).select("id", group).drop_nulls("id")
-            sizes = known.select(filled=nw.len(), distinct=nw.col("id").n_unique())
-            filled, distinct = map(int, _collected(sizes).row(0))
-            if filled == distinct:
-                return Profile(title, filled, distinct, False)
-            pairs = _counted(known.drop_nulls(group), "id", group)
-            pairs = pairs.with_columns(groups=nw.col("rows").count().over("id"))
-            in_several = pairs.filter(nw.col("groups") > 1)
-            shared = _collected(in_several.select(nw.col("id").n_unique())).item() or 0
-            alone = pairs.filter(nw.col("rows") > 1, nw.col("groups") == 1)
-            own = _numbers(_collected(_counted(alone, group)), "rows").tolist()
-        except Exception:
-            return None
-        return Profile(title, filled, distinct, profiles.keeps_to_groups(own, int(shared)))
+    def profile(self, column: str) -> Profile:
+        """The values of a column that repeat, by group. A person in several rows counts once."""
+        request = self.request
+        group = [] if request.group is None else [self.column_of[request.group]]
+        known = self.with_clean_ids(column).drop_nulls("id")
+        if request.ids_repeat:
+            known = known.select("id", *{*group, self.column_of[request.person]}).unique()
+        sizes = known.select(filled=nw.len(), distinct=nw.col("id").n_unique())
+        filled, distinct = (int(each or 0) for each in _collected(sizes).row(0))
+        title = self.title_of[column]
+        if filled == distinct:
+            nothing = Cells(title, np.zeros(0, np.int32), Places("none"), [])
+            return Profile(nothing, None, None, (filled, distinct))
+        pairs = _counted(known, "id", *group).with_columns(all=nw.col("rows").sum().over("id"))
+        table = _collected(pairs.filter(nw.col("all") > 1).sort("id").head(_MOST_REPEATS))
+        cells = replace(cells_of_series(table.get_column("id"), title), places=Places("none"))
+        groups = self.cells(table, group[0]) if group else None
+        return Profile(cells, groups, _numbers(table, "rows"), (filled, distinct))

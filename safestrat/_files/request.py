@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .._base.caveats import Caveat, Reason
 from .._columns.column import Cells
 from .._columns.condition import Condition
+from .tally import Profile as Profile
 
 # Of the columns that were not named, this many rows are looked at.
 HEAD = 2000
@@ -28,8 +29,10 @@ class Request:
     where: Sequence[Condition] = ()
     group: Any = None
     time: Any = None
-    id: Any = None
-    # Whether an id may be in several rows. If not, that is an error.
+    # The column of ids.
+    person: Any = None
+    id: None = None
+    # Whether an id may be in several rows. If not, a sheet that has such rows is refused.
     ids_repeat: bool = False
     # Whether the order of the rows is of no use, so that equal ones may be counted at the source.
     may_group: bool = False
@@ -40,19 +43,8 @@ class Request:
 
     @property
     def is_of_people(self) -> bool:
-        """Whether a row is one person. Only then can the other columns speak against that."""
+        """Whether a row is one person."""
         return not self.sizes
-
-
-@dataclass(frozen=True)
-class Profile:
-    """How the values of a column that may be an id repeat, over all its rows."""
-
-    name: str
-    filled: int
-    distinct: int
-    # Whether the rows that share a value share their group too, as one person's would.
-    keeps_to_groups: bool
 
 
 @dataclass(frozen=True)
@@ -79,7 +71,7 @@ class Sheet:
 
     columns: Mapping[Any, Cells]
     head: Head
-    # Looks over the columns that may be ids. It keeps its answer, so a thread can call it early.
+    # The columns that may name people or clusters.
     profiles: Callable[[], Sequence[Profile]]
     # The people in the other rows, by reason.
     dropped: Mapping[Reason, int]
@@ -89,3 +81,5 @@ class Sheet:
     # stayed in the engine. It is 0 for the rest.
     settled: NDArray[np.int64] | None = None
     warnings: Sequence[Caveat] = ()
+    # The ids that repeat, if they may not and the engine has looked for them.
+    ids: Profile | None = None

@@ -22,12 +22,20 @@ from .._columns.spelling import (
     truth_of,
 )
 from .._files import reader
-from .._files.request import Request, Sheet
+from .._files.request import HEAD, Request, Sheet
+from .._files.tally import Profile
 from . import repeats
 from .coding import Coding
 from .encoding import Columns, Reader, encode, reader_of
 from .rows import Rows
-from .suspicions import accumulation, censoring, other_columns, shared_people, strata_alike
+from .suspicions import (
+    accumulation,
+    censoring,
+    dependence,
+    other_columns,
+    shared_people,
+    strata_alike,
+)
 from .suspicions.tables import tables_of
 
 Name = str | int
@@ -203,25 +211,70 @@ class Layout:
         request = self._request(coding, needs_order, encoding, sheet)
         found = reader.read(source, request)
         columns, dropped, warnings = self._columns(found), found.dropped, found.warnings
+        if self.id is not None and not request.ids_repeat:
+            ids = found.ids or Profile(found.columns[self.id], columns.group)
+            repeats.refuse(ids, is_yes_or_no=not (columns.measures or self._sizes))
         if columns.outcome is not None:
             coding.refuse_absent_successes(columns.outcome)
+        profiles = found.profiles()
         if request.ids_repeat:
-            ids = found.columns[self.id]
-            people = repeats.one_row_each(columns, ids, found.settled, self.repeats, coding)
+            people = repeats.one_row_each(
+                columns, found.columns[self.id], found.settled, self.repeats, coding
+            )
             columns, dropped = people.columns, {**dropped, **people.dropped}
             warnings = [*warnings, *people.warnings]
+            profiles = [each.take(people.first, columns.frequency) for each in profiles]
+        profiles = [each for each in profiles if not each.is_cleared]
         rows, _ = side_by_side(
             len(next(iter(found.columns.values()))),
             lambda: encode(self._reader(columns, coding, found), strata, time_name),
-            found.profiles,
+            lambda: [each.tally for each in profiles],
         )
         alike = () if strata is None else strata_alike.suspected(rows.strata, outline_of)
+        dependent = list(self._dependence(rows, found, columns, profiles))
+        if dependent or self.id is not None:
+            # A column's title adds nothing to that.
+            found = replace(found, profiles=list)
         return replace(
             rows,
             remarks={**dropped, **rows.remarks},
             notes=(*rows.notes, repeats.NOTE_ON_ANY) if self.repeats == "any" else rows.notes,
-            warnings=(*warnings, *alike, *self._doubts(rows, found)),
+            warnings=(*warnings, *alike, *dependent, *self._doubts(rows, found)),
         )
+
+    def _dependence(
+        self, rows: Rows, found: Sheet, columns: Columns, profiles: Sequence[Profile]
+    ) -> Iterator[Caveat]:
+        """One warning at most, for any kind of outcome, that the rows are not independent."""
+        if self.group is None:
+            return
+
+        def read_with(**changes: Any) -> Rows:
+            coding = replace(rows.coding, missing="drop")
+            return encode(self._reader(replace(columns, **changes), coding, found), None)
+
+        is_poisson = bool(columns.measures) and rows.kind != "records"
+        for profile in profiles:
+            if dependence.is_a_unit(profile, read_with, is_poisson=is_poisson):
+                may_be_people = self.id is None and rows.kind == "records"
+                yield dependence.of_a_unit(profile, may_be_people=may_be_people)
+                return
+        if rows.kind == "records" or self.count is not None or self.running_totals:
+            return
+        if self.id is None and self._has_a_row_for_each_place(found):
+            return
+        known, frequency = rows.take(~rows.is_pending), None
+        if columns.frequency is not None:
+            # A frame's engine has added up the rows that are alike.
+            single = read_with(frequency=None)
+            known, frequency = single, known.total // np.maximum(single.total, 1)
+        yield from dependence.of_counts(known, frequency, is_poisson=is_poisson)
+
+    def _has_a_row_for_each_place(self, found: Sheet) -> bool:
+        head = found.head.where(self.where)
+        names = [name for name in (self.group, *self.stratum, self.time) if name is not None]
+        named = [head.named[k] if head.others else found.columns[k].first(HEAD) for k in names]
+        return dependence.are_places(*named, *head.others)
 
     def _request(
         self, coding: Coding, needs_order: bool, encoding: str | None, sheet: str | None
@@ -238,7 +291,7 @@ class Layout:
             where=self.where,
             group=self.group,
             time=self.time,
-            id=self.id,
+            person=self.id,
             ids_repeat=self.repeats != "error",
             may_group=not needs_order,
             encoding=encoding,

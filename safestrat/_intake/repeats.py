@@ -1,4 +1,4 @@
-"""The option `repeats`: one row for each person, from data that have several."""
+"""Ids that are in several rows: an error, or one row for each by the option `repeats`."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,11 +16,12 @@ from .._columns.by_group import parts_by_group
 from .._columns.column import Cells, Column, Mask
 from .._columns.spelling import Spellings, labelled
 from .._columns.times import times_of
-from .._files.profiles import identities_of
+from .._files.tally import Profile, identities_of, numbered
 from .coding import Coding
 from .encoding import DROP_ADVICE, Columns
 
 RULES = ("error", "first", "any")
+BY_SUM = "sum each one's amounts or counts into one row, and give that total as a Numeric outcome"
 NOTE_ON_ANY = (
     "With the option 'repeats' set to any, a person who counts as a failure can still succeed, "
     "which changes what an earlier look saw. The guarantee is exact only if outcomes are final: "
@@ -28,6 +29,8 @@ NOTE_ON_ANY = (
     "Otherwise each later look at a kept trial needs the option 'revised', and the error rate is "
     "approximate."
 )
+
+_MOST_NAMED = 5
 
 Indexes = NDArray[np.intp]
 
@@ -37,6 +40,8 @@ class People(NamedTuple):
     # The rows that were left out, by reason.
     dropped: dict[Reason, int]
     warnings: tuple[Caveat, ...]
+    # The row of the source that each person's group is from.
+    first: Indexes
 
 
 class _Runs(NamedTuple):
@@ -62,15 +67,40 @@ class _Runs(NamedTuple):
         return np.asarray(values[self.rows] != values[self.first])
 
 
+def refuse(profile: Profile, *, is_yes_or_no: bool) -> None:
+    """Raises ValueError if an id is in a second row, with the remedies for that kind of outcome."""
+    ids, tally = profile.cells, profile.tally
+    if tally.distinct == tally.filled:
+        return
+    what = f"{ids.name} is {ids.shown(0)} in several rows"
+    if profile.sizes is None:
+        person = identities_of(ids)
+        runs = _Runs.of(np.flatnonzero(person), person, [])
+        second = np.where(runs.rows == runs.first, len(ids), runs.rows).argmin()
+        row, first = int(runs.rows[second]), ids.where(int(runs.first[second])).partition(":")[0]
+        what = f"{ids.where(row)} is {ids.shown(row)}, as at {first}"
+    remedy = "set the option 'repeats' to first or any" if is_yes_or_no else BY_SUM
+    message = (
+        f"{what}. That id is repeated, but each person may count once: {remedy}, or keep one row "
+        "for each with the option 'where'"
+    )
+    strays = np.sort(tally.example[np.count_nonzero(tally.counts, axis=1) > 1])
+    if len(strays):
+        names = ", ".join(ids.shown(row) for row in strays[:_MOST_NAMED])
+        message += (
+            f". First settle the group of the {counted(len(strays), 'id')} found in more than "
+            f"one: {names}{' and others' if len(strays) > _MOST_NAMED else ''}"
+        )
+    raise ValueError(message)
+
+
 def one_row_each(
     columns: Columns, ids: Cells, settled: NDArray[np.int64] | None, rule: str, coding: Coding
 ) -> People:
     """`settled` is the sheet's, if a frame's own engine has grouped the rows."""
     assert columns.group is not None
     frequency = np.ones(len(ids), np.int64) if columns.frequency is None else columns.frequency
-    person = np.unique(np.append(0, identities_of(ids)).astype(np.uint64), return_inverse=True)[1][
-        1:
-    ]
+    person = numbered(identities_of(ids))
     people = np.ones(len(ids), np.int64)
     if settled is not None:
         person = np.where(settled > 0, -1 - np.arange(len(ids)), person)
@@ -122,6 +152,7 @@ def one_row_each(
         ),
         {why: Tally.of(parts_by_group(groups, n)) for why, n in dropped.items() if n.any()},
         warnings,
+        first,
     )
 
 

@@ -59,7 +59,7 @@ def _warning(outcome: Any, why: str) -> Caveat:
     )
 
 
-def _numbers(cells: Cells) -> Floats | None:
+def numbers_in(cells: Cells) -> Floats | None:
     """With NaN for a blank; None if the column holds something else."""
     values = cells.values
     if not (isinstance(values, np.ndarray) and values.dtype.kind in "iuf"):
@@ -76,7 +76,7 @@ def _numbers(cells: Cells) -> Floats | None:
 
 def days_of(cells: Cells) -> Floats | None:
     """A column of dates, in days and with NaN for a blank; None if it holds something else."""
-    if _numbers(cells) is not None:
+    if numbers_in(cells) is not None:
         return None
     try:
         times, is_blank = times_of(cells, MISSING_TEXTS)
@@ -88,7 +88,7 @@ def days_of(cells: Cells) -> Floats | None:
 
 def _durations(cells: Cells) -> Floats | None:
     """Numbers that are not negative, vary widely and do not just count the rows."""
-    values = _numbers(cells)
+    values = numbers_in(cells)
     if values is None:
         return None
     values = np.where(np.isfinite(values), values, np.nan)

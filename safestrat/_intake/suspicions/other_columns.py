@@ -12,7 +12,7 @@ from ..._columns.column import Cells
 from ..._columns.counts import BLANK, counts_of
 from ..._columns.spelling import MISSING_TEXTS, words_of
 from ..._files.profiles import PEOPLE, is_called_an_id
-from ..._files.request import Profile
+from ..._files.tally import Profile
 from ..rows import Rows
 
 _FREQUENCY = re.compile(
@@ -63,14 +63,14 @@ def _is_cross_table(rows: Rows) -> bool:
 
 
 def of_ids(profiles: Sequence[Profile]) -> Iterator[Caveat]:
-    """A warning for a column whose repeats suggest that people are in several rows."""
-    for column in profiles:
-        repeats = column.filled / _MOST_ROWS_EACH < column.distinct < column.filled
-        if column.keeps_to_groups or (repeats and is_called_an_id(column.name)):
+    """A warning for a column that is called an id and repeats, however few its repeats are."""
+    for profile in (each for each in profiles if is_called_an_id(each.cells.name)):
+        name, tally = profile.cells.name, profile.tally
+        if tally.filled / _MOST_ROWS_EACH < tally.distinct < tally.filled:
             yield doubt(
                 "repeated_ids",
-                f"The column {checks.shown(column.name)} looks like an id, and has "
-                f"{column.distinct:,} values in {column.filled:,} rows. A person who counts twice "
+                f"The column {checks.shown(name)} looks like an id, and has "
+                f"{tally.distinct:,} values in {tally.filled:,} rows. A person who counts twice "
                 "breaks the guarantee: name the column with the option 'id', and set the option "
                 "'repeats' to first or any, or choose among the rows with the option 'where'.",
             )
