@@ -9,6 +9,14 @@ from .looking import Looked
 _NEAR_THE_END = 0.8
 # Corrections that remove more than this share of the records are more likely a partial export.
 _MANY_LOST = 0.1
+# Corrections are modest if they change no more than this share of the records, or just a few.
+_MANY_CHANGED = 0.05
+_FEW_RECORDS = 10
+_MOST_REVISIONS = 2
+FOR_GROWING_TOTALS = (
+    "If outcomes keep growing, as totals to date do, give each person a fixed window and export "
+    "them once it has closed, or look only once."
+)
 
 
 def notes(looked: Looked) -> Iterator[str]:
@@ -45,14 +53,31 @@ def _on_ending_short(looked: Looked) -> Iterator[str]:
         yield f"The plan is near its end. {advice}"
 
 
+def _too_much_revised(looked: Looked) -> str | None:
+    """Only a count of revisions can tell for numbers, whose changes the ledger cannot count."""
+    is_revised = looked.state.looks.rows["revised"][:, 0] > 0
+    if is_revised.sum() > _MOST_REVISIONS or (is_revised[1:] & is_revised[:-1]).any():
+        return f"Earlier records were revised at {is_revised.sum()} of {len(is_revised)} looks"
+    changed = looked.revision.records_changed if looked.revision else 0
+    if changed > max(_MANY_CHANGED * looked.state.ledger.counts.sum(), _FEW_RECORDS):
+        return f"This revision changed at least {counted(changed, 'earlier record')}"
+    return None
+
+
 def caveats(looked: Looked) -> Iterator[Caveat]:
-    """Warnings of a revision that lost many records, and of a `final` that did nothing."""
+    """Warnings of revisions that are more than corrections, and of a `final` that did nothing."""
     lost = looked.revision.records_lost if looked.revision else 0
     if lost > _MANY_LOST * (looked.state.ledger.counts.sum() + lost):
         yield doubt(
             "records_lost",
             f"The revised data lack {counted(lost, 'record')} that the last look had, which is "
             "more than corrections usually remove. Are these all the data so far?",
+        )
+    elif why := _too_much_revised(looked):
+        yield doubt(
+            "much_revised",
+            f"{why}. Each revision places the earlier bets again on other numbers, and the option "
+            f"'revised' can bear only a modest correction. {FOR_GROWING_TOTALS}",
         )
     if looked.why_not_final:
         yield Caveat("not_final", f"The option 'final' changed nothing: {looked.why_not_final}.")

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import safestrat as ss
-from support import histories
+from support import dependent, histories
 from support.samples import FIXTURES
 from support.trials import export, rows, trial
 
@@ -63,7 +63,8 @@ def test_a_revision_can_undo_a_rejection():
     wrong["ok"][(data["arm"] == "new") & (data["day"] > 3)] = 1
     assert not monitored.look(until(2, wrong)).rejected
     assert monitored.look(until(9, wrong)).rejected
-    look = monitored.look(data, revised=True)
+    with pytest.warns(ss.DataWarning, match="changed at least 65 earlier records"):
+        look = monitored.look(data, revised=True)
     assert (look.rejected, look.to_dict()["revision"]["decisions_changed"]) == (False, [2])
     assert "An earlier decision changed: that of look 2." in words(look)
 
@@ -74,9 +75,9 @@ def test_a_revision_can_mend_a_stratum_a_group_and_a_time():
     wrong["arm"][wrong["arm"] == "new"] = "nwe"
     monitored = trial(planned=600)
     monitored.look(rows(wrong, slice(300)))
-    assert comparisons(monitored.look(DATA, revised=True)) == comparisons(
-        trial(planned=600).look(DATA)
-    )
+    with pytest.warns(ss.DataWarning, match="only a modest correction"):
+        look = monitored.look(DATA, revised=True)
+    assert comparisons(look) == comparisons(trial(planned=600).look(DATA))
 
 
 def test_a_corrected_table_counts_as_its_changes():
@@ -93,6 +94,27 @@ def test_a_partial_export_is_no_correction():
     with pytest.warns(ss.DataWarning, match="Are these all the data so far"):
         look = monitored.look(rows(DATA, DATA["day"] > 9), revised=True)
     assert look.to_dict()["guarantee_in_doubt"]
+
+
+@pytest.mark.filterwarnings("ignore::safestrat.DataWarning")
+@pytest.mark.parametrize("outcome", ["ok", ss.Numeric("ok")])
+@pytest.mark.parametrize(
+    ("corrected_at", "first_doubt"), [({1}, 7), ({1, 4}, 7), ({1, 2}, 2), ({1, 3, 5}, 5)]
+)
+def test_revisions_that_recur_stay_in_doubt(outcome, corrected_at, first_doubt):
+    monitored = trial(outcome=outcome)
+    for number in range(7):
+        data = turned(*(each for each in corrected_at if each <= number))
+        found = monitored.look(until(2 + 2 * number, data), revised=True).to_dict()
+        assert found["doubt_codes"] == ["much_revised"] * (number >= first_doubt)
+        monitored = pickle.loads(pickle.dumps(monitored))
+
+
+def test_totals_to_date_are_in_doubt():
+    found = dependent.totals_to_date(np.random.default_rng(0), looks=7)
+    assert found["doubt_codes"] == ["much_revised"]
+    assert "revised at 6 of 7 looks" in found["warnings"][0]
+    assert "a fixed window" in found["warnings"][0]
 
 
 def test_without_times_nothing_can_be_revised():
@@ -141,7 +163,8 @@ def test_a_final_look_can_be_revised_and_stays_final():
     fewer = rows(DATA, np.arange(600) != 400)
     monitored, at_once = run(turned(3), DATA, revised=True)
     assert comparisons(at_once) == comparisons(run(DATA, DATA)[1])
-    look = monitored.look(fewer, revised=True)
+    with pytest.warns(ss.DataWarning, match="revised at 2 of 3 looks"):
+        look = monitored.look(fewer, revised=True)
     assert (comparisons(look), monitored.planned) == (comparisons(run(DATA, fewer)[1]), 599)
 
 
@@ -162,6 +185,7 @@ def test_final_gains_power():
     assert cut > uncut + 0.08
 
 
+@pytest.mark.filterwarnings("ignore:Earlier records were revised")
 @pytest.mark.parametrize("run", [histories.ending_when_it_looks_good, histories.with_corrections])
 def test_the_level_holds(run):
     assert np.mean([run(seed) for seed in range(80)]) <= 0.05 + 2 * 0.024
