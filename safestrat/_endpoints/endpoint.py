@@ -100,8 +100,8 @@ class Summary(ABC):
     fixed_n: Any
     # The people in blocks, by stratum and group.
     used: NDArray[np.int64]
-    # The control's and the treatment's people who were not bet on, by the code of the reason. A code
-    # that begins with "events" counts those.
+    # The control's and the treatment's people who were not bet on, by the code of the reason.
+    # A code that begins with "events" counts those.
     unused: Mapping[str, Sequence[int]]
     # The words for each of those reasons.
     reasons: ClassVar[Mapping[str, str]] = {
@@ -141,6 +141,10 @@ class Summary(ABC):
     @abstractmethod
     def on_the_method(self) -> str:
         """What was bet on, as a phrase for the methods section of a paper."""
+
+    def on_an_estimate_outside(self) -> str:
+        """The note for one that lies outside its interval."""
+        return phrases.OUTSIDE
 
     def on_the_unused(self) -> list[str]:
         """A phrase for each reason why people or events were not bet on."""
@@ -214,6 +218,8 @@ class Endpoint(ABC):
     pools_late_records: ClassVar[bool] = False
     # Whether all that a look can lack belongs to its last time, which can then be left open.
     has_a_last_time: ClassVar[bool] = True
+    # What was wrong with its bets in the releases that saved formats up to 3, if anything.
+    correction: ClassVar[str | None] = None
 
     layout: Layout
     coding: Coding

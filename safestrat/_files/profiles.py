@@ -63,8 +63,3 @@ def _rank(cells: Cells, groups: Cells, request: Request) -> tuple[int, float] | 
     # A sorted file starts with one group or a few clusters. Their column then seldom changes.
     changes = np.count_nonzero(np.diff(identities_of(cells)))
     return 1 if tally.keeps_to_groups else 2, (changes + 1) / max(tally.distinct, 1)
-
-
-def profile_of(cells: Cells, groups: Cells) -> Profile:
-    """Of a column that has all the sheet's rows."""
-    return Profile(cells, groups)

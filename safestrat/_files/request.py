@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._base.caveats import Caveat, Reason
 from .._columns.column import Cells
 from .._columns.condition import Condition
-from .tally import Profile as Profile
+from .tally import Profile
 
 # Of the columns that were not named, this many rows are looked at.
 HEAD = 2000
@@ -31,13 +31,10 @@ class Request:
     time: Any = None
     # The column of ids.
     person: Any = None
-    id: None = None
     # Whether an id may be in several rows. If not, a sheet that has such rows is refused.
     ids_repeat: bool = False
     # Whether the order of the rows is of no use, so that equal ones may be counted at the source.
     may_group: bool = False
-    # Whether the other columns are worth a look even if a row is several people.
-    needs_head: bool = False
     encoding: str | None = None
     sheet: str | None = None
 

@@ -13,8 +13,8 @@ from .._columns.by_group import parts_by_group
 from .._columns.column import Cells, Mask
 from .._columns.counts import readable_counts
 from .._columns.spelling import MISSING_TEXTS, Spellings, labelled
-from . import profiles
-from .request import Head, Profile, Request, Sheet
+from .request import Head, Request, Sheet
+from .tally import Profile
 
 
 class Selection(NamedTuple):
@@ -65,11 +65,9 @@ def sheet_of(
     """From whole columns. The `suspects` are those of the others that may be ids."""
     kept, dropped, near_misses = select(named, request)
     columns = {name: cells.take(kept) for name, cells in named.items()}
-    if request.id is not None and not request.ids_repeat:
-        profiles.refuse_repeats(columns[request.id])
 
     @cache
     def found() -> list[Profile]:
-        return [profiles.profile_of(cells.take(kept), columns[request.group]) for cells in suspects]
+        return [Profile(cells.take(kept), columns[request.group]) for cells in suspects]
 
     return Sheet(columns, head, found, dropped, warnings=[*warnings, *near_misses])

@@ -69,7 +69,7 @@ class MeasuredLayout(Layout):
     ) -> Request:
         # Few rows are equal, so a frame's engine would gain nothing by counting them.
         request = super()._request(coding, True, encoding, sheet)
-        return replace(request, names=[*request.names, *self.measures], counts=(), needs_head=True)
+        return replace(request, names=[*request.names, *self.measures], counts=())
 
     def _columns(self, found: Sheet) -> Columns:
         measures = {name: found.columns[name] for name in self.measures}

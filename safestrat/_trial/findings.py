@@ -64,8 +64,8 @@ class Monitored(Compared):
             "outcomes": self.outcomes,
             "events": self.events,
             "used": self.used,
-            "waiting": summary.waiting,
-            "set_aside": summary.set_aside,
+            "waiting": summary.total_of("waiting"),
+            "set_aside": summary.total_of("set_aside"),
             "groups": [
                 {
                     "group": group,

@@ -140,7 +140,7 @@ def _monitored(looked: Looked, position: int) -> Monitored:
         outlook=standing.outlook if is_under_way else None,
         course=standing.course,
         position=position,
-        unused=tuple(accounts.not_in_the_test(summary, looked.census, position + 1).items()),
+        unused=tuple(accounts.not_in_the_test(summary).items()),
     )
 
 
@@ -186,7 +186,9 @@ def _on_the_groups(
         yield Caveat("no_events", "Nobody has had the event yet. Are the right values counted?")
     for each in comparisons:
         waste = diagnostics.many_unused(
-            each.summary.waiting, each.outcomes, "waiting for someone to be compared with"
+            each.summary.total_of("waiting"),
+            each.outcomes,
+            "waiting for someone to be compared with",
         )
         if waste and people.all() and each.summary.is_wasteful:
             yield Caveat("unused", f"{waste} {_on_small_strata(looked, each)}")
@@ -238,7 +240,7 @@ def _notes(looked: Looked, comparisons: tuple[Monitored, ...]) -> Iterator[str]:
         )
     effects = [e for each in comparisons for e in (each.overall, *(row.own for row in each.rows))]
     if any(each.is_outside for each in effects):
-        yield phrases.OUTSIDE
+        yield comparisons[0].summary.on_an_estimate_outside()
     if any(each.interval.empty for each in effects):
         yield phrases.EMPTY
 

@@ -22,7 +22,8 @@ def test_later_deaths_count():
     at_the_end, later = trial().look(DATA, cutoff=200), trial().look(DATA)
     assert (at_the_end.events, round(at_the_end.e_value, 3)) == (40, 0.033)
     figures = later.to_dict()["comparisons"][0]
-    assert figures["events_by_use"]["used"] == {"control": 100, "treatment": 20}
+    assert [group["events"] for group in figures["groups"]] == [100, 20]
+    assert figures["unused_by_group"] == []
     assert (later.rejected, figures["direction"], figures["events_too_late"]) == (True, "lower", 0)
 
 

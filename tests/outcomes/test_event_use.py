@@ -14,9 +14,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::safestrat.DataWarning")
 def uses(look):
     """For each use, the control's events and the treatment's."""
     found = look.to_dict()["comparisons"][0]
+    listed = {(each["reason"], each["group"]): each["events"] for each in found["unused_by_group"]}
     unused = {
-        use: tuple(each["events"] for each in found["unused_by_group"] if each["reason"] == code)
-        or (0, 0)
+        use: tuple(listed.get((code, each["group"]), 0) for each in found["groups"])
         for use, code in (("waiting", "events_waiting"), ("no_comparison", "events_alone"))
     }
     events = [each["events"] for each in found["groups"]]

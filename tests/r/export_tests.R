@@ -42,7 +42,9 @@ frame <- data.frame(day = 1:40, arm = c("a", "b"), site = "one")
 frame$ok <- as64(rep(c(1, NA, 0, 1), 10))
 columns <- list(group = "arm", outcome = "ok", control = "a", stratum = "site", time = "day")
 refuses(do.call(lookAt, c(list(frame), columns)), "ok[2] is missing")
-stopifnot(counts(do.call(lookAt, c(list(frame), columns, missing = "drop"))) == c(10, 20, 10, 10))
+dropping <- function() do.call(lookAt, c(list(frame), columns, missing = "drop"))
+warns(dropping(), "lost different shares")
+stopifnot(counts(suppressWarnings(dropping())) == c(10, 20, 10, 10))
 
 # A stratum keeps its zone, and columns that are not used may share a name.
 frame$ok <- rep(c(1, 0, 0, 1), 10)

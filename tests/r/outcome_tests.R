@@ -69,4 +69,5 @@ refuses(eventsBy(spans, 35, safestratTimeToEvent("os")), "success")
 stopifnot(eventsBy(spans, 35, safestratTimeToEvent("os"), success = "heart") == byThen)
 spans$died[spans$died == 0] <- NA
 stopifnot(eventsBy(spans, 35, missing = "censored") == byThen)
+spans$entry <- (spans$entry + 1) %/% 2
 stopifnot(eventsBy(spans, NULL, safestratEvents("died", "length"), missing = "zero") == 32)

@@ -89,8 +89,8 @@ def test_everyone_is_used_or_listed(kind):
             not_bet_on = sums(groups, "people") - sums(groups, "used")
             assert sums(unused, "people") == not_bet_on
             assert sums(unused, "events") <= sums(groups, "events")
-            waiting = each.get("events_waiting", 0) + each.get("events_too_late", 0)
-            assert sums(unused, "events").total() == waiting
+            waiting = [entry for entry in unused if entry["reason"] == "events_waiting"]
+            assert sums(waiting, "events").total() == each.get("events_waiting", 0)
         reasons |= {each["reason"] for each in left_out}
     held = {"event_after_cutoff"} if kind == "survival" else {"last_is_open"}
     held |= {"pending", "behind_pending"} if "pending" in KINDS[kind][1] else set()

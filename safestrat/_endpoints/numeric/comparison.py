@@ -184,6 +184,7 @@ class NumericComparison(Comparison):
             interval=self.standing().interval,
             bounds=outcome.bounds,
             is_mostly_one_value=_is_mostly_one_value(compared),
+            steps=len(self.betting.steps),
             is_shuffled=self.betting.whole_steps < len(self.betting.steps),
             cut=int(((self.values != rows.values["outcome"]) & (self.roles < 2)).sum()),
             explained=self.concurrent.explained if outcome.covariates else None,

@@ -76,6 +76,7 @@ class NumericSummary(Summary):
     # Whether most of the outcomes are equal; and whether any step was bet on in a shuffle.
     is_mostly_one_value: bool
     is_shuffled: bool
+    steps: int
     # How many outcomes lay beyond the bounds.
     cut: int
     # The share of the variance that the covariates remove; None without any.
@@ -193,6 +194,13 @@ class NumericSummary(Summary):
         if self.imbalance:
             text += f", adjusted for {', '.join(map(printable, self.imbalance))}"
         return text
+
+    def on_an_estimate_outside(self) -> str:
+        earlier = ", or earlier data may have rejected that value for good" * (self.steps > 1)
+        return (
+            "An estimate lies outside its interval. A few extreme outcomes may have moved the "
+            f"estimate more than the test{earlier}."
+        )
 
     @property
     def is_wasteful(self) -> bool:

@@ -12,7 +12,8 @@ class Events:
     The trial bets on the group in which each new event falls, so its `time` is the period in which
     the events happened, and its plan counts them. It needs `exposure`, or the trial's `allocation`.
     That is exact for any course of the hazard, if the shares never changed and a person has at
-    most one event. A `total` of people then serves only the rates and the check on allocation.
+    most one event. A margin and the interval need rare events too. A `total` of people then serves
+    only the rates and the checks.
 
     Parameters
     ----------

@@ -1,9 +1,9 @@
 """The figures and the words of a report on counted events."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from ..._base.caveats import Caveat, doubt
 from ..._base.results import Interval, finite
@@ -12,7 +12,6 @@ from ..._report import phrases
 from ..._report.estimates import one_sided
 from ..._report.parts import StratumRow
 from ..endpoint import Summary
-from ..event_use import EventUse
 from ..on_events import seeks_from_margin
 
 # Events are rare enough for a margin if the bias is below this many standard errors.
@@ -59,9 +58,12 @@ class RatesRow(StratumRow):
 
 @dataclass(frozen=True)
 class RatesSummary(Summary):
+    reasons: ClassVar[Mapping[str, str]] = {
+        "events_waiting": "waiting to be bet on with the next few",
+        "events_alone": "which came without any exposure of the other group in their period",
+    }
     whole: RatesRow
     exposure_name: str
-    use: EventUse
     # Whether most periods have the exposure of one group only.
     groups_take_turns: bool
 
@@ -76,7 +78,7 @@ class RatesSummary(Summary):
         estimate, interval = self.efficacy
         return {
             **self.whole.figures,
-            **self.use.figures(),
+            "events_waiting": self.total_of("events_waiting"),
             **dict(zip(("control_rate", "treatment_rate"), self.whole.rates, strict=True)),
             "efficacy": {"estimate": estimate and finite(estimate), "interval": interval.to_dict()},
         }
@@ -112,15 +114,8 @@ class RatesSummary(Summary):
         given = "each group's time at risk" if self.whole.per == "exposure" else "the allocation"
         return f"an exact binomial test of the groups in which events fell, given {given}"
 
-    def on_the_unused(self) -> list[str]:
-        return self.use.on_the_unused(
-            self.subject,
-            waiting="waiting to be bet on with the next few",
-            no_comparison="which came without any exposure of the other group in their period",
-        )
-
     def caveats(self) -> Iterator[Caveat]:
-        if self.groups_take_turns and any(self.use.no_comparison):
+        if self.groups_take_turns and self.total_of("events_alone"):
             yield doubt(
                 "no_shared_periods",
                 "Most periods hold one group only, so their events are not compared with anything. "

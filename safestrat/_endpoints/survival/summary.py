@@ -1,9 +1,9 @@
 """The figures and the words of a report on times to an event."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,6 @@ from ..._base.caveats import Caveat, doubt
 from ..._base.wording import PEOPLE, significant
 from ..._report import phrases
 from ..endpoint import Curves, Summary
-from ..event_use import EventUse
 from ..on_events import seeks_from_margin
 
 Floats = NDArray[np.float64]
@@ -59,12 +58,16 @@ def _round_ticks(longest: float) -> tuple[float, ...]:
 
 @dataclass(frozen=True)
 class SurvivalSummary(Summary):
+    reasons: ClassVar[Mapping[str, str]] = {
+        "waiting": "in a cohort that is still filling",
+        "events_waiting": "waiting until all who entered with them have been followed as long",
+        "events_alone": "with nobody of the other group at risk beside them",
+    }
     # The events and people of each group, and its curve.
     counts: tuple[int, int, int, int]
     survival: tuple[KaplanMeier, ...]
     # Of the durations, if it is known.
     unit: str | None
-    use: EventUse
     # Whether the intervals were carried over from the odds ratio.
     has_heavy_ties: bool
     # The standard score of a change in the hazard ratio with the duration.
@@ -81,7 +84,7 @@ class SurvivalSummary(Summary):
             **dict(zip(("ya", "na", "yb", "nb"), self.counts, strict=True)),
             "control_median": self.survival[0].median,
             "treatment_median": self.survival[1].median,
-            **self.use.figures(),
+            "events_waiting": self.total_of("events_waiting"),
             # Programs may read this key, but no event comes too late to count.
             "events_too_late": 0,
             "heavy_ties": self.has_heavy_ties,
@@ -122,14 +125,8 @@ class SurvivalSummary(Summary):
         return f"an exact log-rank test, with risk sets {cohorts}"
 
     def on_the_unused(self) -> list[str]:
-        parts = self.use.on_the_unused(
-            self.subject,
-            waiting="waiting until all who entered with them have been followed as long",
-            no_comparison="with nobody of the other group at risk beside them",
-        )
-        if self.waiting:
-            parts.append(f"{PEOPLE.counted(self.waiting)}, in a cohort that is still filling")
-        if self.waiting or any(self.use.waiting):
+        parts = super().on_the_unused()
+        if self.total_of("waiting") or self.total_of("events_waiting"):
             parts.append("the estimate includes those that wait, but the test does not")
         return parts
 
