@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -139,6 +140,13 @@ def beside(name, ours, theirs):
 
 
 def frames(folder):
+    few = records(2000).with_columns(day=np.arange(2000) // 100)
+    for time_name in (None, "day", "time"):
+        outcome = ss.Numeric("spent", covariates=["before"])
+        trial = ss.Trial(group="arm", control="old", outcome=outcome, time=time_name, planned=2000)
+        print(
+            f"Trial.look, 2,000 numbers by {time_name}: {seconds(partial(trial.look, few)):.2f} s"
+        )
     for size in (10**6, 10**7):
         looks_at(records(size).drop("user", "cases"))
 

@@ -128,7 +128,7 @@ def design(
     References
     ----------
     Schoenfeld (1981), The asymptotic properties of nonparametric tests for comparing survival
-    distributions. Biometrika 68, for the events of the fixed-n log-rank test.
+    distributions. Biometrika 68, for the events of the fixed-n log-rank test of no effect.
 
     Examples
     --------

@@ -21,7 +21,7 @@ from .._procedures.stratum_cs import StratumCS
 from .._trial.trial import Trial
 from .values import decode_all, encode_all
 
-VERSION = 3
+VERSION = 4
 MAGIC = b"safestrat "
 
 _InFormat1: TypeAlias = SafeTest | SafeCMH | StratumCS | MinCS | MaxCS | MeanCS | BlockBuilder
@@ -52,7 +52,9 @@ def to_bytes(obj: object) -> bytes:
 
 def _oldest_format(obj: object, settings: dict[str, Any]) -> int:
     """The oldest that holds it, so that colleagues who have not upgraded can open it."""
-    if isinstance(obj, Trial) or isinstance(settings.get("success"), tuple):
+    if isinstance(obj, Trial):
+        return 4
+    if isinstance(settings.get("success"), tuple):
         return 3
     return 1 if isinstance(obj, _InFormat1) and "planned" not in settings else 2
 

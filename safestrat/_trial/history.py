@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .._base import checks, labels
 from .._base.labels import Label
 from .._base.results import Interval, exp_or_infinity, finite
-from .._endpoints.endpoint import Endpoint, Plan
+from .._endpoints.endpoint import Endpoint, Plan, Standing
 from .._intake.rows import Entries
 from .._settings.hypothesis import checked_plan
 from .ledger import NEVER
@@ -133,6 +133,12 @@ class Looks:
 
     def but_the_last(self) -> "Looks":
         return Looks(self.rows[:-1])
+
+    def that_would_differ(self, standings: Sequence[Standing]) -> tuple[int, ...]:
+        """The numbers of those that would have decided otherwise, by the bets as they now stand."""
+        rejected_on = [np.inf if each.rejection is None else each.rejected_on for each in standings]
+        differs = ((self.rows["until"] >= rejected_on) != self.rows["rejected"]).any(axis=1)
+        return tuple(int(number) for number in self.rows["number"][differs, 0])
 
     def of(self, treatment: int | None) -> tuple[EarlierLook, ...]:
         """Of one treatment, by its position; or with None of all together."""

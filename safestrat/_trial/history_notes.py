@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from .._base import checks
 from .._base.caveats import Caveat, doubt
 from .._base.wording import PEOPLE, counted
 from .looking import Looked
@@ -32,7 +33,25 @@ def notes(looked: Looked) -> Iterator[str]:
             "This trial was saved by a release that did not keep when its plan was changed. So its "
             "first plan now covers all the records that it had then."
         )
+    if (corrected := _on_a_corrected_method(looked)) and not corrected[1]:
+        yield corrected[0]
     yield from _on_ending_short(looked)
+
+
+def _on_a_corrected_method(looked: Looked) -> tuple[str, bool] | None:
+    """A sentence for the first new look after an upgrade, and whether any decision changed."""
+    state, correction = looked.state, looked.protocol.endpoint.correction
+    if not (correction and state.old_looks and state.looks.count <= state.old_looks + 1):
+        return None
+    changed = [n for n in state.looks.that_would_differ(looked.standings) if n <= state.old_looks]
+    decisions = "No earlier decision changed."
+    if changed:
+        looks = "look" if len(changed) == 1 else "looks"
+        decisions = f"The decision of {looks} {checks.listed(changed)} changed: go by this report."
+    return (
+        f"The method was corrected. This trial was saved by release 1.2.0, {correction}. It has "
+        f"been worked out afresh, and its earlier looks are listed as they were. {decisions}"
+    ), bool(changed)
 
 
 def _on_ending_short(looked: Looked) -> Iterator[str]:
@@ -79,5 +98,7 @@ def caveats(looked: Looked) -> Iterator[Caveat]:
             f"{why}. Each revision places the earlier bets again on other numbers, and the option "
             f"'revised' can bear only a modest correction. {FOR_GROWING_TOTALS}",
         )
+    if (corrected := _on_a_corrected_method(looked)) and corrected[1]:
+        yield Caveat("decision_corrected", corrected[0])
     if looked.why_not_final:
         yield Caveat("not_final", f"The option 'final' changed nothing: {looked.why_not_final}.")

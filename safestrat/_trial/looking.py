@@ -50,7 +50,12 @@ def look_at(
     endpoint, start = protocol.endpoint, before
     is_afresh = _has_other_times(protocol, before, rows, revised) or revised
     if is_afresh:
-        start = replace(TrialState.empty(protocol), looks=before.looks, stages=before.stages)
+        start = replace(
+            TrialState.empty(protocol),
+            looks=before.looks,
+            stages=before.stages,
+            old_looks=before.old_looks,
+        )
     if is_afresh and not revised:
         refuse_losses(protocol, before, rows)
     counted = count(protocol, start, rows, last_is_open=last_is_open)

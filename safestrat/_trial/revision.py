@@ -57,14 +57,9 @@ def revision_of(
         # A corrected table has another label, but most of its people are the same.
         gained = gained.sum(axis=1, keepdims=True)
     records = max(gained[gained > 0].sum(), -gained[gained < 0].sum(), not prints_fit)
-
-    looks = state.looks.rows
-    rejected_on = [each.rejected_on for each in standings]
-    would_reject = looks["until"] >= [np.inf if time is None else time for time in rejected_on]
-    differs = (would_reject != looks["rejected"]).any(axis=1)
     return Revision(
         counts_changed=int(np.count_nonzero(gained.sum(axis=0))),
         records_changed=int(records),
         records_lost=int(max(-gained.sum(), 0)),
-        decisions_changed=tuple(int(number) for number in looks["number"][differs, 0]),
+        decisions_changed=state.looks.that_would_differ(standings),
     )

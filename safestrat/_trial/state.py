@@ -30,6 +30,8 @@ class TrialState:
     last_is_open: bool = False
     # Whether the last look was by a release that took some kinds of date for plain numbers.
     is_of_format_2: bool = False
+    # How many looks were by releases that saved formats up to 3.
+    old_looks: int = 0
 
     @classmethod
     def empty(cls, protocol: Protocol) -> "TrialState":

@@ -239,6 +239,7 @@ class Trial(Stateful):
             "has_mixed_times": state.has_mixed_times,
             "last_is_open": state.last_is_open,
             "is_of_format_2": state.is_of_format_2,
+            "old_looks": state.old_looks,
             "stages": [vars(stage) for stage in state.stages],
         }
         buffers = {f"ledger.{name}": data for name, data in state.ledger.dump().items()}
@@ -272,6 +273,10 @@ class Trial(Stateful):
             )
         else:
             self._state = _from_format_2(protocol, state, learned)
+        old_looks = learned.get("old_looks", self._state.looks.count)
+        self._state = replace(
+            self._state, old_looks=checks.whole(old_looks, "old_looks", 0, MAX_OUTCOMES)
+        )
         has_its_bets = bool(state.buffers or not strata or protocol.endpoint.is_replayed)
         return bool(state.comparisons(protocol)) and has_its_bets
 

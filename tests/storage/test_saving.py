@@ -102,8 +102,8 @@ def test_damage_is_refused(path):
 
 def test_a_newer_format_asks_for_an_upgrade(path):
     ss.save(ss.SafeTest(), path)
-    path.write_bytes(saved.pack(*saved.unpack(path.read_bytes()), version=4))
-    with pytest.raises(ValueError, match="format 4, which is newer"):
+    path.write_bytes(saved.pack(*saved.unpack(path.read_bytes()), version=5))
+    with pytest.raises(ValueError, match="format 5, which is newer"):
         ss.load(path)
 
 

@@ -222,11 +222,11 @@ def test_each_treatment_has_its_earlier_looks():
         assert (own.looks[0].interval, own.looks[0].outcomes) == (then.interval, then.outcomes)
 
 
-def test_a_trial_of_format_2_goes_on_in_format_3(tmp_path):
+def test_a_trial_of_format_2_goes_on_in_the_present_format(tmp_path):
     data = json.loads((FIXTURES / "format2" / "results.json").read_text())["all data"]
     old = ss.load(FIXTURES / "format2" / "trial.safestrat")
     ss.save(old, tmp_path / "state")
-    assert (tmp_path / "state").read_bytes().split()[1] == b"3"
+    assert (tmp_path / "state").read_bytes().split()[1] == b"4"
     look = ss.load(tmp_path / "state").look(data)
     assert look.to_dict() == copy.deepcopy(old).look(data).to_dict()
     assert f"Trial({look.looks[-1].outcomes} outcomes in {look.looks[-1].number} look" in repr(old)

@@ -23,6 +23,7 @@ class NumericEndpoint(Endpoint):
     outcome_type = Numeric
     effects = ("mean_difference",)
     tallies = None, PEOPLE
+    correction = "whose test of a number could reject too often"
 
     @classmethod
     def checked(cls, given: Mapping[str, Any], treatments: Sequence[object]) -> Self:

@@ -12,8 +12,9 @@ from ..._intake.layout import Name, column_name
 class Numeric:
     """A number for each person, as the `outcome` of a `Trial`. Its effect is the mean difference.
 
-    The test of no effect is exact for any distribution. Without `bounds`, the interval is exact for
-    an effect that shifts every outcome alike.
+    The test of no effect is a permutation test, exact for any distribution. Without `bounds`,
+    the interval is exact for an effect that shifts every outcome alike. With them, and beyond 4,000
+    people, the bets follow a shuffle that the data seed, and are exact on average over it.
 
     Parameters
     ----------
