@@ -4,6 +4,8 @@ import inspect
 import re
 from pathlib import Path
 
+import pytest
+
 import safestrat as ss
 from safestrat._cli.main import parser
 from support.samples import FIXTURES
@@ -59,10 +61,11 @@ def test_nothing_is_public_by_accident():
     assert [path.name for path in Path(ss.__file__).parent.glob("[a-z]*.py")] == ["plot.py"]
 
 
-def test_all_that_was_released_is_still_there():
+@pytest.mark.parametrize("release", ["released", "released_1_2"])
+def test_all_that_was_released_is_still_there(release):
     """A signature may only have gained arguments with defaults, at its end."""
     now = {line.partition("(")[0]: line for line in public_interface()}
-    for line in (FIXTURES / "released" / "public_interface.txt").read_text().splitlines():
+    for line in (FIXTURES / release / "public_interface.txt").read_text().splitlines():
         current = now[line.partition("(")[0]]
         added = current.removeprefix(line.removesuffix(")"))
         assert current == line or re.fullmatch(r"(, \w+=[^,]+)+\)", added), line

@@ -125,6 +125,10 @@ def test_released_results_go_on(tmp_path):
     rscript(tmp_path, HERE / "released_tests.R", FIXTURES / "released" / "results.rds")
 
 
+def test_released_trials_go_on(tmp_path):
+    rscript(tmp_path, HERE / "released_trial_tests.R", FIXTURES / "released_1_2" / "results.rds")
+
+
 CALL = 'safestratTest(rep(0, 9), rep(1, 9), crosstalk = "none")'
 LOG_E = f"{ss.SafeTest(crosstalk='none').update(ss.Blocks([0] * 9, [1] * 9)).log_e_value:.6g}"
 
