@@ -10,7 +10,7 @@ import typing as _typing
 from ._base.checks import DataWarning
 from ._base.results import History, Interval
 from ._base.version import __version__ as __version__
-from ._data.blocks import Blocks
+from ._paper.blocks.blocks import Blocks
 
 __all__ = [
     "Average",
@@ -58,60 +58,60 @@ __all__ = [
 
 if _typing.TYPE_CHECKING:
     from . import plot
-    from ._analysis.analyze import analyze
-    from ._analysis.report import Report
-    from ._data.builder import BlockBuilder
-    from ._design import design
+    from ._design.design import design
+    from ._design.result import PlannedDesign
+    from ._endpoints.binary.scenario import Scenario
     from ._endpoints.numeric.outcome import Numeric
     from ._endpoints.rates.outcome import Events
     from ._endpoints.survival.outcome import TimeToEvent
-    from ._planning.paper.simulate import simulate
-    from ._planning.shared.design_result import Design
-    from ._planning.shared.scenario import Scenario
-    from ._planning.shared.simulation_result import Estimate, Simulation
-    from ._planning.trial.result import PlannedDesign
-    from ._procedures.extreme_cs import MaxCS, MinCS
-    from ._procedures.fixed_n import FixedN, fixed_n
-    from ._procedures.mean_cs import MeanCS
-    from ._procedures.overall_cs import OverallCS
-    from ._procedures.safe_cmh import SafeCMH
-    from ._procedures.safe_heterogeneity import SafeHeterogeneity
-    from ._procedures.safe_test import SafeTest
-    from ._procedures.stratum_cs import StratumCS
+    from ._paper.analysis.analyze import analyze
+    from ._paper.analysis.report import Report
+    from ._paper.blocks.builder import BlockBuilder
+    from ._paper.planning.design_result import Design
+    from ._paper.planning.simulate import simulate
+    from ._paper.planning.simulation_result import Estimate, Simulation
+    from ._paper.procedures.extreme_cs import MaxCS, MinCS
+    from ._paper.procedures.fixed_n import FixedN, fixed_n
+    from ._paper.procedures.mean_cs import MeanCS
+    from ._paper.procedures.overall_cs import OverallCS
+    from ._paper.procedures.safe_cmh import SafeCMH
+    from ._paper.procedures.safe_heterogeneity import SafeHeterogeneity
+    from ._paper.procedures.safe_test import SafeTest
+    from ._paper.procedures.stratum_cs import StratumCS
+    from ._paper.settings.combiners import Average, Product, PseudoBayes, Switch
+    from ._paper.settings.crosstalk import KnownDifference, KnownOddsRatio
+    from ._paper.settings.prior import BetaPrior
     from ._r import r_bridge, r_package
-    from ._settings.combiners import Average, Product, PseudoBayes, Switch
-    from ._settings.crosstalk import KnownDifference, KnownOddsRatio
-    from ._settings.prior import BetaPrior
     from ._storage.files import load, save
     from ._trial.look import Look
     from ._trial.trial import Trial
 else:
     # Imported on first use, so that a package which depends on this one loads only what it needs.
     _MODULES = {
-        "._analysis.analyze": ["analyze"],
-        "._analysis.report": ["Report"],
-        "._data.builder": ["BlockBuilder"],
-        "._design": ["design"],
+        "._paper.analysis.analyze": ["analyze"],
+        "._paper.analysis.report": ["Report"],
+        "._paper.blocks.builder": ["BlockBuilder"],
+        "._design.design": ["design"],
         "._endpoints.numeric.outcome": ["Numeric"],
         "._endpoints.rates.outcome": ["Events"],
         "._endpoints.survival.outcome": ["TimeToEvent"],
-        "._planning.paper.simulate": ["simulate"],
-        "._planning.shared.design_result": ["Design"],
-        "._planning.shared.scenario": ["Scenario"],
-        "._planning.shared.simulation_result": ["Estimate", "Simulation"],
-        "._planning.trial.result": ["PlannedDesign"],
-        "._procedures.extreme_cs": ["MaxCS", "MinCS"],
-        "._procedures.fixed_n": ["FixedN", "fixed_n"],
-        "._procedures.mean_cs": ["MeanCS"],
-        "._procedures.overall_cs": ["OverallCS"],
-        "._procedures.safe_cmh": ["SafeCMH"],
-        "._procedures.safe_heterogeneity": ["SafeHeterogeneity"],
-        "._procedures.safe_test": ["SafeTest"],
-        "._procedures.stratum_cs": ["StratumCS"],
+        "._paper.planning.simulate": ["simulate"],
+        "._paper.planning.design_result": ["Design"],
+        "._endpoints.binary.scenario": ["Scenario"],
+        "._paper.planning.simulation_result": ["Estimate", "Simulation"],
+        "._design.result": ["PlannedDesign"],
+        "._paper.procedures.extreme_cs": ["MaxCS", "MinCS"],
+        "._paper.procedures.fixed_n": ["FixedN", "fixed_n"],
+        "._paper.procedures.mean_cs": ["MeanCS"],
+        "._paper.procedures.overall_cs": ["OverallCS"],
+        "._paper.procedures.safe_cmh": ["SafeCMH"],
+        "._paper.procedures.safe_heterogeneity": ["SafeHeterogeneity"],
+        "._paper.procedures.safe_test": ["SafeTest"],
+        "._paper.procedures.stratum_cs": ["StratumCS"],
         "._r": ["r_bridge", "r_package"],
-        "._settings.combiners": ["Average", "Product", "PseudoBayes", "Switch"],
-        "._settings.crosstalk": ["KnownDifference", "KnownOddsRatio"],
-        "._settings.prior": ["BetaPrior"],
+        "._paper.settings.combiners": ["Average", "Product", "PseudoBayes", "Switch"],
+        "._paper.settings.crosstalk": ["KnownDifference", "KnownOddsRatio"],
+        "._paper.settings.prior": ["BetaPrior"],
         "._storage.files": ["load", "save"],
         "._trial.look": ["Look"],
         "._trial.trial": ["Trial"],

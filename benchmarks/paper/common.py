@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import safestrat as ss
-from safestrat._plots.style import line
+from safestrat._report.pictures.style import line
 
 STRATA = (1, 2, 3)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 import safestrat as ss
-from safestrat._plots.style import line
+from safestrat._report.pictures.style import line
 
 from .common import (
     FIGURE_2,

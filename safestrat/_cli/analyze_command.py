@@ -4,12 +4,12 @@ import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .._analysis.analyze import TESTS, analyze
-from .._analysis.report import Report
-from .._intake.coding import MISSING_RULES
-from .._procedures.extreme_cs import SIDES
-from .._procedures.mean_cs import METHODS
-from .._settings.effects import EFFECTS
+from .._endpoints.binary.effects import EFFECTS
+from .._input.coding import MISSING_RULES
+from .._paper.analysis.analyze import TESTS, analyze
+from .._paper.analysis.report import Report
+from .._paper.procedures.extreme_cs import SIDES
+from .._paper.procedures.mean_cs import METHODS
 from . import file_options, options
 from .source import Source
 

@@ -5,11 +5,11 @@ import inspect
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .._design import design
+from .._design.design import design
 from .._endpoints.registry import BY_EFFECT
-from .._files import reader
-from .._files.request import Request
-from .._planning.shared.design_result import Design
+from .._input.sources import reader
+from .._input.sources.request import Request
+from .._paper.planning.design_result import Design
 from . import options
 
 HELP = "from two of effect size, power and size, find the third"

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._base import checks
-from .._intake import repeats
-from .._intake.layout import Layout
+from .._input import repeats
+from .._input.layout import Layout
 from .options import given
 
 Add = Callable[..., object]

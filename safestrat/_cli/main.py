@@ -12,9 +12,9 @@ from contextlib import suppress
 from typing import TextIO
 
 from .._base.checks import DataWarning
+from .._base.findings.printed import Printed, reworded
 from .._base.version import __version__
 from .._base.wording import printable, with_options
-from .._report.printed import Printed, reworded
 from .._trial.summing_up import KEEP_THE_TRIAL
 from . import analyze_command, design_command, monitor_command
 from .options import Parser, flag_of
@@ -75,7 +75,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(args: argparse.Namespace, with_flags: Callable[[str], str]) -> None:
     if args.plot is not None:
-        from .. import _figures
+        from .._report.pictures import figures as _figures
 
         _figures.check_target(args.plot)
     with warnings.catch_warnings(record=True) as caught:

@@ -9,7 +9,7 @@ from typing import Any
 
 from .._base import checks
 from .._endpoints.registry import BY_EFFECT
-from .._intake.coding import CENSORED, TRIAL_RULES
+from .._input.coding import CENSORED, TRIAL_RULES
 from .._storage.files import load, saving
 from .._storage.format import to_bytes
 from .._storage.locking import alone_with

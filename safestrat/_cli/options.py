@@ -6,11 +6,11 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from .._base import checks
+from .._base.hypotheses.hypothesis import ALTERNATIVES
 from .._base.labels import Label
-from .._settings.combiners import Average, Combiner, Product, PseudoBayes, Switch
-from .._settings.crosstalk import NAMED, KnownDifference, KnownOddsRatio
-from .._settings.hypothesis import ALTERNATIVES
-from .._settings.prior import BetaPrior
+from .._paper.settings.combiners import Average, Combiner, Product, PseudoBayes, Switch
+from .._paper.settings.crosstalk import NAMED, KnownDifference, KnownOddsRatio
+from .._paper.settings.prior import BetaPrior
 
 _COMBINERS = ("product", "average", "pseudo-bayes", "switch")
 

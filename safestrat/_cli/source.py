@@ -6,10 +6,10 @@ from typing import Any
 
 from .._base import checks
 from .._base.labels import Label
-from .._columns.spelling import Spellings
-from .._data import forming
-from .._data.blocks import assemble
-from .._intake.layout import Layout
+from .._input.cells.spelling import Spellings
+from .._input.layout import Layout
+from .._paper.blocks import forming
+from .._paper.blocks.blocks import assemble
 from .file_options import find_the_file, layout_settings, success_of
 from .options import given, one_or_labelled, refuse
 

@@ -10,18 +10,18 @@ from numpy.typing import NDArray
 
 from .._base.by_index import sums_by
 from .._base.caveats import Caveat, Reason
+from .._base.findings import phrases
+from .._base.findings.parts import AverageEffect, Heterogeneity, StratumRow, Subject
+from .._base.hypotheses.hypothesis import Hypothesis
 from .._base.results import Interval
 from .._base.tallies import Tally
 from .._base.wording import EVENTS, PEOPLE, Unit
-from .._columns.spelling import Spellings
-from .._intake.coding import Coding
-from .._intake.layout import Layout
-from .._intake.rows import Entries, Rows
-from .._planning.trial.model import Model
-from .._report import phrases
-from .._report.parts import AverageEffect, Heterogeneity, StratumRow, Subject
-from .._settings.hypothesis import Hypothesis
+from .._input.cells.spelling import Spellings
+from .._input.coding import Coding
+from .._input.layout import Layout
+from .._input.rows import Entries, Rows
 from .outlook import Outlook
+from .planning.model import Model
 
 _AFTER_THE_CUTOFF = Reason("after_cutoff", "dropped, after the cutoff")
 

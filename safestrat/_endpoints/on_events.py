@@ -9,21 +9,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.findings.fixed_test import FixedTest
+from .._base.findings.parts import FUTILE, AverageEffect, Effect, Heterogeneity
+from .._base.hypotheses.hypothesis import Hypothesis
+from .._base.hypotheses.scales import scale_of
 from .._base.results import Interval, exp_or_infinity
 from .._base.roots import root_between
 from .._base.wording import EVENTS
 from .._core.events.tables import simulate_tables
 from .._core.simulation.planned_trial import NoReserve
 from .._core.trial.monitor import Monitor
-from .._planning.trial.model import Job, Model
-from .._planning.trial.normal_theory import Score, score_with
-from .._report.estimates import normal_mixture, one_sided
-from .._report.fixed_test import FixedTest
-from .._report.parts import FUTILE, AverageEffect, Effect, Heterogeneity
-from .._report.variation import changes_over_time, sums_by_place
-from .._settings.hypothesis import Hypothesis
-from .._settings.scales import scale_of
-from .monitored import OnTables
+from .binary.estimates import normal_mixture, one_sided
+from .on_tables import OnTables
+from .planning.model import Job, Model
+from .planning.normal_theory import Score, score_with
+from .variation import changes_over_time, sums_by_place
 
 # They have at least the fields ya, na, yb and nb: each group's events, and those at risk.
 Tables = NDArray[np.void]

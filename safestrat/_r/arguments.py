@@ -9,16 +9,16 @@ import numpy as np
 
 from .._base import checks
 from .._base.labels import Label
-from .._columns.arrays import cells_of
-from .._columns.column import Cells
-from .._data import forming
-from .._data.blocks import Blocks, assemble, origin_of, with_origin
-from .._data.builder import BlockBuilder, add_rows
-from .._files.frames import Titled
-from .._intake.coding import Coding
-from .._intake.layout import Layout
-from .._intake.rows import Rows
-from .._settings.prior import BetaPrior
+from .._input.cells.arrays import cells_of
+from .._input.cells.column import Cells
+from .._input.coding import Coding
+from .._input.layout import Layout
+from .._input.rows import Rows
+from .._input.sources.frames import Titled
+from .._paper.blocks import forming
+from .._paper.blocks.blocks import Blocks, assemble, origin_of, with_origin
+from .._paper.blocks.builder import BlockBuilder, add_rows
+from .._paper.settings.prior import BetaPrior
 from .._storage.format import from_bytes
 from .._storage.values import SETTINGS
 from .wire import plain, simplified

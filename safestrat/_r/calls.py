@@ -6,12 +6,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .._analysis.analyze import analyze
 from .._base import checks
 from .._base.checks import DataWarning
 from .._base.wording import either, with_options
-from .._data.blocks import origin_of
-from .._design import design
+from .._design.design import design
+from .._paper.analysis.analyze import analyze
+from .._paper.blocks.blocks import origin_of
 from .._storage.files import load, save
 from .._storage.format import KINDS, from_bytes, to_bytes
 from .._trial.trial import Trial

@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from .._analysis.report import Report, findings_of
+from .._base.findings.parts import Effect
 from .._base.labels import Label
 from .._base.results import Interval, exp_or_infinity
-from .._planning.shared.design_result import Design
-from .._plots.courses import power_curve
-from .._procedures.base import Procedure, declared_strata, engine_of, settings_of
-from .._procedures.evidence import Evidence
-from .._procedures.mean_cs import MeanCS
-from .._procedures.overall_cs import OverallCS
-from .._procedures.safe_heterogeneity import SafeHeterogeneity
-from .._procedures.safe_test import SafeTest
-from .._procedures.stratum_cs import StratumCS
-from .._report.parts import Effect
+from .._paper.analysis.report import Report, findings_of
+from .._paper.planning.design_result import Design
+from .._paper.procedures.base import Procedure, declared_strata, engine_of, settings_of
+from .._paper.procedures.evidence import Evidence
+from .._paper.procedures.mean_cs import MeanCS
+from .._paper.procedures.overall_cs import OverallCS
+from .._paper.procedures.safe_heterogeneity import SafeHeterogeneity
+from .._paper.procedures.safe_test import SafeTest
+from .._paper.procedures.stratum_cs import StratumCS
+from .._report.pictures.courses import power_curve
 from .._trial import look as trial_look
 from .._trial.findings import Findings
 from .._trial.look import Look

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.labels import as_label
-from .._columns.arrays import as_vector, cells_of
-from .._columns.column import Cells, Places
+from .._input.cells.arrays import as_vector, cells_of
+from .._input.cells.column import Cells, Places
 
 # In seconds. R's infinite dates become this, which is refused as a time.
 _ENDLESS = 1e12

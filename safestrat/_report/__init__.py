@@ -1,1 +1,1 @@
-"""The parts that all reports are made of, and their words."""
+"""The way out: findings as text, as a web page and as pictures."""

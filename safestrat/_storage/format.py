@@ -10,14 +10,14 @@ import numpy as np
 
 from .._base import checks
 from .._base.stateful import Snapshot
-from .._data.builder import BlockBuilder
-from .._procedures.extreme_cs import MaxCS, MinCS
-from .._procedures.mean_cs import MeanCS
-from .._procedures.overall_cs import OverallCS
-from .._procedures.safe_cmh import SafeCMH
-from .._procedures.safe_heterogeneity import SafeHeterogeneity
-from .._procedures.safe_test import SafeTest
-from .._procedures.stratum_cs import StratumCS
+from .._paper.blocks.builder import BlockBuilder
+from .._paper.procedures.extreme_cs import MaxCS, MinCS
+from .._paper.procedures.mean_cs import MeanCS
+from .._paper.procedures.overall_cs import OverallCS
+from .._paper.procedures.safe_cmh import SafeCMH
+from .._paper.procedures.safe_heterogeneity import SafeHeterogeneity
+from .._paper.procedures.safe_test import SafeTest
+from .._paper.procedures.stratum_cs import StratumCS
 from .._trial.trial import Trial
 from .values import decode_all, encode_all
 

@@ -5,9 +5,9 @@ import math
 from typing import Any
 
 from .._endpoints.registry import OUTCOMES
-from .._settings import combiners
-from .._settings.crosstalk import KnownDifference, KnownOddsRatio
-from .._settings.prior import BetaPrior
+from .._paper.settings import combiners
+from .._paper.settings.crosstalk import KnownDifference, KnownOddsRatio
+from .._paper.settings.prior import BetaPrior
 
 SETTINGS: dict[str, Any] = {
     **combiners.BY_NAME,

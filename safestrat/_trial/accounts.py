@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from .._base.caveats import Caveat, Reason, doubt
+from .._base.findings.phrases import quoted
 from .._base.labels import Label
 from .._base.tallies import Part, Tally, as_tally
 from .._base.wording import percent
-from .._columns.spelling import Spellings
 from .._endpoints.endpoint import Summary
-from .._intake.rows import Losses, Rows
-from .._report.phrases import quoted
+from .._input.cells.spelling import Spellings
+from .._input.rows import Losses, Rows
 from .looking import Looked
 
 # For one treatment, chance gives a likelihood-ratio statistic this large about once in 5,000 looks.

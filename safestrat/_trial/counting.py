@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from .._base import checks, limits
 from .._base.by_index import looked_up
 from .._base.labels import UNSTRATIFIED
-from .._columns.column import Mask
-from .._columns.exports import as_before
-from .._columns.times import shown_time
-from .._data.classical import shares_shift
-from .._intake.rows import Entries, Rows
+from .._endpoints.binary.tables import shares_shift
+from .._input.cells.column import Mask
+from .._input.cells.exports import as_before
+from .._input.cells.times import shown_time
+from .._input.rows import Entries, Rows
 from .ledger import NEVER, Change, Ledger
 from .protocol import Protocol
 from .state import TrialState

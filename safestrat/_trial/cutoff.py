@@ -5,11 +5,11 @@ from typing import NoReturn
 import numpy as np
 
 from .._base import checks
-from .._columns.arrays import cells_of
-from .._columns.durations import DAY, LONGEST_LIFE_IN_YEARS, converted, seconds_of
-from .._columns.spelling import MISSING_TEXTS
-from .._columns.times import AS_NUMBERED, Times, times_of
-from .._intake.rows import Rows
+from .._input.cells.arrays import cells_of
+from .._input.cells.durations import DAY, LONGEST_LIFE_IN_YEARS, converted, seconds_of
+from .._input.cells.spelling import MISSING_TEXTS
+from .._input.cells.times import AS_NUMBERED, Times, times_of
+from .._input.rows import Rows
 
 # The ends of follow-up are rounded to a millisecond.
 _LAST_MOMENT = DAY - 1000

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.caveats import Caveat, Reason, caveats_to_dict, reasons_to_dict
+from .._base.findings.parts import FUTILE, Compared
 from .._base.results import exp_or_infinity, finite
 from .._base.tallies import Tally, as_tally, tallies_to_list
 from .._base.wording import Unit
 from .._endpoints.endpoint import Summary
 from .._endpoints.outlook import Outlook
-from .._report.parts import FUTILE, Compared
 from .history import EarlierLook, Looks
 from .revision import Revision
 

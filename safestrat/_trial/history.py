@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import checks, labels
+from .._base.hypotheses.hypothesis import checked_plan
 from .._base.labels import Label
 from .._base.results import Interval, exp_or_infinity, finite
 from .._endpoints.endpoint import Endpoint, Plan, Standing
-from .._intake.rows import Entries
-from .._settings.hypothesis import checked_plan
+from .._input.rows import Entries
 from .ledger import NEVER
 
 # A row for each look and treatment. `planned` is 0 without a plan, the events are -1 for an outcome

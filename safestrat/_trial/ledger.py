@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from .._base.by_index import distinct_values
 from .._base.threads import side_by_side, slices
-from .._columns.column import Mask
-from .._intake.rows import Entries, Rows
+from .._input.cells.column import Mask
+from .._input.rows import Entries, Rows
 
 Floats = NDArray[np.float64]
 # A time before all others, which a saved file can hold.

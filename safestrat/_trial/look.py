@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from .._base.caveats import Caveat
+from .._base.findings.printed import Printed
+from .._base.findings.sections import Section
 from .._base.labels import ByStratum
 from .._base.results import Interval, exp_or_infinity
-from .._report.layout import Section
-from .._report.printed import Printed
+from .._report.text import sections
 from .findings import Findings, Monitored
 from .history import EarlierLook, log_mean
-from .text import sections
 
 
 class Look(Printed):
@@ -131,7 +131,7 @@ class Look(Printed):
 
         It has no script and loads nothing. Its pictures need the extra ``safestrat[plot]``.
         """
-        from .page import page
+        from .._report.page import page
 
         return page(self._findings)
 

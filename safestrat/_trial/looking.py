@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._base.wording import EVENTS
+from .._endpoints.binary.estimates import one_sided
 from .._endpoints.endpoint import Census, Comparison, News, Plan, Standing
-from .._intake.rows import Rows
-from .._report.estimates import one_sided
+from .._input.rows import Rows
 from .counting import Counted, count
 from .history import Looks, plans_of
 from .ledger import NEVER

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._base import checks, labels
+from .._base.hypotheses.hypothesis import ALTERNATIVES, Hypothesis, checked_null, checked_plan
 from .._base.labels import Label
-from .._columns.spelling import key_of
 from .._endpoints.endpoint import Endpoint
 from .._endpoints.registry import endpoint_for
-from .._intake.coding import ZERO, Coding
-from .._intake.layout import Layout
-from .._settings.hypothesis import ALTERNATIVES, Hypothesis, checked_null, checked_plan
+from .._input.cells.spelling import key_of
+from .._input.coding import ZERO, Coding
+from .._input.layout import Layout
 
 _MOST_TREATMENTS = 100
 

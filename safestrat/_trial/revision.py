@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._endpoints.endpoint import Standing
-from .._intake.rows import Rows
+from .._input.rows import Rows
 from .counting import described, placed
 from .ledger import NEVER, Change, pair
 from .protocol import Protocol

@@ -10,16 +10,16 @@ from numpy.typing import NDArray
 from .._base import checks
 from .._base.by_index import sums_by
 from .._base.caveats import Caveat, doubt
+from .._base.findings import phrases
+from .._base.findings.parts import Direction, Effect, Verdict
+from .._base.hypotheses.hypothesis import Hypothesis
+from .._base.hypotheses.scales import scale_of
 from .._base.wording import EVENTS, counted
-from .._data import diagnostics
-from .._data.classical import shares_differ, two_groups
-from .._endpoints.monitored import MOST_FOLLOWED
-from .._intake.coding import PENDING
-from .._report import phrases
-from .._report.estimates import one_sided
-from .._report.parts import Direction, Effect, Verdict
-from .._settings.hypothesis import Hypothesis
-from .._settings.scales import scale_of
+from .._endpoints.binary.estimates import one_sided
+from .._endpoints.binary.tables import shares_differ, two_groups
+from .._endpoints.on_tables import MOST_FOLLOWED
+from .._input.coding import PENDING
+from .._paper.blocks import diagnostics
 from . import accounts, allocation, history_notes
 from .findings import Findings, Monitored
 from .looking import Looked

@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any, Self
 
 from .._base import checks, labels
+from .._base.hypotheses.hypothesis import checked_replan
 from .._base.limits import MAX_OUTCOMES
 from .._base.stateful import Snapshot, Stateful, under
 from .._base.wording import EVENTS, counted
-from .._columns.spelling import MISSING_TEXTS, Spellings
 from .._endpoints.endpoint import Census
-from .._intake.layout import Name
-from .._settings.hypothesis import checked_replan
+from .._input.cells.spelling import MISSING_TEXTS, Spellings
+from .._input.layout import Name
 from .counting import NEEDS_TIME
 from .cutoff import time_of
 from .history import Looks, Stage

@@ -14,7 +14,7 @@ import pyreadstat
 import pytest
 
 import safestrat as ss
-from safestrat._files.extras import library
+from safestrat._input.sources.extras import library
 from support.samples import CASES
 from support.shell import safestrat
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from safestrat._columns.spelling import Spellings
-from safestrat._intake.layout import Layout
+from safestrat._input.cells.spelling import Spellings
+from safestrat._input.layout import Layout
 
 LAYOUT = Layout("arm", "ok")
 CODING = LAYOUT.coding(0, [], None, "error")

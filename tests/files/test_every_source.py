@@ -16,7 +16,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import safestrat as ss
-from safestrat._intake import layout
+from safestrat._input import layout
 from support.shell import safestrat
 
 pytestmark = pytest.mark.filterwarnings("ignore::safestrat.DataWarning")

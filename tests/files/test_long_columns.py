@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 import safestrat as ss
 from safestrat._base import threads
-from safestrat._columns import stamps, texts
 from safestrat._core.text.digits import read_decimals
-from safestrat._files import reader, splitting, text
-from safestrat._files.request import Request
+from safestrat._input.cells import stamps, texts
+from safestrat._input.sources import reader, splitting, text
+from safestrat._input.sources.request import Request
 from support.outcomes import cohort, followed, measured, numeric_trial, survival_trial
 from support.trials import export, trial
 

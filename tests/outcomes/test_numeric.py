@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 import safestrat as ss
+from safestrat._base.hypotheses.hypothesis import Hypothesis
 from safestrat._endpoints.endpoint import Plan
 from safestrat._endpoints.numeric.betting import Betting
 from safestrat._endpoints.numeric.blocks import People
-from safestrat._settings.hypothesis import Hypothesis
 from support.outcomes import SHAPES, measured, numeric_trial
 from support.samples import CASES, ROOT
 from support.shell import safestrat

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import safestrat as ss
+from safestrat._base.hypotheses.hypothesis import Hypothesis
 from safestrat._core.trial.monitor import ROW_TYPE, Monitor
-from safestrat._settings.hypothesis import Hypothesis
 from support.enumeration import Outcomes
 
 # With so large an alpha, a few blocks reach the cap of the wealth.

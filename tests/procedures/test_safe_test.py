@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 import safestrat as ss
-from safestrat._procedures.multiplicity import e_bh, e_holm
+from safestrat._paper.procedures.multiplicity import e_bh, e_holm
 from support import reference
 from support.samples import COMBINERS, CROSSTALKS, STRATA, draw, ragged
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import safestrat as ss
-from safestrat._procedures.base import engine_of
+from safestrat._paper.procedures.base import engine_of
 from support import reference
 from support.samples import STRATA, draw, ragged
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from safestrat._base.caveats import is_in_doubt
-from safestrat._intake.layout import Layout
+from safestrat._input.layout import Layout
 
 COUNTS = ["ya", "na", "yb", "nb"]
 

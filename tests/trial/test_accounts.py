@@ -11,7 +11,7 @@ import pytest
 from scipy import stats
 
 import safestrat as ss
-from safestrat._intake.rows import Losses
+from safestrat._input.rows import Losses
 from safestrat._trial.accounts import unequal_losses
 from support.samples import CASES
 from support.shell import safestrat

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import safestrat as ss
-from safestrat._plots import style
+from safestrat._report.pictures import style
 from support.outcomes import cohort, followed, measured, numeric_trial, survival_trial
 from support.samples import CASES
 from support.shell import safestrat

@@ -9,27 +9,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.findings.parts import AverageEffect, Effect, Heterogeneity, StratumRow, Subject
+from ..._base.hypotheses.hypothesis import Hypothesis
+from ..._base.hypotheses.scales import scale_of
 from ..._base.labels import Label
 from ..._base.results import Interval
 from ..._base.stateful import under
 from ..._core.engines.engine import Engine
 from ..._core.trial.monitor import LINE_TYPE, ROW_TYPE, Monitor
-from ..._data.blocks import Blocks
-from ..._data.classical import Classical, classical_tables, stretches, two_groups
-from ..._intake.coding import PENDING, Coding
-from ..._intake.layout import Layout
-from ..._intake.rows import Entries, Rows
-from ..._procedures.base import engine_of
-from ..._procedures.safe_heterogeneity import HeterogeneityAtOneLook
-from ..._report.estimates import MantelHaenszel, implied, one_sided, sums_of
-from ..._report.parts import AverageEffect, Effect, Heterogeneity, StratumRow, Subject
-from ..._report.variation import changes_over_time, on_the_scale, residual_scores
-from ..._settings.hypothesis import Hypothesis
-from ..._settings.scales import scale_of
+from ..._input.coding import PENDING, Coding
+from ..._input.layout import Layout
+from ..._input.rows import Entries, Rows
+from ..._paper.blocks.blocks import Blocks
+from ..._paper.procedures.base import engine_of
+from ..._paper.procedures.safe_heterogeneity import HeterogeneityAtOneLook
 from ..endpoint import News, roles_of
-from ..monitored import MOST_FOLLOWED, OnTables, filled_strata
+from ..on_tables import MOST_FOLLOWED, OnTables, filled_strata
+from ..variation import changes_over_time, on_the_scale, residual_scores
+from .estimates import MantelHaenszel, implied, one_sided, sums_of
 from .fixed_n import usual_analysis
 from .summary import BinarySummary
+from .tables import Classical, classical_tables, stretches, two_groups
 
 # For the check on an effect that changes: its stretches of time, and their people in each stratum.
 _MOST_STRETCHES = 100

@@ -6,13 +6,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.wording import Unit
-from ..._intake.coding import TRIAL_RULES
-from ..._intake.layout import Layout
-from ..._intake.rows import Rows
-from ..._planning.trial.model import Model
-from ..._settings.hypothesis import Hypothesis
+from ..._input.coding import TRIAL_RULES
+from ..._input.layout import Layout
+from ..._input.rows import Rows
 from ..endpoint import Census, Comparison, Endpoint
+from ..planning.model import Model
 from .comparison import BinaryComparison
 
 

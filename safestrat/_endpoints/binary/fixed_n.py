@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from ..._base.findings.fixed_test import FixedTest, critical_value
+from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.results import Interval
 from ..._base.roots import root_between
-from ..._intake.rows import Tables
-from ..._procedures.fixed_n import FixedN, fixed_n_of
-from ..._procedures.scores import score_terms, with_both_groups
-from ..._report.estimates import one_sided, sums_of
-from ..._report.fixed_test import FixedTest, critical_value
-from ..._settings.hypothesis import Hypothesis
+from ..._input.rows import Tables
+from ..._paper.procedures.fixed_n import FixedN, fixed_n_of
+from .estimates import one_sided, sums_of
+from .scores import score_terms, with_both_groups
 
 _FARTHEST_LOG = 30
 

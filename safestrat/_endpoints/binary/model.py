@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._planning.shared.rates import Rates
-from ..._planning.shared.scenario import Scenario
-from ..._planning.trial.model import Alternative, Job, Model
-from ..._planning.trial.normal_theory import Score, score_of
-from ..._planning.trial.result import Assumed
-from ..._settings import grid
-from ..._settings.effects import EFFECTS
+from ..._base.hypotheses import grid
+from ..._design.result import Assumed
+from ..planning.model import Alternative, Job, Model
+from ..planning.normal_theory import Score, score_of
+from .effects import EFFECTS
+from .rates import Rates
+from .scenario import Scenario
 from .simulation import jobs_for
 
 _FEW_LOOKS = 10

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.findings.parts import FUTILE
+from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.roots import root_between
 from ..._core.simulation.planned_trial import NoReserve, SimulatedTrial
 from ..._core.trial.monitor import Monitor
-from ..._planning.shared.scenario import Scenario
-from ..._planning.trial.enrolment import Enrolment
-from ..._planning.trial.normal_theory import score_of
-from ..._report.parts import FUTILE
-from ..._settings.effects import EFFECTS
-from ..._settings.hypothesis import Hypothesis
+from ..planning.enrolment import Enrolment
+from ..planning.normal_theory import score_of
+from .effects import EFFECTS
+from .scenario import Scenario
 
 # A trial of up to this many people is simulated person by person.
 _MOST_PEOPLE = 400

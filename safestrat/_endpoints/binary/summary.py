@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from ..._base.findings import phrases
+from ..._base.findings.fixed_test import FixedTest
+from ..._base.findings.parts import Effect
 from ..._base.results import Interval
 from ..._base.wording import figure, in_percent, significant
-from ..._report import phrases
-from ..._report.fixed_test import FixedTest
-from ..._report.parts import Effect
 from ..endpoint import Summary
 
 # A first bet on this share of the plan is too large for its stake, which is a guess.

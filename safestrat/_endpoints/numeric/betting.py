@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.results import Interval
 from ..._core.numeric.bets import STEP_TYPE, WEALTH_TYPE, Bets
 from ..._core.numeric.scores import FORECAST_TYPE, PERSON_TYPE, Scorer
-from ..._settings.hypothesis import Hypothesis
 from ..endpoint import Plan
 from ..outlook import Position
 from .blocks import Blocks, People

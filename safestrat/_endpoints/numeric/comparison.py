@@ -8,23 +8,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.by_index import first_true, sums_by
+from ..._base.findings.fixed_test import FixedTest
+from ..._base.findings.parts import AverageEffect, Effect, Subject
+from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.labels import Label
 from ..._base.results import Interval
 from ..._base.threads import side_by_side
 from ..._base.wording import printable
 from ..._core.numeric.blocks import SET_ASIDE, WAITING
 from ..._core.trial.monitor import MARK_TYPE
-from ..._data.classical import shares_shift, stretches, two_groups
-from ..._intake.layout import Layout
-from ..._intake.rows import Rows
-from ..._report.estimates import normal_mixture, one_sided
-from ..._report.fixed_test import FixedTest
-from ..._report.parts import AverageEffect, Effect, Subject
-from ..._report.variation import changes_over_time
-from ..._settings.hypothesis import Hypothesis
+from ..._input.layout import Layout
+from ..._input.rows import Rows
+from ..binary.estimates import normal_mixture, one_sided
+from ..binary.tables import shares_shift, stretches, two_groups
 from ..endpoint import Comparison, News, Standing, by_role, roles_of
-from ..monitored import filled_strata
+from ..on_tables import filled_strata
 from ..outlook import NO_DATA, Outlook, Score, outlook_from
+from ..variation import changes_over_time
 from .betting import Betting
 from .blocks import People
 from .regression import Fit, fit

@@ -6,14 +6,14 @@ from typing import Any, Self
 import numpy as np
 
 from ..._base import checks
+from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.wording import PEOPLE
-from ..._columns.spelling import Spellings
-from ..._intake.coding import Coding
-from ..._intake.measured import one_each
-from ..._intake.rows import Entries, Rows
-from ..._planning.trial.model import Model
-from ..._settings.hypothesis import Hypothesis
+from ..._input.cells.spelling import Spellings
+from ..._input.coding import Coding
+from ..._input.measured import one_each
+from ..._input.rows import Entries, Rows
 from ..endpoint import Comparison, Endpoint
+from ..planning.model import Model
 from .comparison import NumericComparison
 from .outcome import Numeric
 from .reading import NumericLayout

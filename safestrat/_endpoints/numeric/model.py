@@ -9,19 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks
+from ..._base.findings.parts import FUTILE
+from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.wording import significant
-from ..._columns.arrays import cells_of
-from ..._columns.numbers import numbers_of
-from ..._columns.spelling import MISSING_TEXTS
-from ..._planning.shared.rates import stratum_shares
-from ..._planning.trial.enrolment import Enrolment
-from ..._planning.trial.model import Job, Model
-from ..._planning.trial.normal_theory import Score, score_with
-from ..._planning.trial.result import Assumed
-from ..._report.parts import FUTILE
-from ..._settings.hypothesis import Hypothesis
+from ..._design.result import Assumed
+from ..._input.cells.arrays import cells_of
+from ..._input.cells.numbers import numbers_of
+from ..._input.cells.spelling import MISSING_TEXTS
+from ..binary.rates import stratum_shares
 from ..endpoint import Plan
 from ..outlook import NO_DATA, outlook_from
+from ..planning.enrolment import Enrolment
+from ..planning.model import Job, Model
+from ..planning.normal_theory import Score, score_with
 from .betting import IN_FULL, Betting, Effort
 from .blocks import People
 from .outcome import checked_bounds

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from ..._base import checks
-from ..._intake.layout import Name, column_name
+from ..._input.layout import Name, column_name
 
 
 @dataclass(frozen=True)

@@ -12,18 +12,18 @@ from numpy.typing import NDArray
 from ..._base import checks
 from ..._base.caveats import Reason
 from ..._base.labels import Label, in_order
-from ..._columns.column import Cells, Coded, Mask
-from ..._columns.durations import seconds_of
-from ..._columns.numbers import amounts_of, blanks_as_zeros, share_of_numbers
-from ..._columns.spelling import Spellings, labelled, words_of
-from ..._columns.times import Times
-from ..._files.request import Sheet
-from ..._intake.coding import PENDING, ZERO, Coding
-from ..._intake.encoding import Columns, Exclusions, Reader
-from ..._intake.layout import Name
-from ..._intake.measured import MeasuredLayout, PeopleReader
-from ..._intake.rows import Rows
-from ..._intake.suspicions.tables import combined
+from ..._input.cells.column import Cells, Coded, Mask
+from ..._input.cells.durations import seconds_of
+from ..._input.cells.numbers import amounts_of, blanks_as_zeros, share_of_numbers
+from ..._input.cells.spelling import Spellings, labelled, words_of
+from ..._input.cells.times import Times
+from ..._input.coding import PENDING, ZERO, Coding
+from ..._input.encoding import Columns, Exclusions, Reader
+from ..._input.layout import Name
+from ..._input.measured import MeasuredLayout, PeopleReader
+from ..._input.rows import Rows
+from ..._input.sources.request import Sheet
+from ..._input.suspicions.tables import combined
 from .outcome import Numeric
 
 Floats = NDArray[np.float64]

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from ..._base import checks
 from ..._base.caveats import Caveat, doubt
+from ..._base.findings import phrases
+from ..._base.findings.parts import Effect, StratumRow
 from ..._base.results import Interval
 from ..._base.wording import counted, figure, in_percent, printable, significant
 from ..._core.numeric.blocks import SMALLEST_BLOCK
-from ..._report import phrases
-from ..._report.estimates import one_sided
-from ..._report.parts import Effect, StratumRow
+from ..binary.estimates import one_sided
 from ..endpoint import Summary
 
 # A sound covariate is flagged at one look with about this chance.

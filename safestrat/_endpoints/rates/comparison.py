@@ -8,17 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks
+from ..._base.findings import phrases
+from ..._base.findings.parts import Effect, Subject
+from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.labels import Label
 from ..._core.events.tables import TABLE_TYPE, feed_tables
-from ..._intake.layout import Layout
-from ..._intake.rows import Rows
-from ..._report import phrases
-from ..._report.parts import Effect, Subject
-from ..._settings.hypothesis import Hypothesis
+from ..._input.layout import Layout
+from ..._input.rows import Rows
 from ..endpoint import News, Plan, by_role, roles_of
 from ..event_use import events_alone, unused_events
-from ..monitored import filled_strata
 from ..on_events import LAG, OnEvents, PartialLikelihood, Tables, fixed_test
+from ..on_tables import filled_strata
 from .summary import RatesRow, RatesSummary
 
 # With this many at risk, a table's hypergeometric law is the binomial one.

@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
+from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.wording import EVENTS
-from ..._intake.rows import Entries, Rows
-from ..._planning.trial.model import Model
-from ..._settings.hypothesis import Hypothesis
+from ..._input.rows import Entries, Rows
 from ..endpoint import Comparison, Endpoint
+from ..planning.model import Model
 from .comparison import RatesComparison
 from .outcome import Events
 from .reading import RatesLayout

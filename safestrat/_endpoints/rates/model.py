@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._core.events.tables import TABLE_TYPE
-from ..._planning.shared.rates import stratum_shares
-from ..._planning.trial.result import Assumed
+from ..._design.result import Assumed
+from ..binary.rates import stratum_shares
 from ..on_events import EventsModel, Tables
 from .comparison import AT_RISK
 

@@ -2,7 +2,7 @@
 
 from dataclasses import KW_ONLY, dataclass
 
-from ..._intake.layout import Name, column_name
+from ..._input.layout import Name, column_name
 
 
 @dataclass(frozen=True)

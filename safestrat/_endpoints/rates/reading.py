@@ -9,18 +9,18 @@ import numpy as np
 from ..._base.by_index import first_true
 from ..._base.caveats import Caveat
 from ..._base.labels import Label
-from ..._columns.column import Coded, Mask
-from ..._columns.counts import BLANK, counts_of
-from ..._columns.numbers import amounts_of
-from ..._columns.times import Times
-from ..._files.request import Sheet
-from ..._intake.coding import ZERO, Coding
-from ..._intake.encoding import Columns, Exclusions, Reader
-from ..._intake.layout import Name
-from ..._intake.measured import MeasuredLayout
-from ..._intake.rows import Counts, Rows
-from ..._intake.suspicions import accumulation, shared_people
-from ..._intake.suspicions.tables import tables_of
+from ..._input.cells.column import Coded, Mask
+from ..._input.cells.counts import BLANK, counts_of
+from ..._input.cells.numbers import amounts_of
+from ..._input.cells.times import Times
+from ..._input.coding import ZERO, Coding
+from ..._input.encoding import Columns, Exclusions, Reader
+from ..._input.layout import Name
+from ..._input.measured import MeasuredLayout
+from ..._input.rows import Counts, Rows
+from ..._input.sources.request import Sheet
+from ..._input.suspicions import accumulation, shared_people
+from ..._input.suspicions.tables import tables_of
 from .outcome import Events
 
 # Running totals show in any long stretch, so only the latest rows are looked over.

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from ..._base.caveats import Caveat, doubt
+from ..._base.findings import phrases
+from ..._base.findings.parts import StratumRow
 from ..._base.results import Interval, finite
 from ..._base.wording import in_percent, printable, significant
-from ..._report import phrases
-from ..._report.estimates import one_sided
-from ..._report.parts import StratumRow
+from ..binary.estimates import one_sided
 from ..endpoint import Summary
 from ..on_events import seeks_from_margin
 

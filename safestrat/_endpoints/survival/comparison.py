@@ -8,21 +8,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.findings.fixed_test import FixedTest
+from ..._base.findings.parts import AverageEffect, Crossing, Effect, StratumRow, Subject
+from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.labels import Label
 from ..._base.results import Interval
 from ..._base.threads import side_by_side
-from ..._columns.durations import converted
 from ..._core.events.tables import TABLE_TYPE, feed_tables
 from ..._core.planned.engine import PlannedEngine
-from ..._data.classical import shares_shift, two_groups
-from ..._intake.layout import Layout
-from ..._intake.rows import Rows
-from ..._report.fixed_test import FixedTest
-from ..._report.parts import AverageEffect, Crossing, Effect, StratumRow, Subject
-from ..._settings.hypothesis import Hypothesis
+from ..._input.cells.durations import converted
+from ..._input.layout import Layout
+from ..._input.rows import Rows
+from ..binary.tables import shares_shift, two_groups
 from ..endpoint import News, Standing, by_role, roles_of
 from ..event_use import events_alone, events_in, unused_events
-from ..monitored import filled_strata
 from ..on_events import (
     OnEvents,
     PartialLikelihood,
@@ -32,6 +31,7 @@ from ..on_events import (
     log_rank_terms,
     residuals,
 )
+from ..on_tables import filled_strata
 from ..outlook import Outlook, Position, Score, outlook_from
 from .cohorts import FollowUp, People, release
 from .summary import PLAIN_SCORE, KaplanMeier, SurvivalSummary

@@ -6,16 +6,16 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..._base.findings import phrases
+from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.tallies import Tally
 from ..._base.wording import EVENTS, Unit, counted
-from ..._columns.spelling import Spellings
-from ..._intake.coding import Coding
-from ..._intake.measured import one_each
-from ..._intake.rows import Entries, Rows
-from ..._planning.trial.model import Model
-from ..._report import phrases
-from ..._settings.hypothesis import Hypothesis
+from ..._input.cells.spelling import Spellings
+from ..._input.coding import Coding
+from ..._input.measured import one_each
+from ..._input.rows import Entries, Rows
 from ..endpoint import Comparison, Endpoint
+from ..planning.model import Model
 from .cohorts import after
 from .comparison import SurvivalComparison, cutoff_of, people_of
 from .outcome import TimeToEvent

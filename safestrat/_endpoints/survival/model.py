@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ..._base import checks
 from ..._base.wording import significant
 from ..._core.events.tables import TABLE_TYPE
-from ..._planning.shared.rates import stratum_shares
-from ..._planning.trial.result import Assumed
+from ..._design.result import Assumed
+from ..binary.rates import stratum_shares
 from ..endpoint import Plan
 from ..on_events import EventsModel, Tables, informative, log_rank_terms
 from .cohorts import People, after, release

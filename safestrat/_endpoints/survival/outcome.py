@@ -3,8 +3,8 @@
 from dataclasses import KW_ONLY, dataclass
 
 from ..._base import checks
-from ..._columns.durations import DAYS_IN
-from ..._intake.layout import Name, column_name
+from ..._input.cells.durations import DAYS_IN
+from ..._input.layout import Name, column_name
 
 
 @dataclass(frozen=True)

@@ -11,18 +11,18 @@ from ..._base import checks
 from ..._base.by_index import first_true
 from ..._base.caveats import Caveat
 from ..._base.labels import Label, in_order
-from ..._columns.column import Coded, Mask
-from ..._columns.durations import converted, unit_named
-from ..._columns.numbers import amounts_of, blanks_as_zeros, numbers_of
-from ..._columns.spelling import tidied, truth_of
-from ..._columns.times import Times, times_of
-from ..._files.request import Sheet
-from ..._intake.coding import CENSORED, Coding
-from ..._intake.encoding import Columns, Exclusions, Reader
-from ..._intake.layout import Name
-from ..._intake.measured import MeasuredLayout, PeopleReader
-from ..._intake.rows import Rows
-from ..._intake.suspicions.censoring import days_of
+from ..._input.cells.column import Coded, Mask
+from ..._input.cells.durations import converted, unit_named
+from ..._input.cells.numbers import amounts_of, blanks_as_zeros, numbers_of
+from ..._input.cells.spelling import tidied, truth_of
+from ..._input.cells.times import Times, times_of
+from ..._input.coding import CENSORED, Coding
+from ..._input.encoding import Columns, Exclusions, Reader
+from ..._input.layout import Name
+from ..._input.measured import MeasuredLayout, PeopleReader
+from ..._input.rows import Rows
+from ..._input.sources.request import Sheet
+from ..._input.suspicions.censoring import days_of
 from .cohorts import DURATION_DIGITS, rounded
 from .outcome import TimeToEvent
 from .status import is_called_censored, reversed_status

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from ..._base import checks
 from ..._base.caveats import Caveat, doubt
-from ..._columns.durations import converted
-from ..._columns.spelling import words_of
-from ..._intake.rows import Rows
-from ..._intake.suspicions.censoring import is_censored
+from ..._input.cells.durations import converted
+from ..._input.cells.spelling import words_of
+from ..._input.rows import Rows
+from ..._input.suspicions.censoring import is_censored
 from .outcome import TimeToEvent
 
 # "cens" and "censor" are not among them: many well-known data sets give those 1 for an event.

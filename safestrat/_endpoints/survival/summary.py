@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.caveats import Caveat, doubt
+from ..._base.findings import phrases
 from ..._base.wording import PEOPLE, significant
-from ..._report import phrases
 from ..endpoint import Curves, Summary
 from ..on_events import seeks_from_margin
 

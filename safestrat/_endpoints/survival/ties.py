@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._settings.effects import rates_with
+from ..binary.effects import rates_with
 from ..on_events import PartialLikelihood, Tables, informative, log_rank_terms
 
 # In standard errors, for each unit of the log ratio: a bias below this is left alone.

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from ..._base import checks
 from ..._base.caveats import Caveat, doubt
-from ..._columns.column import Mask
-from ..._columns.durations import DAY, DAYS_IN, LONGEST_LIFE_IN_YEARS, converted, unit_named
-from ..._columns.numbers import amounts_of
-from ..._columns.spelling import MISSING_TEXTS
-from ..._files.request import Head
-from ..._intake.layout import Name
-from ..._intake.rows import Rows
-from ..._intake.suspicions.censoring import days_of
+from ..._input.cells.column import Mask
+from ..._input.cells.durations import DAY, DAYS_IN, LONGEST_LIFE_IN_YEARS, converted, unit_named
+from ..._input.cells.numbers import amounts_of
+from ..._input.cells.spelling import MISSING_TEXTS
+from ..._input.layout import Name
+from ..._input.rows import Rows
+from ..._input.sources.request import Head
+from ..._input.suspicions.censoring import days_of
 from .outcome import TimeToEvent
 
 Floats = NDArray[np.float64]

@@ -1,0 +1,1 @@
+"""From two of effect size, power and size, the third."""

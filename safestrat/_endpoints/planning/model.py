@@ -1,0 +1,102 @@
+"""What the design of a planned trial needs to know about its kind of outcome."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base import checks
+from ..._base.hypotheses.hypothesis import ALTERNATIVES, Hypothesis, checked_null
+from ..._base.hypotheses.scales import scale_of
+from ..._base.wording import PEOPLE, Unit
+from ..._design.result import Assumed
+from .enrolment import Enrolment
+from .normal_theory import Score
+
+_SMALL_STRATUM = 20
+
+
+class Job(Protocol):
+    """Simulated trials. It holds settings and not objects, so that it can be sent to a process."""
+
+    def run(self, first: int, count: int, cancelled: Any) -> NDArray[np.float64]:
+        """For each, the share of the plan at rejection and at the first advice to stop, or 0."""
+
+
+class Alternative(NamedTuple):
+    """A change to the arguments of `design` that may need fewer people."""
+
+    code: str
+    # It takes the size that the change needs.
+    sentence: str
+    changes: Mapping[str, Any]
+
+
+class Model(ABC):
+    """Its methods take an effect's size, and a size of the trial in the unit of its plan."""
+
+    unit: ClassVar[Unit] = PEOPLE
+    # The arguments of `design` that are its own.
+    options: ClassVar[tuple[str, ...]] = ()
+    # The deciding simulation has this many times the trials that were asked for.
+    thoroughness: ClassVar[float] = 3
+
+    def __init__(self, given: Mapping[str, Any]) -> None:
+        """From the arguments of `design`."""
+        self.enrolment = Enrolment.checked(given)
+        self.effect, self.alpha = str(given["effect"]), checks.level(given["alpha"])
+        self.margin = checked_null(given["null"] or None, self.effect)
+        alternative = checks.choice(given["alternative"], "alternative", ALTERNATIVES)
+        # That which each treatment is tested for.
+        self.hypothesis = Hypothesis(
+            self.effect, self.margin, alternative, self.alpha / self.enrolment.treatments
+        )
+
+    def checked_size(self, effect_size: object) -> float:
+        """The effect size as a float, or a ValueError."""
+        return scale_of(self.effect).checked_size(effect_size)
+
+    def farthest(self, sign: int) -> float:
+        """The largest distance from the margin at which an effect is sought."""
+        return 1.0
+
+    def alternatives(self, size: float, planned: int, strata: int) -> Iterator[Alternative]:
+        """Those that are worth a simulation."""
+        if strata > 1 and planned < _SMALL_STRATUM * strata:
+            yield Alternative(
+                "no_strata",
+                "such small strata leave many with no one to be compared with: without them "
+                "about {} would do, which is sound if all have the same treated share",
+                {
+                    "n_strata": None,
+                    "shares": None,
+                    "permuted_block": None,
+                    **self.pooled(size, planned),
+                },
+            )
+
+    def pooled(self, size: float, planned: int) -> dict[str, Any]:
+        """Its own arguments of `design`, for all strata as one."""
+        return {}
+
+    @abstractmethod
+    def size_at(self, distance: float) -> float:
+        """The effect at a signed distance from the null, on a scale that suits a search."""
+
+    @abstractmethod
+    def score(self, size: float, planned: int) -> Score | None:
+        """That of the fixed-n test; None if there can be no such effect."""
+
+    @abstractmethod
+    def jobs(self, size: float, planned: int, seed: int) -> tuple[Job, Job]:
+        """With the effect, and with the null's."""
+
+    @abstractmethod
+    def share_kept(self, size: float, planned: int) -> float:
+        """Of the fixed-n test's information, that which the bets get."""
+
+    @abstractmethod
+    def assumed(self, size: float, planned: int, stops: NDArray[np.float64]) -> Assumed:
+        """`stops` are the sizes at which simulated trials with the effect ended."""

@@ -1,0 +1,156 @@
+"""Gathers the wanted columns of a file's rows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._base.caveats import Caveat
+from ..cells.column import Cells, Codes, factorised
+from ..cells.spelling import folded
+from ..cells.texts import Texts, distinct
+from . import header, profiles
+from .gathering import GatheredColumn, GatheredLines
+from .header import Row
+from .request import HEAD, Head, Request, Sheet
+from .selection import sheet_of
+
+# A column is kept as each row's own text if a stretch has more distinct texts than this in twice as
+# many first rows, or more than the second number in all.
+_FEW = 200
+_MANY = 4000
+
+# A column of a stretch: its rows' texts; or its distinct texts, and each row's position among them.
+Stretch = Texts | tuple[list[str], Codes]
+
+
+class Collector:
+    def __init__(self, request: Request, titles: list[str], line: int) -> None:
+        self.request, self.titles, self.line = request, titles, line
+        self.named = header.positions(titles, request.names, f"line {line}")
+        self.keys = header.positions(titles, request.keys, f"line {line}")
+        self.counts = header.positions(titles, request.counts, f"line {line}")
+        self.others = profiles.unnamed(request, titles, self.named)
+        self.columns = {position: GatheredColumn() for position in (*self.named, *self.others)}
+        # Once it is complete, only those of the other columns that may be ids are gathered.
+        self.head: Head | None = None
+        self.lines = GatheredLines()
+        self.warnings: list[Caveat] = []
+
+    def warn(self, code: str, sentence: str) -> None:
+        self.warnings.append(Caveat(code, sentence))
+
+    @property
+    def positions(self) -> list[int]:
+        return list(self.columns)
+
+    def take(self, lines: list[int], rows: list[list[str]]) -> None:
+        """Rows as wide as the header. Blank ones and repeats of the header are passed over."""
+        if not self._are_records({cells[self.keys[0]] for cells in rows}):
+            kept = [i for i, cells in enumerate(rows) if self._is_record(lines[i], cells)]
+            lines, rows = [lines[i] for i in kept], [rows[i] for i in kept]
+        self.lines.add(lines)
+        for position, column in self.columns.items():
+            column.add(*factorised([cells[position] for cells in rows]))
+        if self.head is None and self.lines.count >= HEAD:
+            self.head = self._close_head()
+
+    def _cells(self) -> dict[int, Cells]:
+        """Each gathered column, by its position."""
+        places, rows = self.lines.places(), np.arange(self.lines.count, dtype=np.int32)
+        return {
+            i: column.cells(self.titles[i].strip(), places, rows)
+            for i, column in self.columns.items()
+        }
+
+    def _by_name(self, cells: dict[int, Cells]) -> dict[Any, Cells]:
+        """The named columns, by the names that were asked for."""
+        return {name: cells[i] for name, i in zip(self.request.names, self.named, strict=True)}
+
+    def _close_head(self) -> Head:
+        """The first rows. From here on, only columns that are named or may be ids are kept."""
+        cells = {position: each.first(HEAD) for position, each in self._cells().items()}
+        head = Head(self._by_name(cells), [cells[position] for position in self.others])
+        self.others = [self.others[i] for i in profiles.suspects(head, self.request)]
+        self.columns = {i: self.columns[i] for i in (*self.named, *self.others)}
+        return head
+
+    def prepared(self, arrays: list[Texts], encoding: str) -> list[Stretch] | None:
+        """The cells at `positions`, for `take_stretch`; None if a row may be no record. It changes
+        nothing, so several threads may call it."""
+        columns: list[Stretch] = []
+        for position, texts in zip(self.positions, arrays, strict=True):
+            if position == self.keys[0] or encoding != "utf-8":
+                found = distinct(texts, len(texts))
+            else:
+                found = distinct(texts[: 2 * _FEW], _FEW) and distinct(texts, _MANY)
+            if found is None:
+                columns.append(texts)
+                continue
+            values = [text.decode(encoding) for text in found[0].tolist()]
+            if position == self.keys[0] and not self._are_records(set(values)):
+                return None
+            columns.append((values, found[1]))
+        return columns
+
+    def take_stretch(self, lines: range, columns: list[Stretch]) -> None:
+        """Takes the columns that `prepared` gave for these lines."""
+        self.lines.add(lines)
+        for gathered, column in zip(self.columns.values(), columns, strict=True):
+            if isinstance(column, tuple):
+                gathered.add(*column)
+            else:
+                gathered.add_each(column)
+
+    def _are_records(self, first_keys: set[str]) -> bool:
+        """A quick look that shows most stretches of a file to hold nothing but records."""
+        return {"", *map(folded, self.titles)}.isdisjoint(map(folded, first_keys))
+
+    def _is_record(self, line: int, cells: list[str]) -> bool:
+        """False for a blank row, and for a repeat of the header."""
+        is_header = all(folded(cells[i]) == folded(self.titles[i]) for i in self.named)
+        if not is_header:
+            self.refuse_another_header(line, cells)
+        return not is_header and any(map(folded, cells))
+
+    def refuse_another_header(self, line: int, cells: list[str]) -> None:
+        # Columns that are named by numbers may well hold those numbers.
+        is_worded = any(not self.titles[i].strip().isdigit() for i in self.named)
+        if is_worded and header.has_all(cells, self.request.names):
+            raise ValueError(
+                f"line {line} is a second header, with its columns in other places; keep one table"
+            )
+
+    def seen(self) -> dict[int, set[str]]:
+        """The texts in each key column so far."""
+        return {i: set(map(folded, self.columns[i].index)) for i in self.keys}
+
+    def is_like_a_record(self, cells: list[str], seen: dict[int, set[str]]) -> bool:
+        """Whether the cells' groups and outcomes are among those seen."""
+        if len(cells) <= max(self.named):
+            return False
+        if not any(seen.values()):
+            return True
+        keys = {i: folded(cells[i].replace('"', "")) for i in seen}
+        # A column of counts may hold a number that no other row has.
+        return all(
+            key in seen[i] or not key or (key.isdigit() and i in self.counts)
+            for i, key in keys.items()
+        )
+
+    def refuse_records_above(self, rows: Sequence[Row]) -> None:
+        """Raises ValueError if a row above the header would be lost."""
+        seen = self.seen() if rows else {}
+        for line, cells in rows:
+            is_filled = all(i < len(cells) and cells[i].strip() for i in seen)
+            if is_filled and any(seen.values()) and self.is_like_a_record(cells, seen):
+                raise ValueError(
+                    f"line {line} looks like a record, but is above the header on line {self.line}"
+                )
+
+    def sheet(self) -> Sheet:
+        """All that was gathered. The collector is of no use afterwards."""
+        head, cells = self.head or self._close_head(), self._cells()
+        self.columns.clear()
+        suspects = [cells[position] for position in self.others]
+        return sheet_of(self._by_name(cells), head, suspects, self.request, self.warnings)

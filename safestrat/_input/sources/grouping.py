@@ -1,0 +1,190 @@
+"""Lets a data frame's own engine filter the rows, and count those that are equal."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import narwhals.stable.v2 as nw
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base.caveats import Caveat, Reason
+from ..cells.column import Cells, Places
+from ..cells.series import cells_of_series, in_declared_order
+from ..cells.spelling import MISSING_TEXTS
+from . import header, profiles
+from .request import HEAD, Head, Request, Sheet
+from .selection import select
+from .tally import Profile, glance
+
+# Of a column's values that repeat, no more than these leave the engine.
+_MOST_REPEATS = 200_000
+
+
+def read(frame: Any, titles: Sequence[Any], request: Request) -> Sheet:
+    """Each distinct row once, with how often it occurs. The frame's own titles are plain ones."""
+    source = _Source(frame, titles, request)
+    head, others = source.head()
+    dropped, warnings = source.filter() if request.where else ({}, [])
+    ids, names = None, list(request.names)
+    if request.person is not None and not request.ids_repeat:
+        ids = source.profile(source.column_of[request.person])
+        # An id that has done its job would keep equal rows apart.
+        names.remove(request.person)
+    suspects = [others[i] for i in profiles.suspects(head, request)]
+    if len(suspects) > 1 and isinstance(frame, nw.DataFrame):
+        # The start of a sorted frame clears few columns, but one in memory can show more.
+        spread, others = source.head(is_spread=True)
+        suspects = [others[i] for i in profiles.suspects(spread, request)]
+    # Supplies are judged by their outcomes, so they stay in the rows.
+    supplies = [each for each in suspects if profiles.is_called_a_supply(source.title_of[each])]
+    columns = [*(source.column_of[name] for name in names), *supplies]
+    if request.ids_repeat:
+        table = _collected(source.by_person(columns))
+    elif request.may_group:
+        table = _collected(_counted(source.frame, *columns))
+    else:
+        table = _collected(source.frame.select(*dict.fromkeys(columns)))
+    named = source.named_cells(table, names)
+    frequency = _numbers(table, "rows") if "rows" in table.columns else None
+    found = []
+    for column in suspects:
+        # An engine may be unable to compare a column's values.
+        with suppress(Exception):
+            found.append(
+                Profile(source.cells(table, column), named[request.group], frequency)
+                if column in supplies
+                else source.profile(column)
+            )
+    settled = _numbers(table, "settled") if request.ids_repeat else None
+    return Sheet(named, head, lambda: found, dropped, frequency, settled, warnings, ids)
+
+
+def _collected(frame: Any) -> Any:
+    """The frame in memory."""
+    return frame.collect() if isinstance(frame, nw.LazyFrame) else frame
+
+
+def _counted(frame: Any, *keys: str) -> Any:
+    """Each combination of the keys once, with its number of "rows"."""
+    keys = tuple(dict.fromkeys(keys))
+    return frame.select(*keys).group_by(*keys).agg(rows=nw.len())
+
+
+def _numbers(table: Any, column: str) -> NDArray[np.int64]:
+    return np.asarray(table.get_column(column).to_numpy().astype(np.int64))
+
+
+class _Source:
+    def __init__(self, frame: Any, titles: Sequence[Any], request: Request) -> None:
+        self.frame, self.request, self.schema = frame, request, frame.collect_schema()
+        columns = self.schema.names()
+        self.title_of = dict(zip(columns, map(str, titles), strict=True))
+        positions = header.positions(titles, request.names, "the data frame")
+        self.column_of = {k: columns[i] for k, i in zip(request.names, positions, strict=True)}
+        self.others = [columns[i] for i in profiles.unnamed(request, titles, positions)]
+
+    def cells(self, table: Any, column: str) -> Cells:
+        """One column of a collected table, under its own title."""
+        cells = cells_of_series(table.get_column(column), self.title_of[column])
+        cells, dtype = replace(cells, places=Places("none")), self.schema[column]
+        if not isinstance(dtype, nw.Enum):
+            return cells
+        # DuckDB makes an enum of any category, and pandas sorts those that have no order.
+        categories = list(dtype.categories)
+        if self.frame.implementation.is_duckdb() and categories == sorted(categories):
+            return replace(cells, is_ordered=False)
+        return in_declared_order(cells, categories)
+
+    def named_cells(self, table: Any, names: Sequence[Any]) -> dict[Any, Cells]:
+        return {name: self.cells(table, self.column_of[name]) for name in names}
+
+    def filter(self) -> tuple[dict[Reason, int], list[Caveat]]:
+        """Keeps the rows that are asked for. Returns the people in the others, and warnings."""
+        request = self.request
+        names = [*(condition.column for condition in request.where), *request.sizes]
+        names += [] if request.group is None else [request.group]
+        table = _collected(_counted(self.frame, *(self.column_of[name] for name in names)))
+        kept, dropped, warnings = select(
+            self.named_cells(table, names), request, _numbers(table, "rows")
+        )
+        # The rules for spellings have picked the values. The engine need only match them exactly.
+        for column in (self.column_of[condition.column] for condition in request.where):
+            values = table.get_column(column).to_list()
+            wanted = list({values[row] for row in np.flatnonzero(kept)})
+            self.frame = self.frame.filter(nw.col(column).is_in(wanted))
+        return dropped, warnings
+
+    def with_clean_ids(self, column: str) -> Any:
+        """The frame, with a column "id" that is trimmed, and null where this one is blank."""
+        if self.schema[column] != nw.String:
+            return self.frame.with_columns(id=nw.col(column))
+        frame = self.frame.with_columns(id=nw.col(column).str.strip_chars())
+        return frame.with_columns(id=nw.when(~nw.col("id").is_in(["", *MISSING_TEXTS])).then("id"))
+
+    def by_person(self, columns: Sequence[str]) -> Any:
+        """People whose rows agree in all but the time are counted here, at their first time.
+
+        The rest keep their ids, and their first row of each kind, for the intake's rules.
+        """
+        request = self.request
+        id_column, time = self.column_of[request.person], self.column_of.get(request.time)
+        columns = [column for column in dict.fromkeys(columns) if column != id_column]
+        frame, keys, firsts = self.with_clean_ids(id_column), ["id", *columns], {}
+        if (
+            time is not None
+            and time in columns
+            and (self.schema[time].is_numeric() or self.schema[time].is_temporal())
+        ):
+            frame = frame.with_columns(untimed=nw.col(time).is_null())
+            keys = ["untimed", *(key for key in keys if key != time)]
+            firsts = {time: nw.col(time).min()}
+        kinds = frame.group_by(*keys).agg(rows=nw.len(), **firsts)
+        is_settled = (nw.col("kinds").fill_null(0) == 1) & ~nw.col("id").is_null()
+        return (
+            kinds.with_columns(kinds=nw.col("rows").count().over("id"))
+            .with_columns(
+                nw.when(~is_settled).then("id").alias(id_column), settled=is_settled.cast(nw.Int64)
+            )
+            .group_by(id_column, *columns, "settled")
+            .agg(nw.col("rows").sum(), alike=nw.len())
+            .with_columns(settled=nw.col("settled") * nw.col("alike"))
+        )
+
+    def head(self, *, is_spread: bool = False) -> tuple[Head, list[str]]:
+        """The first rows, or some from all along; and the columns that its `others` are."""
+        others = [column for column in self.others if not self.schema[column].is_nested()]
+        # A column that was not asked for may hold anything, and each engine has its own errors.
+        with suppress(Exception):
+            if others:
+                columns = dict.fromkeys([*self.column_of.values(), *others])
+                some = self.frame[glance(len(self.frame))] if is_spread else self.frame
+                table = _collected(some.select(*columns).head(HEAD))
+                found = {}
+                for column in others:
+                    with suppress(Exception):
+                        found[column] = self.cells(table, column)
+                return Head(self.named_cells(table, self.request.names), [*found.values()]), [
+                    *found
+                ]
+        return Head(), []
+
+    def profile(self, column: str) -> Profile:
+        """The values of a column that repeat, by group. A person in several rows counts once."""
+        request = self.request
+        group = [] if request.group is None else [self.column_of[request.group]]
+        known = self.with_clean_ids(column).drop_nulls("id")
+        if request.ids_repeat:
+            known = known.select("id", *{*group, self.column_of[request.person]}).unique()
+        sizes = known.select(filled=nw.len(), distinct=nw.col("id").n_unique())
+        filled, distinct = (int(each or 0) for each in _collected(sizes).row(0))
+        title = self.title_of[column]
+        if filled == distinct:
+            nothing = Cells(title, np.zeros(0, np.int32), Places("none"), [])
+            return Profile(nothing, None, None, (filled, distinct))
+        pairs = _counted(known, "id", *group).with_columns(all=nw.col("rows").sum().over("id"))
+        table = _collected(pairs.filter(nw.col("all") > 1).sort("id").head(_MOST_REPEATS))
+        cells = replace(cells_of_series(table.get_column("id"), title), places=Places("none"))
+        groups = self.cells(table, group[0]) if group else None
+        return Profile(cells, groups, _numbers(table, "rows"), (filled, distinct))

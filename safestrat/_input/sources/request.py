@@ -1,0 +1,82 @@
+"""What a reader is asked for, and what it returns."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base.caveats import Caveat, Reason
+from ..cells.column import Cells
+from ..cells.condition import Condition
+from .tally import Profile
+
+# Of the columns that were not named, this many rows are looked at.
+HEAD = 2000
+
+
+@dataclass(frozen=True)
+class Request:
+    names: Sequence[Any]
+    # Those of the names that tell a record from other text: they hold labels or counts.
+    keys: Sequence[Any]
+    # Whether these could be the cells of the keys.
+    fits: Callable[[Sequence[Sequence[str]]], bool]
+    # Those of the keys that hold counts; and the names whose counts add up to a row's people.
+    counts: Sequence[Any] = ()
+    sizes: Sequence[Any] = ()
+    where: Sequence[Condition] = ()
+    group: Any = None
+    time: Any = None
+    # The column of ids.
+    person: Any = None
+    # Whether an id may be in several rows. If not, a sheet that has such rows is refused.
+    ids_repeat: bool = False
+    # Whether the order of the rows is of no use, so that equal ones may be counted at the source.
+    may_group: bool = False
+    encoding: str | None = None
+    sheet: str | None = None
+
+    @property
+    def is_of_people(self) -> bool:
+        """Whether a row is one person."""
+        return not self.sizes
+
+
+@dataclass(frozen=True)
+class Head:
+    """The first rows: of the named columns, by the names that were asked for, and of the rest."""
+
+    named: Mapping[Any, Cells] = field(default_factory=dict)
+    others: Sequence[Cells] = ()
+
+    def where(self, conditions: Sequence[Condition]) -> "Head":
+        """The same, with the rows that meet the conditions."""
+        if not self.others:
+            return self
+        kept = np.ones(len(self.others[0]), bool)
+        for condition in conditions:
+            kept &= condition.rows_of(self.named[condition.column], is_whole=False)
+        named = {name: cells.take(kept) for name, cells in self.named.items()}
+        return Head(named, [cells.take(kept) for cells in self.others])
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The named columns, by the names that were asked for, in the rows that `where` keeps."""
+
+    columns: Mapping[Any, Cells]
+    head: Head
+    # The columns that may name people or clusters.
+    profiles: Callable[[], Sequence[Profile]]
+    # The people in the other rows, by reason.
+    dropped: Mapping[Reason, int]
+    # How many of the source's rows each row stands for, if its engine has grouped them.
+    frequency: NDArray[np.int64] | None = None
+    # If ids repeat: how many people each row stands for, of those whose rows all agree. Their ids
+    # stayed in the engine. It is 0 for the rest.
+    settled: NDArray[np.int64] | None = None
+    warnings: Sequence[Caveat] = ()
+    # The ids that repeat, if they may not and the engine has looked for them.
+    ids: Profile | None = None

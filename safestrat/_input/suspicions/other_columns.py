@@ -1,0 +1,76 @@
+"""Columns that were not named, and show that a row is not one person."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..._base import checks
+from ..._base.by_index import distinct_values
+from ..._base.caveats import Caveat, doubt
+from ..cells.column import Cells
+from ..cells.counts import BLANK, counts_of
+from ..cells.spelling import MISSING_TEXTS, words_of
+from ..rows import Rows
+from ..sources.profiles import PEOPLE, is_called_an_id
+from ..sources.tally import Profile
+
+_FREQUENCY = re.compile(
+    r"n|n ?obs|num|freq|frequency|counts?( star)?|cnt|total|cases|(n|no|num|number|count|"
+    rf"total)( of)? ?({PEOPLE})"
+    rf"|({PEOPLE}) (count|n)|patients|subjects|participants|persons|people|users|visitors"
+)
+_LARGEST_CROSS_TABLE = 200
+# With more rows than this for each value, a column called an id is that of a site or the like.
+_MOST_ROWS_EACH = 50
+
+
+def of_counts(rows: Rows, others: Sequence[Cells]) -> Iterator[Caveat]:
+    """A warning if a row seems to stand for several people."""
+    return of_named_counts(others, is_cross_table=_is_cross_table(rows))
+
+
+def of_named_counts(others: Sequence[Cells], *, is_cross_table: bool = False) -> Iterator[Caveat]:
+    """In a cross table, any column of whole numbers is suspect."""
+    for cells in others:
+        is_suspect = is_cross_table and not is_called_an_id(cells.name)
+        if (is_suspect or _FREQUENCY.fullmatch(words_of(cells.name))) and _holds_counts(cells):
+            yield doubt(
+                "count_column",
+                f"Each row was counted as one person, but the column {checks.shown(cells.name)} "
+                "looks like a count of people. If it is, name it with the option 'count'.",
+            )
+
+
+def _holds_counts(cells: Cells) -> bool:
+    """Whether the cells are counts, other than flags or the rows' own numbers."""
+    try:
+        counts = counts_of(cells, MISSING_TEXTS)
+    except ValueError:
+        return False
+    counts = counts[counts != BLANK]
+    is_numbering = len(distinct_values(counts)) == len(counts) == counts.max(initial=0)
+    return bool(counts.max(initial=0) > 1 and not is_numbering)
+
+
+def _is_cross_table(rows: Rows) -> bool:
+    """Nearly every combination of stratum, group and outcome has a row, and none has two."""
+    if not 4 <= len(rows) <= _LARGEST_CROSS_TABLE:
+        return False
+    cells = np.unique(np.column_stack([rows.stratum, rows.group, rows.successes]), axis=0)
+    possible = 2 * len(rows.strata) * len(rows.coding.groups)
+    return bool(len(cells) == rows.total.sum() >= 0.75 * possible)
+
+
+def of_ids(profiles: Sequence[Profile]) -> Iterator[Caveat]:
+    """A warning for a column that is called an id and repeats, however few its repeats are."""
+    for profile in (each for each in profiles if is_called_an_id(each.cells.name)):
+        name, tally = profile.cells.name, profile.tally
+        if tally.filled / _MOST_ROWS_EACH < tally.distinct < tally.filled:
+            yield doubt(
+                "repeated_ids",
+                f"The column {checks.shown(name)} looks like an id, and has "
+                f"{tally.distinct:,} values in {tally.filled:,} rows. A person who counts twice "
+                "breaks the guarantee: name the column with the option 'id', and set the option "
+                "'repeats' to first or any, or choose among the rows with the option 'where'.",
+            )

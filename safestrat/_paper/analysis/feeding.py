@@ -1,0 +1,50 @@
+"""Gives the same blocks to several procedures, side by side."""
+
+import math
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+from ..._base.cores import usable_cores
+from ..._base.progress import progress_of
+from ..blocks.blocks import Blocks
+from ..procedures import base
+from ..procedures.base import Procedure, engine_of
+
+# In nanoseconds, by the core's generous guess.
+_WORTH_THREADS = 1e8
+
+
+def feed_all(procedures: Sequence[Procedure[Any]], blocks: Blocks, progress: bool | None) -> None:
+    """Updates each procedure with the blocks, on threads if the work is long."""
+    from concurrent.futures import CancelledError, ThreadPoolExecutor
+
+    from ..._base.waiting import result_of
+
+    costs = [math.ceil(engine_of(procedure).cost) for procedure in procedures]
+    total = len(blocks) * sum(costs)
+    cancelled, reporting = threading.Event(), threading.Lock()
+    with progress_of(total, "Analysing", progress) as advance:
+
+        def feed(procedure: Procedure[Any], cost: int) -> None:
+            def after_slice(done: int) -> None:
+                if cancelled.is_set():
+                    raise CancelledError
+                if advance:
+                    with reporting:
+                        advance(done * cost)
+
+            base.feed(procedure, blocks, after_slice)
+
+        if total < _WORTH_THREADS:
+            for procedure, cost in zip(procedures, costs, strict=True):
+                feed(procedure, cost)
+            return
+        with ThreadPoolExecutor(min(len(procedures), usable_cores() + 1)) as pool:
+            try:
+                for future in [
+                    pool.submit(feed, *job) for job in zip(procedures, costs, strict=True)
+                ]:
+                    result_of(future)
+            finally:
+                cancelled.set()

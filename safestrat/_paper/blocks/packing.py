@@ -1,0 +1,84 @@
+"""Checks counts and strata, and packs them for the core."""
+
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base import checks
+from ..._base.labels import UNSTRATIFIED, Label, as_label
+from ..._base.limits import MAX_COUNT
+from ..._core.counts.table import pack_array
+from ..._input.cells.arrays import as_vector, cells_of, common_length
+from ..._input.cells.column import Column
+from ..._input.cells.counts import problem_with
+from ..._input.cells.spelling import labelled
+
+_PACKABLE = (np.dtype(np.int32), np.dtype(np.int64), np.dtype(np.float64))
+
+
+def pack(values: Any, name: str) -> tuple[bytes, int | None]:
+    """The column, and its length unless it is a single number."""
+    array = _numbers_in(values) if type(values) in (int, list) else None
+    array = as_vector(values, name) if array is None else array
+    column = pack_array(_numeric(array.reshape(-1)))
+    if column is None:
+        _refuse(array, name)
+    return column, len(array) if array.ndim else None
+
+
+def _numbers_in(values: int | list[Any]) -> NDArray[Any] | None:
+    """A list of plain numbers, without looking at each in Python."""
+    if isinstance(values, list) and not set(map(type, values)) <= {int, float, bool}:
+        return None
+    array = np.array(values)
+    return array if array.dtype.kind in "bif" else None
+
+
+def pack_strata(stratum: Any, size: int) -> tuple[tuple[Label, ...], bytes]:
+    """The sorted labels, and each block's index among them, or one index for all."""
+    if not isinstance(stratum, Column):
+        if size and stratum is None:
+            return (UNSTRATIFIED,), bytes(4)
+        stratum = labelled(cells_of(UNSTRATIFIED if stratum is None else stratum, "stratum", size))
+    common_length({"ya": size, "stratum": len(stratum)})
+    labels, indexes = stratum.as_strata()
+    return labels, indexes.tobytes()
+
+
+def unpack(column: bytes, size: int) -> NDArray[np.int64]:
+    """A packed column as `size` counts."""
+    return np.broadcast_to(np.frombuffer(column, np.int32).astype(np.int64), size)
+
+
+def _numeric(array: NDArray[Any]) -> NDArray[Any]:
+    """An array that the core can pack, with NaN for whatever is not a number."""
+    if array.dtype in _PACKABLE:
+        return np.require(array, requirements=["C", "A"])
+    if array.dtype.kind in "biuf":
+        with np.errstate(over="ignore"):
+            return array.astype(np.float64)
+    if array.dtype.kind != "O":
+        return np.full(len(array), np.nan)
+    return np.array(
+        [
+            min(max(int(value), -1), MAX_COUNT + 1)
+            if isinstance(value, int | np.bool_)
+            else checks.as_float(value)
+            for value in array
+        ],
+        dtype=np.float64,
+    )
+
+
+def _refuse(array: NDArray[Any], name: str) -> NoReturn:
+    """Raises ValueError for the first value that is no count."""
+    flat = array.reshape(-1)
+    numbers = _numeric(flat).astype(np.float64)
+    is_count = (numbers >= 0) & (numbers <= MAX_COUNT) & (numbers == np.floor(numbers))
+    position = int(np.argmin(is_count))
+    where = f"{name}[{position}]" if array.ndim else name
+    value = checks.shown(flat[position])
+    if as_label(flat[position]) is None:
+        raise ValueError(f"{where} is missing ({value}, masked or absent): every count is needed")
+    raise ValueError(f"{where} is {value}: {problem_with(numbers[position])}")

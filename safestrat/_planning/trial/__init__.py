@@ -1,1 +1,0 @@
-"""The design of a planned trial, for any kind of outcome."""

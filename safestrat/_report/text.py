@@ -1,0 +1,340 @@
+"""A look in words, for a monitoring committee or a product manager."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from .._base import checks
+from .._base.caveats import is_in_doubt
+from .._base.findings import phrases
+from .._base.findings.parts import FUTILE, Crossing
+from .._base.findings.sections import Paragraphs, Section, Table, Title
+from .._base.hypotheses.scales import scale_of
+from .._base.wording import PEOPLE, counted, from_log, percent, printable, significant, span
+from .._input.cells.times import shown_time
+from .._trial.findings import Findings, Monitored
+from .._trial.history import EarlierLook, Looks
+from .._trial.ledger import NEVER
+from .._trial.revision import Revision
+
+_MOST_LOOKS = 5
+
+
+def sections(findings: Findings) -> Iterator[Section]:
+    """The report, from its title to its warnings."""
+    yield Title(f"Anytime-valid monitoring: {extent(findings)}")
+    is_several = len(findings.comparisons) > 1
+    if is_several:
+        yield Paragraphs([("Decision", summary(findings))])
+    for each in findings.comparisons:
+        if is_several:
+            yield Title(f"--- {pair(each)}: {_size(findings, each)} ---")
+        yield from _comparison(findings, each)
+    if findings.revision:
+        yield Paragraphs([("Revised", revision(findings.revision))])
+    yield phrases.caveats(not_counted(findings), findings.notes, findings.warnings)
+
+
+def _comparison(findings: Findings, each: Monitored) -> Iterator[Section]:
+    """The sections on one treatment."""
+    yield Paragraphs(
+        [
+            ("Decision", decision(findings, each)),
+            ("Evidence", evidence(findings, each)),
+            *effects(each),
+            ("Plan", plan(findings, each)),
+        ]
+    )
+    rest = []
+    if each.rows:
+        yield strata_table(each)
+        rest.append(("Strata", on_the_strata(each)))
+    if classical := each.summary.on_fixed_n():
+        rest.append(("Fixed n", classical))
+    yield Paragraphs([*rest, ("Unused", unused(findings, each))])
+    if len(findings.looks):
+        table = looks_table(
+            findings, each, Looks(findings.looks.rows[-_MOST_LOOKS:]).of(each.position)
+        )
+        hidden = len(findings.looks) - _MOST_LOOKS
+        yield (
+            Table(table.rows, f"... after {hidden:,} more, which the JSON and to_dict() list")
+            if hidden > 0
+            else table
+        )
+
+
+def _size(findings: Findings, counted: Findings | Monitored) -> str:
+    """Such as "520 people with 301 events"."""
+    parts = [PEOPLE.counted(counted.outcomes)] if findings.has_people else []
+    if findings.unit != PEOPLE:
+        parts.append(findings.unit.counted(counted.events or 0))
+    return " with ".join(parts)
+
+
+def extent(findings: Findings) -> str:
+    """Such as "520 people with 301 events in 3 strata"."""
+    text = _size(findings, findings)
+    if strata := max(len(each.rows) for each in findings.comparisons):
+        text += f" in {counted(strata, 'stratum', 'strata')}"
+    if held := sum(findings.held_back.values()):
+        text += f", and {held:,} held back"
+    return text
+
+
+def pair(each: Monitored) -> str:
+    """Which of several treatments is compared."""
+    labels = each.subject.treatment, each.subject.control
+    return " against ".join(phrases.quoted(str(label)) for label in labels)
+
+
+def summary(findings: Findings) -> str:
+    """The decisions on several treatments."""
+    outcomes: dict[str, list[str]] = {}
+    for each in findings.comparisons:
+        how = "Not rejected for"
+        if each.verdict.direction is not None:
+            side = "side of the margin" if each.verdict.has_margin else "side"
+            how = f"Rejected, on the {each.verdict.direction} {side}, for"
+        outcomes.setdefault(how, []).append(phrases.quoted(str(each.subject.treatment)))
+    parts = [phrases.IN_DOUBT] if is_in_doubt(findings.warnings) else []
+    parts += [f"{how} {', '.join(names)}." for how, names in sorted(outcomes.items(), reverse=True)]
+    return " ".join(parts)
+
+
+def decision(findings: Findings, each: Monitored) -> str:
+    """What to do, and then why."""
+    verdict, has_doubts = each.verdict, is_in_doubt(findings.warnings)
+    parts = [phrases.IN_DOUBT] if has_doubts else []
+    evidence = (
+        f"The evidence against the null hypothesis, that {phrases.null_hypothesis(verdict, False)},"
+    )
+    threshold = f"its threshold for alpha = {verdict.alpha:.3g}"
+    crossing = each.summary.average.crossing
+    if verdict.rejected_at is None:
+        if findings.plan_has_ended:
+            parts.append("Not rejected, and the plan has ended.")
+        elif each.is_futile:
+            parts.append("Not rejected so far. Consider stopping for futility.")
+        else:
+            parts.append("Not rejected so far. You may go on.")
+        if crossing:
+            parts.append(_on_the_crossing(each, crossing))
+        parts.append(
+            f"{evidence} has not reached {threshold}. That does not show the null to be true."
+        )
+        if findings.unit != PEOPLE and each.subject.success is not None:
+            parts.append(f"The event is {phrases.event(each.subject)}.")
+        return " ".join(parts)
+
+    whose = " of these two groups" if len(findings.comparisons) > 1 else ""
+    parts += [
+        "Rejected." if has_doubts or verdict.has_fallen or crossing else "Rejected. You may stop.",
+        _on_the_crossing(each, crossing) if crossing else phrases.direction(verdict, each.subject),
+        f"{evidence} reached {threshold} after "
+        f"{findings.unit.counted(verdict.rejected_at)}{whose}{_when(findings, each)}.",
+    ]
+    if verdict.has_margin and verdict.alternative != "two-sided":
+        kind = "good" if verdict.alternative == "greater" else "bad"
+        parts.append(f"That favours treatment only if {phrases.event(each.subject)} is {kind}.")
+    if verdict.has_margin and len(each.rows) > 1:
+        parts.append("That is about the strata together, and need not hold in each.")
+    if verdict.has_fallen:
+        parts.append(phrases.fallen(verdict))
+    return " ".join(parts)
+
+
+def _on_the_crossing(each: Monitored, crossing: Crossing) -> str:
+    """It takes the place of one direction, which would be true of only a part of the follow-up."""
+    is_rising = crossing.early < crossing.late
+    first, then = ("lower", "higher") if is_rising else ("higher", "lower")
+    meaning = "early benefit and later harm" if is_rising else "early harm and later benefit"
+    turn = significant(crossing.duration)
+    turn = f"{turn} {crossing.unit}" if crossing.unit else f"a duration of {turn}"
+    return (
+        f"The {scale_of(each.verdict.effect).quantity} of {phrases.event(each.subject)} under "
+        f"{phrases.groups(each.subject)[1]} was {first} up to about {turn}, and {then} after "
+        f"that. If the event is bad, that is {meaning}."
+    )
+
+
+def _when(findings: Findings, each: Monitored) -> str:
+    """Such as ", on 2025-03-23"; or "" if the time of the rejection is not known."""
+    time = moment(findings, each.rejected_on)
+    if not time:
+        return ""
+    return f", on {time}" if findings.time_kind == "date" else f", at {time}"
+
+
+def moment(findings: Findings, time: float | None) -> str:
+    """Such as "2025-03-23" or "week 12"; or "" if it is not known."""
+    if time is None or time == NEVER or findings.time_kind in (None, "order"):
+        return ""
+    if findings.time_kind == "date":
+        return shown_time(time, "date")[:10]
+    return f"{printable(findings.time_name)} {shown_time(time, 'number')}"
+
+
+def evidence(findings: Findings, each: Monitored) -> str:
+    """The paragraph on the e-value and the p-value."""
+    verdict, text = each.verdict, phrases.evidence(each.verdict)
+    is_near_alpha = verdict.rejected_at is not None and verdict.peak < math.log(2 / verdict.alpha)
+    if findings.planned is not None and is_near_alpha:
+        text += (
+            " A planned test aims only to reach its threshold, so its p-value stays near alpha "
+            "unless the evidence is overwhelming."
+        )
+    return text
+
+
+def effects(each: Monitored) -> list[tuple[str, str]]:
+    """The paragraphs on each group's outcomes, on the effect, and on its course over time."""
+    parts, average = [each.summary.on_the_groups(), ("Effect", effect(each))], each.summary.average
+    is_known = average.estimate is not None and len(each.course) > 1
+    if is_known and not average.has_changed and average.interval != each.overall.interval:
+        bounds = span(average.interval, each.verdict.alternative)
+        if each.verdict.alternative == "two-sided":
+            bounds = f"from {bounds}"
+        level = percent(1 - each.verdict.alpha)
+        if average.is_approximate:
+            level = f"approximately {level}"
+        text = (
+            "No change in the effect has been seen. Even with one, the average "
+            f"{scale_of(average.effect).title} so far is {bounds} ({level} confidence)."
+        )
+        parts.append(("Over time", text))
+    return parts
+
+
+def effect(each: Monitored) -> str:
+    """If it seems to change over time, its average comes first."""
+    verdict, found, average = each.verdict, each.overall, each.summary.average
+    if found.estimate is None:
+        return "Not known yet."
+    title = scale_of(found.effect).title
+    stated = phrases.stated(found, verdict.alpha, verdict.alternative, verdict.null)
+    if average.has_changed:
+        parts = [
+            f"It seems to change over time. The average {scale_of(average.effect).title} so far, "
+            "treatment against control, is "
+            f"{phrases.stated(average, verdict.alpha, verdict.alternative)}. That interval "
+            f"holds{' approximately' if average.is_approximate else ''} whatever changes."
+        ]
+        if average.interval != found.interval:
+            bounds = span(found.interval, verdict.alternative, null=verdict.null)
+            parts.append(
+                f"The trial's own ({bounds}) assumes one {title} throughout, and may mislead."
+            )
+    else:
+        parts = [f"{title.capitalize()}, treatment against control: {stated}."]
+    if verdict.rejected_at is not None and verdict.null in tuple(found.interval):
+        parts.append(f"The end at {verdict.null:g} is itself left out.")
+    if each.heterogeneity and each.heterogeneity.differ_as_reported:
+        parts.append(f"The {each.heterogeneity.units} disagree, so it may be true of none of them.")
+    if not average.has_changed and (others := each.summary.on_other_scales(verdict.alternative)):
+        parts.append(others)
+    if not verdict.has_margin and (warning := phrases.other_way(found, verdict)):
+        parts.append(warning)
+    return " ".join(parts)
+
+
+def _chance(value: float) -> str:
+    """Such as "about 40%"."""
+    if value < 0.01:
+        return "under 1%"
+    return "over 99%" if value > 0.99 else f"about {value:.0%}"
+
+
+def plan(findings: Findings, each: Monitored) -> str:
+    """How far it has come, and the chance to reject by its end."""
+    if findings.planned is None:
+        return (
+            "There is none, so data may be added without end. Where the final size can be "
+            f"planned, far fewer {findings.unit.many} are needed."
+        )
+    text = (
+        f"{findings.size:,} of the planned {findings.unit.counted(findings.planned)} "
+        f"({100 * findings.size // findings.planned}%)."
+    )
+    if findings.is_final:
+        text += " The final look cut the plan to that size."
+    if findings.plan_has_ended and each.verdict.rejected_at is None:
+        return f"{text} More data may be added, but only much stronger evidence could reject now."
+    if each.outlook is None or each.overall.estimate is None:
+        return text
+    advice = "That is no reason to stop for futility."
+    if each.is_futile:
+        advice = (
+            f"That is below {FUTILE:.0%}, so stopping now would lose little. The guarantee holds "
+            "whether you stop or not."
+        )
+    return (
+        f"{text} If the effect is as estimated, the chance to reject by the end is "
+        f"{_chance(each.outlook.if_as_observed)}. "
+        "For the effect that the plan has 80% power for, it is "
+        f"{_chance(each.outlook.if_as_planned)}. {advice}"
+    )
+
+
+def strata_table(each: Monitored) -> Table:
+    title, level = scale_of(each.verdict.effect).title, percent(1 - each.verdict.alpha)
+    return phrases.strata_table(
+        each.rows, (title.capitalize(), f"{level} interval"), "two-sided", {}
+    )
+
+
+def on_the_strata(each: Monitored) -> str:
+    """The paragraph below the table of strata."""
+    parts = [phrases.heterogeneity(each.heterogeneity)] if each.heterogeneity else []
+    kind = "approximate, and " if each.summary.strata_are_approximate else ""
+    parts += [each.summary.on_the_strata(), f"Each interval is {kind}for its stratum alone."]
+    return " ".join(filter(None, parts))
+
+
+def unused(findings: Findings, each: Monitored) -> str:
+    """Those who were counted, but not bet on."""
+    if parts := each.summary.on_the_unused():
+        return "; ".join(parts) + "."
+    return "Nobody, but for the records below." if not_counted(findings) else "Nobody."
+
+
+def not_counted(findings: Findings) -> list[str]:
+    """A sentence for each reason why records were held back, dropped or filled in."""
+    return phrases.remarks(findings.held_back, "held back, ") + phrases.remarks(findings.remarks)
+
+
+def looks_table(findings: Findings, each: Monitored, looks: Sequence[EarlierLook]) -> Table:
+    rows = [
+        ["Earlier look", findings.unit.many.capitalize(), "Plan", "e-value", "Interval", "Decision"]
+    ]
+    for look in looks:
+        marks = [name for name in ("revised", "final") if getattr(look, name)]
+        assert look.interval is not None
+        rows.append(
+            [
+                ", ".join([str(look.number), *marks]),
+                f"{look.outcomes if findings.unit == PEOPLE else look.events:,}",
+                "none" if look.planned is None else f"{look.planned:,}",
+                from_log(look.log_e_value),
+                span(look.interval, each.verdict.alternative, null=each.verdict.null),
+                "rejected" if look.rejected else "not rejected",
+            ]
+        )
+    return Table(rows)
+
+
+def revision(revision: Revision) -> str:
+    """The paragraph on what a revised look changed."""
+    changes = "No earlier record was found to have changed."
+    if revision.records_changed:
+        changes = (
+            f"At least {counted(revision.records_changed, 'earlier record')} changed, and with "
+            f"that {counted(revision.counts_changed, 'count')} in the table of strata and groups."
+        )
+    decisions = "No earlier decision changed."
+    if numbers := revision.decisions_changed:
+        looks = "look" if len(numbers) == 1 else "looks"
+        decisions = f"An earlier decision changed: that of {looks} {checks.listed(numbers)}."
+    return (
+        f"The result was worked out afresh. {changes} {decisions} The guarantee assumes that "
+        "corrections are blind to the groups. Over several revisions it is approximate."
+    )
