@@ -13,6 +13,7 @@ from .._base.by_index import first_true
 from .._base.caveats import Reason
 from .._base.labels import UNSTRATIFIED, Label, in_order
 from .._base.tallies import Part, Tally
+from .._endpoints.counted.running_totals import increments
 from .cells.arrays import cells_of, common_length, refuse_misaligned
 from .cells.by_group import parts_by_group
 from .cells.column import Cells, Coded, Column, Mask, Places
@@ -22,7 +23,6 @@ from .cells.spelling import Spellings, labelled
 from .cells.times import Times, times_of
 from .coding import PENDING, ZERO, Coding
 from .rows import Counts, Losses, Rows
-from .running_totals import increments
 
 DROP_ADVICE = "; to leave such rows out, set the option 'missing' to drop"
 _EVERY_COUNT = "; otherwise every count is needed, unless it is drop"

@@ -10,6 +10,8 @@ from .._base import checks
 from .._base.caveats import Caveat
 from .._base.labels import in_order, is_mapping, label
 from .._base.threads import side_by_side
+from .._endpoints.counted import accumulation, shared_people
+from .._endpoints.counted.tables import tables_of
 from . import repeats
 from .cells.condition import Condition
 from .cells.counts import count_in
@@ -20,15 +22,7 @@ from .rows import Rows
 from .sources import reader
 from .sources.request import HEAD, Request, Sheet
 from .sources.tally import Profile
-from .suspicions import (
-    accumulation,
-    censoring,
-    dependence,
-    other_columns,
-    shared_people,
-    strata_alike,
-)
-from .suspicions.tables import tables_of
+from .suspicions import censoring, dependence, other_columns, strata_alike
 
 Name = str | int
 

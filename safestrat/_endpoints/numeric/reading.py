@@ -20,10 +20,10 @@ from ..._input.cells.times import Times
 from ..._input.coding import PENDING, ZERO, Coding
 from ..._input.encoding import Columns, Exclusions, Reader
 from ..._input.layout import Name
-from ..._input.measured import MeasuredLayout, PeopleReader
+from ..._input.people import MeasuredLayout, PeopleReader
 from ..._input.rows import Rows
 from ..._input.sources.request import Sheet
-from ..._input.suspicions.tables import combined
+from ..counted.tables import combined
 from .outcome import Numeric
 
 Floats = NDArray[np.float64]

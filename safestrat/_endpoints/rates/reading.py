@@ -16,11 +16,11 @@ from ..._input.cells.times import Times
 from ..._input.coding import ZERO, Coding
 from ..._input.encoding import Columns, Exclusions, Reader
 from ..._input.layout import Name
-from ..._input.measured import MeasuredLayout
+from ..._input.people import MeasuredLayout
 from ..._input.rows import Counts, Rows
 from ..._input.sources.request import Sheet
-from ..._input.suspicions import accumulation, shared_people
-from ..._input.suspicions.tables import tables_of
+from ..counted import accumulation, shared_people
+from ..counted.tables import tables_of
 from .outcome import Events
 
 # Running totals show in any long stretch, so only the latest rows are looked over.

@@ -12,7 +12,7 @@ from ..._base.tallies import Tally
 from ..._base.wording import EVENTS, Unit, counted
 from ..._input.cells.spelling import Spellings
 from ..._input.coding import Coding
-from ..._input.measured import one_each
+from ..._input.people import one_each
 from ..._input.rows import Entries, Rows
 from ..endpoint import Comparison, Endpoint
 from ..planning.model import Model

@@ -19,7 +19,7 @@ from ..._input.cells.times import Times, times_of
 from ..._input.coding import CENSORED, Coding
 from ..._input.encoding import Columns, Exclusions, Reader
 from ..._input.layout import Name
-from ..._input.measured import MeasuredLayout, PeopleReader
+from ..._input.people import MeasuredLayout, PeopleReader
 from ..._input.rows import Rows
 from ..._input.sources.request import Sheet
 from ..._input.suspicions.censoring import days_of

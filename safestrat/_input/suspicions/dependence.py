@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 
 from ..._base import checks
 from ..._base.caveats import Caveat, doubt
+from ..._endpoints.counted.tables import combined
 from ..cells.column import Cells
 from ..cells.spelling import words_of
 from ..rows import Rows
 from ..sources.profiles import is_called_a_supply, is_called_an_id
 from ..sources.tally import FEWEST_UNITS, Profile, identities_of, numbered
 from .censoring import days_of, numbers_in
-from .tables import combined
 
 Floats = NDArray[np.float64]
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..rows import Rows
+from ..._input.rows import Rows
 
 Indexes = NDArray[np.intp]
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells.column import Coded, Mask
-from .cells.times import Times
-from .rows import Rows
+from ..._input.cells.column import Coded, Mask
+from ..._input.cells.times import Times
+from ..._input.rows import Rows
 
 _FINAL_OUTCOMES = (
     "its successes or failures are fewer than at the time before. An outcome must be final once it "
