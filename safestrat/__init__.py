@@ -7,10 +7,13 @@ Group a is control, group b is treatment, and every effect is b relative to a. S
 import importlib as _importlib
 import typing as _typing
 
+from ._base import moved as _moved
 from ._base.checks import DataWarning
 from ._base.results import History, Interval
 from ._base.version import __version__ as __version__
 from ._paper.blocks.blocks import Blocks
+
+_moved.install()
 
 __all__ = [
     "Average",
@@ -60,8 +63,9 @@ if _typing.TYPE_CHECKING:
     from . import plot
     from ._design.design import design
     from ._design.result import PlannedDesign
-    from ._endpoints.binary.scenario import Scenario
+    from ._endpoints.binary.fixed_n import FixedN
     from ._endpoints.numeric.outcome import Numeric
+    from ._endpoints.planning.scenario import Scenario
     from ._endpoints.rates.outcome import Events
     from ._endpoints.survival.outcome import TimeToEvent
     from ._paper.analysis.analyze import analyze
@@ -71,7 +75,7 @@ if _typing.TYPE_CHECKING:
     from ._paper.planning.simulate import simulate
     from ._paper.planning.simulation_result import Estimate, Simulation
     from ._paper.procedures.extreme_cs import MaxCS, MinCS
-    from ._paper.procedures.fixed_n import FixedN, fixed_n
+    from ._paper.procedures.fixed_n import fixed_n
     from ._paper.procedures.mean_cs import MeanCS
     from ._paper.procedures.overall_cs import OverallCS
     from ._paper.procedures.safe_cmh import SafeCMH
@@ -88,30 +92,31 @@ if _typing.TYPE_CHECKING:
 else:
     # Imported on first use, so that a package which depends on this one loads only what it needs.
     _MODULES = {
+        "._design.design": ["design"],
+        "._design.result": ["PlannedDesign"],
+        "._endpoints.binary.fixed_n": ["FixedN"],
+        "._endpoints.numeric.outcome": ["Numeric"],
+        "._endpoints.planning.scenario": ["Scenario"],
+        "._endpoints.rates.outcome": ["Events"],
+        "._endpoints.survival.outcome": ["TimeToEvent"],
         "._paper.analysis.analyze": ["analyze"],
         "._paper.analysis.report": ["Report"],
         "._paper.blocks.builder": ["BlockBuilder"],
-        "._design.design": ["design"],
-        "._endpoints.numeric.outcome": ["Numeric"],
-        "._endpoints.rates.outcome": ["Events"],
-        "._endpoints.survival.outcome": ["TimeToEvent"],
-        "._paper.planning.simulate": ["simulate"],
         "._paper.planning.design_result": ["Design"],
-        "._endpoints.binary.scenario": ["Scenario"],
+        "._paper.planning.simulate": ["simulate"],
         "._paper.planning.simulation_result": ["Estimate", "Simulation"],
-        "._design.result": ["PlannedDesign"],
         "._paper.procedures.extreme_cs": ["MaxCS", "MinCS"],
-        "._paper.procedures.fixed_n": ["FixedN", "fixed_n"],
+        "._paper.procedures.fixed_n": ["fixed_n"],
         "._paper.procedures.mean_cs": ["MeanCS"],
         "._paper.procedures.overall_cs": ["OverallCS"],
         "._paper.procedures.safe_cmh": ["SafeCMH"],
         "._paper.procedures.safe_heterogeneity": ["SafeHeterogeneity"],
         "._paper.procedures.safe_test": ["SafeTest"],
         "._paper.procedures.stratum_cs": ["StratumCS"],
-        "._r": ["r_bridge", "r_package"],
         "._paper.settings.combiners": ["Average", "Product", "PseudoBayes", "Switch"],
         "._paper.settings.crosstalk": ["KnownDifference", "KnownOddsRatio"],
         "._paper.settings.prior": ["BetaPrior"],
+        "._r": ["r_bridge", "r_package"],
         "._storage.files": ["load", "save"],
         "._trial.look": ["Look"],
         "._trial.trial": ["Trial"],

@@ -38,3 +38,11 @@ def distinct_values(values: NDArray[Any]) -> NDArray[Any]:
 def first_true(holds: NDArray[np.bool_]) -> int | None:
     """The first row that holds, if any does."""
     return int(holds.argmax()) if holds.any() else None
+
+
+def combined(*keys: NDArray[Any]) -> NDArray[np.intp]:
+    """A number for each combination of whole numbers that are not negative, in their order."""
+    result = np.zeros(len(keys[0]), np.intp)
+    for key in keys:
+        result = np.unique(result * (int(key.max(initial=0)) + 1) + key, return_inverse=True)[1]
+    return result

@@ -5,6 +5,9 @@ from typing import Any, NamedTuple, Self
 
 from .labels import Label
 
+_LARGE_SHARE = 0.2
+_LEAST_UNUSED = 20
+
 
 class Part(NamedTuple):
     # None for records that have no group, or whose groups are not known.
@@ -53,3 +56,10 @@ def tallies_to_list(
 def as_tally(count: int) -> Tally:
     """A plain number belongs to no known group."""
     return count if isinstance(count, Tally) else Tally.of([Part(None, count)])
+
+
+def many_unused(waiting: float, total: float, where: str) -> str | None:
+    """A sentence on the unused records, if they are many; else None."""
+    if waiting < max(_LEAST_UNUSED, _LARGE_SHARE * total):
+        return None
+    return f"{waiting:,.0f} of {total:,.0f} records ({waiting / total:.0%}) are {where}."

@@ -5,12 +5,14 @@ import inspect
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from .._base.wording import either
 from .._design.design import design
-from .._endpoints.registry import BY_EFFECT
+from .._endpoints.registry import BY_EFFECT, ENDPOINTS
 from .._input.sources import reader
 from .._input.sources.request import Request
 from .._paper.planning.design_result import Design
 from . import options
+from .outcome_options import add_group
 
 HELP = "from two of effect size, power and size, find the third"
 USAGE = """
@@ -58,20 +60,6 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="the effect size's scale (default: risk_difference)",
     )
     add(
-        "--control-rate",
-        type=float,
-        nargs="+",
-        metavar="RATE",
-        help="each stratum's control rate (default: the worst case)",
-    )
-    add(
-        "--control-range",
-        type=float,
-        nargs=2,
-        metavar=("LOW", "HIGH"),
-        help="where to look for the worst case",
-    )
-    add(
         "--n-strata",
         type=int,
         metavar="K",
@@ -87,19 +75,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--na", type=int, nargs="+", metavar="N", help="control outcomes in a block (default: 1)")
     add("--nb", type=int, nargs="+", metavar="N", help="treatment outcomes in a block (default: 1)")
 
-    add = parser.add_argument_group("with --planned and --effect hazard_ratio").add_argument
-    add("--control-median", type=float, metavar="T", help="the median time to the event")
-    add("--accrual", type=float, metavar="T", help="how long people enter for, in the same unit")
-    add("--follow-up", type=float, metavar="T", help="after the last entry (default: the median)")
-    add("--dropout", type=float, metavar="SHARE", help="who leave in each unit of time")
-
-    add = parser.add_argument_group("with --planned and --effect mean_difference").add_argument
-    add("--sd", type=float, metavar="X", help="the outcome's standard deviation")
-    add("--pilot", nargs=2, metavar=("FILE", "COL"), help="or earlier values of the outcome")
-    add("--variance-explained", type=float, metavar="SHARE", help="that covariates will remove")
-    add(
-        "--bounds", type=float, nargs=2, metavar=("LOW", "HIGH"), help="as in monitor, with --pilot"
-    )
+    for kind in ENDPOINTS:
+        add_group(parser, f"for {kind.title}: --effect {either(kind.effects)}", kind.design_options)
 
     add_method = options.add_shared(parser)
     add_method("--restricted", action="store_true", help="bet on the effect size itself")

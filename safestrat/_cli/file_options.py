@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._base import checks
+from .._endpoints.binary.layout import YesNoLayout
 from .._input import repeats
-from .._input.layout import Layout
 from .options import given
 
 Add = Callable[..., object]
@@ -117,7 +117,7 @@ def find_the_file(args: argparse.Namespace) -> None:
 
 def layout_settings(args: argparse.Namespace) -> dict[str, Any]:
     """Those that were given."""
-    settings = given(args, *(name for name in Layout.__dataclass_fields__ if name != "where"))
+    settings = given(args, *(name for name in YesNoLayout.__dataclass_fields__ if name != "where"))
     for text in args.where or ():
         column, equals, value = text.partition("=")
         if not (column and equals):

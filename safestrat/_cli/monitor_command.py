@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base import checks
-from .._endpoints.registry import BY_EFFECT
-from .._input.coding import CENSORED, TRIAL_RULES
+from .._endpoints.registry import BY_EFFECT, ENDPOINTS
 from .._storage.files import load, saving
 from .._storage.format import to_bytes
 from .._storage.locking import alone_with
@@ -21,13 +20,13 @@ HELP = "follow a trial or an A/B test: give it the whole export at every look"
 USAGE = """
   %(prog)s FILE --group COL --outcome COL --control VALUE [--time COL] [--planned N] [options]
   %(prog)s FILE --counts YA NA YB NB [--stratum COL] [options]
-  %(prog)s FILE --group COL --control VALUE --duration COL --event COL [--time COL] [options]
-  %(prog)s FILE --group COL --control VALUE (--events COL | --numeric COL) [options]
+  %(prog)s FILE --group COL --control VALUE <the options of another kind of outcome> [options]
   %(prog)s FILE --state FILE"""
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    _, of_any = file_options.add_options(parser, (*TRIAL_RULES, CENSORED), takes_lists=True)
+    rules = [*dict.fromkeys(rule for kind in ENDPOINTS for rule in kind.layout.rules)]
+    _, of_any = file_options.add_options(parser, rules, takes_lists=True)
     of_any("--time", metavar="COL", help="the date or number at which each entered")
     of_any(
         "--no-last-is-open",

@@ -1,67 +1,48 @@
-"""The options of `monitor` that describe an outcome other than yes or no."""
+"""The flags that come from each kind of outcome's own description."""
 
 import argparse
+from collections.abc import Iterable
 from typing import Any
 
-from .._endpoints.registry import OUTCOMES
+from .._endpoints.endpoint import Option
+from .._endpoints.registry import DESCRIBED
 from .options import flag_of, given
 
-# For each kind: its arguments, by the options that give them.
-_ARGUMENTS = {
-    "TimeToEvent": {name: name for name in ("duration", "end", "event", "censored", "unit")},
-    "Events": {"events": "events", "exposure": "exposure"},
-    "Numeric": {"numeric": "column", "covariates": "covariates", "bounds": "bounds"},
-}
+_TEXTS = {"COL", "FILE", "NAME"}
+
+
+def add_group(parser: argparse.ArgumentParser, title: str, options: Iterable[Option]) -> None:
+    add = parser.add_argument_group(title).add_argument
+    for option in options:
+        first = option.values[0].removesuffix("...")
+        takes: dict[str, Any] = {"metavar": first, "type": str if first in _TEXTS else float}
+        if len(option.values) > 1:
+            takes |= {"metavar": option.values, "nargs": len(option.values)}
+        elif first != option.values[0]:
+            # Columns add up when their flag is repeated. Other values are replaced.
+            takes |= {"nargs": "+", "action": "extend" if first == "COL" else None}
+        add(flag_of(option.dest), help=option.help, **takes)
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("a time to an event, instead of --outcome").add_argument
-    add("--duration", metavar="COL", help="the time from entry to the event or to censoring")
-    add("--end", metavar="COL", help="or the date of that")
-    add("--event", metavar="COL", help="the column that marks events; --success may name them")
-    add("--censored", metavar="COL", help="or one that is positive if censored, as CDISC's CNSR")
-    add(
-        "--unit",
-        metavar="UNIT",
-        help="seconds, minutes, hours, days, weeks, months or years (default: days)",
-    )
-
-    add = parser.add_argument_group("counts of events, instead of --outcome").add_argument
-    add("--events", metavar="COL", help="the events; it needs --exposure or --allocation")
-    add("--exposure", metavar="COL", help="the time at risk in which they happened")
-
-    add = parser.add_argument_group("a number for each person, instead of --outcome").add_argument
-    add("--numeric", metavar="COL", help="the column of the numbers")
-    add(
-        "--covariates",
-        metavar="COL",
-        nargs="+",
-        action="extend",
-        help="columns that were known before randomisation",
-    )
-    add(
-        "--bounds",
-        type=float,
-        nargs=2,
-        metavar=("LOW", "HIGH"),
-        help="cut the numbers to these, for an interval that is exact for the means",
-    )
+    for kind in DESCRIBED.values():
+        add_group(parser, f"{kind.title}, instead of --outcome", kind.options)
 
 
 def outcome_of(args: argparse.Namespace) -> dict[str, Any]:
     """The argument `outcome`, if any of these options was given."""
-    asked = {kind: values for kind, names in _ARGUMENTS.items() if (values := given(args, *names))}
-    flags = [
-        flag_of(next(iter(values)))
-        for values in (given(args, "outcome"), *asked.values())
-        if values
-    ]
+    asked = {
+        kind: own
+        for kind in DESCRIBED.values()
+        if (own := [option for option in kind.options if given(args, option.dest)])
+    }
+    flags = [*map(flag_of, [*given(args, "outcome"), *(own[0].dest for own in asked.values())])]
     if len(flags) > 1:
         raise ValueError(f"{flags[0]} and {flags[1]} are for different kinds of outcome")
-    if asked:
-        ((kind, values),) = asked.items()
-        first = next(iter(_ARGUMENTS[kind]))
-        if first not in values and "end" not in values:
-            raise ValueError(f"{flags[0]} needs {flag_of(first)}")
-        return {"outcome": OUTCOMES[kind](**{_ARGUMENTS[kind][k]: v for k, v in values.items()})}
-    return {}
+    if not asked:
+        return {}
+    ((kind, own),) = asked.items()
+    try:
+        return {"outcome": kind.outcome_type(**{o.name: getattr(args, o.dest) for o in own})}
+    except TypeError:
+        raise ValueError(f"{flags[0]} needs {flag_of(kind.options[0].dest)}") from None

@@ -6,8 +6,8 @@ from typing import Any
 
 from .._base import checks
 from .._base.labels import Label
+from .._endpoints.binary.layout import YesNoLayout
 from .._input.cells.spelling import Spellings
-from .._input.layout import Layout
 from .._paper.blocks import forming
 from .._paper.blocks.blocks import assemble
 from .file_options import find_the_file, layout_settings, success_of
@@ -20,7 +20,7 @@ class Source:
     def __init__(self, args: argparse.Namespace) -> None:
         find_the_file(args)
         self._strata = Spellings()
-        layout = Layout.checked(time=args.period or args.order_by, **layout_settings(args))
+        layout = YesNoLayout.checked(time=args.period or args.order_by, **layout_settings(args))
         _refuse_idle_options(args, layout)
         treatments = [] if args.treatment is None else [args.treatment]
         coding = layout.coding(
@@ -30,11 +30,10 @@ class Source:
             args.missing or "error",
             missing_texts=args.missing_values,
         )
-        rows = layout.read(
+        rows = layout.read_in_order(
             args.file,
             coding,
             self._strata,
-            needs_order=True,
             time_name="" if args.period is None else "period",
             **given(args, "encoding", "sheet"),
         )
@@ -61,7 +60,7 @@ class Source:
         return one_or_labelled(pairs or [(None, 1)], flag, self.stratum)
 
 
-def _refuse_idle_options(args: argparse.Namespace, layout: Layout) -> None:
+def _refuse_idle_options(args: argparse.Namespace, layout: YesNoLayout) -> None:
     """Raises ValueError for a flag that would have no effect on this layout."""
     if layout.counts:
         refuse(args, ("period", "last_is_open", "na", "nb"), "does not go with --counts")

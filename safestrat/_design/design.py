@@ -1,12 +1,12 @@
 """Design: from two of effect size, power and blocks, the third."""
 
+import inspect
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from .._base import checks
 from .._base.effort import Seed, effort_of
-from .._endpoints.binary.effects import EFFECTS
-from .._endpoints.binary.scenario import PerStratum
+from .._endpoints.planning.scenario import PerStratum
 from .._endpoints.registry import BY_EFFECT, ENDPOINTS
 from .._paper.planning.design import open_ended_design
 from .._paper.planning.design_result import Design
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _OF_THE_PAPER = ("crosstalk", "restricted", "combiner", "prior", "max_blocks")
 _OF_A_TRIAL = ("outcomes", "allocation", "treatments", "permuted_block", "looks")
+_OF_THE_KINDS = {each.name: (kind, each) for kind in ENDPOINTS for each in kind.design_options}
 
 
 def design(
@@ -52,14 +53,7 @@ def design(
     treatments: int = 1,
     permuted_block: int | None = None,
     looks: int | None = None,
-    control_median: float | None = None,
-    accrual: float | None = None,
-    follow_up: float | None = None,
-    dropout: float | None = None,
-    sd: float | None = None,
-    pilot: Any = None,
-    variance_explained: float | None = None,
-    bounds: tuple[float, float] | None = None,
+    **own: Any,
 ) -> Design:
     """From two of effect size, power and size, finds the third by simulation.
 
@@ -76,8 +70,8 @@ def design(
     blocks : int
         The size, in blocks of na + nb people.
     effect : str
-        "risk_difference", "risk_ratio" or "odds_ratio". With `planned`, also "hazard_ratio" and
-        "rate_ratio", whose sizes count events, and "mean_difference".
+        "risk_difference", "risk_ratio" or "odds_ratio". With `planned`, any `effect` of a `Trial`.
+        Sizes then count what its plan does.
     control_rate : float, sequence or mapping, optional
         The control rates. Without them, the worst of 8 rates that all strata share: evenly spaced
         in `control_range`, or from 1/8 to 7/8 of the range that the effect leaves.
@@ -106,19 +100,7 @@ def design(
         The length of the permuted blocks within each stratum. By default, randomisation is simple.
     looks : int, optional
         How many equally spaced times the records come at. By default, each has a time of its own.
-    control_median, accrual : float, optional
-        For a hazard ratio: the control group's median time to the event, and how long people enter
-        for, in one unit. With them the design also gives the people and the duration.
-    follow_up, dropout : float, optional
-        How long the trial goes on after the last entry, by default one control median; and the
-        share of people who leave in each unit of time.
-    sd, pilot : float, array_like
-        For a mean difference, one of these: the outcome's standard deviation, or earlier values of
-        it, whose shape is then kept.
-    variance_explained : float, optional
-        The share of its variance that covariates will remove.
-    bounds : (float, float), optional
-        Those of the `Numeric` outcome, with a pilot.
+    {own}
 
     Raises
     ------
@@ -139,32 +121,49 @@ def design(
     >>> 190 < ss.design(0.2, 0.8, control_rate=0.3, planned=True).outcomes < 260
     True
     """
-    given = dict(locals())
+    given = _with_defaults(dict(locals()))
     if blocks is not None and outcomes is not None:
         raise ValueError("give the size as blocks or as outcomes, not both")
     if [effect_size is None, power is None, blocks is None and outcomes is None].count(True) != 1:
         raise ValueError(
             "give exactly two of effect_size, power and blocks (or outcomes, if planned)"
         )
-    model = BY_EFFECT[checks.choice(effect, "effect", BY_EFFECT)].model()
-    is_planned = checks.flag(planned, "planned")
-    others = {name for kind in ENDPOINTS for name in kind.model().options} - set(model.options)
+    kind = BY_EFFECT[checks.choice(effect, "effect", BY_EFFECT)]
+    others = _OF_THE_KINDS.keys() - {option.name for option in kind.design_options}
     _refuse(given, sorted(others), f"does not go with the effect {effect}")
-    if is_planned:
-        _refuse(given, _OF_THE_PAPER, "does not go with the option 'planned'")
-    elif effect in EFFECTS:
-        _refuse(given, _OF_A_TRIAL, "needs the option 'planned'")
-    else:
-        raise ValueError(f"a design for the effect {effect} needs the option 'planned'")
     with effort_of(given) as effort:
-        if is_planned:
-            return planned_design(model(given), given, effort)
+        if checks.flag(planned, "planned"):
+            _refuse(given, _OF_THE_PAPER, "does not go with the option 'planned'")
+            return planned_design(kind.model()(given), given, effort)
+        _refuse(given, _OF_A_TRIAL, "needs the option 'planned'")
         return open_ended_design(given, effort)
+
+
+def _with_defaults(given: dict[str, Any]) -> dict[str, Any]:
+    """With None for each option of a kind of outcome that was left out."""
+    own: dict[str, Any] = given.pop("own")
+    if unknown := own.keys() - _OF_THE_KINDS.keys():
+        raise TypeError(f"design() got an unexpected keyword argument '{min(unknown)}'")
+    return dict.fromkeys(_OF_THE_KINDS) | given | own
 
 
 def _refuse(given: Mapping[str, Any], names: Iterable[str], why: str) -> None:
     """Those of the options that are not at their defaults."""
     for name in names:
-        default = (design.__kwdefaults__ or {})[name]
+        default = (design.__kwdefaults__ or {}).get(name)
         if given[name] is not default and (default is None or given[name] != default):
             raise ValueError(f"the option '{name}' {why}")
+
+
+def _describe_the_kinds_options() -> None:
+    """They take the place of `**own`, in the signature and in the help."""
+    signature = inspect.signature(design)
+    *shared, _ = signature.parameters.values()
+    own = {name: pair for name, pair in _OF_THE_KINDS.items() if name not in signature.parameters}
+    added = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in own]
+    vars(design)["__signature__"] = signature.replace(parameters=[*shared, *added])
+    entries = (f"{n}\n        For {kind.title}: {each.help}." for n, (kind, each) in own.items())
+    design.__doc__ = (design.__doc__ or "").replace("{own}", "\n    ".join(entries))
+
+
+_describe_the_kinds_options()

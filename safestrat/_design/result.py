@@ -1,14 +1,17 @@
 """The result of the design of a planned trial."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from .._base.findings.sections import Paragraphs, as_text
 from .._base.hypotheses.hypothesis import Hypothesis
-from .._base.wording import PEOPLE, Unit, counted
-from .._endpoints.binary.scenario import Scenario
+from .._base.hypotheses.scales import scale_of
+from .._base.wording import counted
+from .._endpoints import old_pickles
 from .._endpoints.planning.enrolment import Enrolment
+from .._endpoints.planning.model import Assumed
+from .._endpoints.units import PlanUnit
 from .._paper.planning.design_result import Design, stated
 from .._paper.planning.simulation_result import Estimate
 
@@ -26,20 +29,6 @@ class Cheaper(NamedTuple):
     code: str
     planned: int
     sentence: str
-
-
-class Assumed(NamedTuple):
-    """What a kind of outcome took for the truth, and what follows from that."""
-
-    strata: int
-    # Its own attributes of the design, and paragraphs of its text.
-    figures: Mapping[str, float | None] = {}
-    paragraphs: tuple[tuple[str, str], ...] = ()
-    # For yes and no: the rates, and where the worst were sought.
-    scenario: Scenario | None = None
-    control_range: tuple[float, float] | None = None
-    # What follows "a fixed-n", in the sentence that sets the plan beside one.
-    yardstick: str = "test"
 
 
 @dataclass(frozen=True, repr=False)
@@ -76,13 +65,16 @@ class PlannedDesign(Design):
     cheaper: tuple[Cheaper, ...]
     _tested: Hypothesis
     _enrolment: Enrolment
-    _unit: Unit
+    _unit: PlanUnit
     _assumed: Assumed
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _unit=old_pickles.plan_unit(state["_unit"]))
 
     @property
     def people(self) -> int | None:
         """How many must enter. For events, that needs `control_median` and `accrual`."""
-        people = self.planned if self._unit == PEOPLE else self._assumed.figures.get("people")
+        people = self._unit.of(self.planned, self._assumed.figures.get("people"))
         return None if people is None else int(people)
 
     @property
@@ -148,7 +140,7 @@ class PlannedDesign(Design):
         error = self.blocks_error * people / self.blocks
         size = f"{people:,} +/- {error:,.0f}" if error >= 0.5 else f"{people:,}"
         yield "Plan for", f"{size} {unit}, in all groups together"
-        yield "Effect", f"{self.effect.replace('_', ' ')} {self.effect_size:.4g}"
+        yield "Effect", f"{scale_of(self.effect).title} {self.effect_size:.4g}"
         each = (
             f", for each of {enrolment.treatments} treatments" if enrolment.treatments > 1 else ""
         )

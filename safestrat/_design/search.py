@@ -18,6 +18,7 @@ from .._base.roots import root_between
 from .._base.workers import in_tasks
 from .._endpoints.planning.model import Job, Model
 from .._endpoints.planning.normal_theory import open_ended_multiple, quantile
+from .._endpoints.registry import BY_EFFECT
 from .._paper.planning.simulation_result import Estimate, Outcomes, Simulation, share_of
 from .result import Cheaper, Futility, PlannedDesign, strata_of
 
@@ -217,6 +218,6 @@ def _result(
         cheaper=(),
         _tested=model.hypothesis,
         _enrolment=model.enrolment,
-        _unit=model.unit,
+        _unit=BY_EFFECT[model.effect].unit,
         _assumed=assumed,
     )

@@ -1,29 +1,22 @@
-"""What the outcomes whose plans count events share: tables of events, and their simulation."""
+"""What the outcomes whose plans count events share: tables of events, and their likelihood."""
 
 import math
-from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.findings.fixed_test import FixedTest
-from .._base.findings.parts import FUTILE, AverageEffect, Effect, Heterogeneity
+from .._base.findings.parts import AverageEffect, Effect, Heterogeneity
 from .._base.hypotheses.hypothesis import Hypothesis
 from .._base.hypotheses.scales import scale_of
 from .._base.results import Interval, exp_or_infinity
 from .._base.roots import root_between
-from .._base.wording import EVENTS
-from .._core.events.tables import simulate_tables
-from .._core.simulation.planned_trial import NoReserve
-from .._core.trial.monitor import Monitor
-from .binary.estimates import normal_mixture, one_sided
+from .comparison import Setup
 from .on_tables import OnTables
-from .planning.model import Job, Model
-from .planning.normal_theory import Score, score_with
-from .variation import changes_over_time, sums_by_place
+from .variation import changes_over_time, normal_mixture, sums_by_place
 
 # They have at least the fields ya, na, yb and nb: each group's events, and those at risk.
 Tables = NDArray[np.void]
@@ -31,7 +24,7 @@ Tables = NDArray[np.void]
 # In a large trial, events wait for one another until they are this share of those before. They are
 # then bet on together, which is many times faster.
 LAG = 1 / 500
-_FARTHEST_LOG = 30
+FARTHEST_LOG = 30
 
 
 def as_odds_ratio(hypothesis: Hypothesis) -> Hypothesis:
@@ -106,12 +99,12 @@ class PartialLikelihood:
                 math.copysign(math.inf, self.treated_events - 0.5) if self.events else None
             ), math.inf
         log_ratio = 0.0
-        for _ in range(2 * _FARTHEST_LOG):
+        for _ in range(2 * FARTHEST_LOG):
             slope, information = self.score(log_ratio)
             if abs(slope) < 1e-9 * math.sqrt(information):
                 return log_ratio, 1 / math.sqrt(information)
             log_ratio += min(max(slope / information, -1), 1)
-        log_ratio = root_between(lambda x: self.score(x)[0], -2 * _FARTHEST_LOG, 2 * _FARTHEST_LOG)
+        log_ratio = root_between(lambda x: self.score(x)[0], -2 * FARTHEST_LOG, 2 * FARTHEST_LOG)
         return log_ratio, 1 / math.sqrt(self.score(log_ratio)[1])
 
     def ratio(self) -> float | None:
@@ -133,17 +126,8 @@ def fixed_test(
 
 
 class OnEvents(OnTables):
-    def __init__(
-        self,
-        hypothesis: Hypothesis,
-        planned: int | None,
-        group: int,
-        strata: int,
-        *,
-        by_stratum: bool,
-    ) -> None:
-        super().__init__(as_odds_ratio(hypothesis), planned, group, strata, by_stratum=by_stratum)
-        self.hypothesis = hypothesis
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup, as_odds_ratio(setup.hypothesis))
 
     def own_effects(self, tables: Tables, strata: NDArray[Any], count: int) -> Iterator[Effect]:
         """Of each stratum in turn, from tables with these strata."""
@@ -175,92 +159,32 @@ class OnEvents(OnTables):
             logs = normal_mixture(
                 math.log(estimate), information**-0.5, 4 * information, self.hypothesis.alpha
             )
-            interval = one_sided(
-                Interval(*map(exp_or_infinity, logs)), effect, self.hypothesis.alternative
-            )
+            interval = self.hypothesis.one_sided(Interval(*map(exp_or_infinity, logs)))
         return AverageEffect(effect, estimate, interval, True, changes_over_time(scores, variances))
 
     def heterogeneity(self) -> Heterogeneity | None:
         """Whether the strata differ; None unless two of them can be compared."""
-        engine, title = self.monitor.by_stratum, scale_of(self.hypothesis.effect).title
-        if engine is None or sum(each.for_a + each.for_b > 0 for each in self.sums()) < 2:
+        engine, title = self.monitor.by_stratum, self.hypothesis.scale.title
+        sums = self.sums()
+        if engine is None or np.count_nonzero(sums["for_a"] + sums["for_b"]) < 2:
             return None
         return Heterogeneity(engine.log_e, self.hypothesis.alpha, "strata", title)
 
 
-@dataclass(frozen=True)
-class _Trials:
-    hypothesis: Hypothesis
-    # The tables of a few trials, each with the ratio at which to draw their events anew.
-    patterns: list[tuple[Tables, float]]
-    seed: int
-
-    def run(self, first: int, count: int, cancelled: Any) -> NDArray[np.float64]:
-        stops, hypothesis = np.zeros((count, 2)), as_odds_ratio(self.hypothesis)
-        parts = np.array_split(stops, len(self.patterns))
-        for (tables, ratio), part in zip(self.patterns, parts, strict=True):
-            events = int(tables["arrived"][-1])
-            engine = hypothesis.planned_engine(
-                events, NoReserve(hypothesis.alpha), has_interval=False
-            )
-            monitor = Monitor(engine, None, False)
-            monitor.set_strata(1)
-            if not cancelled[0]:
-                simulate_tables(monitor, tables.copy(), ratio, self.seed, first, FUTILE, part)
-            part /= events
-            first += len(part)
-        return stops
+def events_in(tables: Tables) -> NDArray[np.int64]:
+    """The control's events, and the treatment's."""
+    return np.array([tables["ya"].sum(), tables["yb"].sum()]).astype(np.int64)
 
 
-class EventsModel(Model):
-    unit = EVENTS
-    thoroughness = 2
+def events_alone(tables: Tables) -> NDArray[np.int64]:
+    """Those of tables that lack a group, and so say nothing."""
+    return events_in(tables[(tables["na"] == 0) | (tables["nb"] == 0)])
 
-    @abstractmethod
-    def patterns(self, size: float, planned: int, seed: int) -> list[tuple[Tables, float]]:
-        """Tables of a few simulated trials, as the core takes them; and how many times as many
-        events the planned trial has as each."""
 
-    @property
-    def yardstick(self) -> str:
-        """The fixed-n test. Schoenfeld's formula takes the variance at a ratio of 1."""
-        return (
-            "score test with its variance at the margin" if self.hypothesis.has_margin else "test"
-        )
-
-    def size_at(self, distance: float) -> float:
-        return self.margin * math.pow(1000, distance)
-
-    def score(self, size: float, planned: int) -> Score | None:
-        """The log-rank score, with the variance that it has at the null. Without a margin that
-        gives Schoenfeld's events. Of several treatments, each is taken to have the effect."""
-        control, treated = self.enrolment.control, self.enrolment.treated
-        own = (control + treated * size) / (control + treated * size * self.enrolment.treatments)
-        share = treated * self.margin / (control + treated * self.margin)
-        variance = planned * own * share * (1 - share)
-        return score_with(
-            self.hypothesis, variance * math.log(size / self.margin), variance, variance
-        )
-
-    def jobs(self, size: float, planned: int, seed: int) -> tuple[Job, Job]:
-        patterns = self.patterns(size, planned, seed)
-        with_effect = [(tables, self._as_strong(tables, size, times)) for tables, times in patterns]
-        without = [(tables, self.margin) for tables, _ in patterns]
-        return _Trials(self.hypothesis, with_effect, seed), _Trials(self.hypothesis, without, seed)
-
-    def _as_strong(self, tables: Tables, size: float, times: float) -> float:
-        """The ratio that gives them the standard score of `times` as many with the effect."""
-        likelihood = PartialLikelihood(tables)
-
-        def excess(log_ratio: float) -> float:
-            return likelihood.score(math.log(self.margin))[0] - likelihood.score(log_ratio)[0]
-
-        wanted = math.sqrt(times) * excess(math.log(size))
-        if times == 1 or wanted == 0:
-            return size
-        far = math.copysign(_FARTHEST_LOG, wanted)
-        if abs(excess(far)) <= abs(wanted):
-            return math.exp(far)
-        return math.exp(
-            root_between(lambda x: excess(x) - wanted, math.log(self.margin), far, 1e-4)
-        )
+def unused_events(
+    events: NDArray[Any], taken: NDArray[Any], alone: NDArray[Any]
+) -> dict[str, list[int]]:
+    """By reason and group. From all the events, those that the test has come to, and those of them
+    that were in a table without the other group."""
+    reasons = {"events_waiting": events - taken, "events_alone": alone}
+    return {why: counts.astype(int).tolist() for why, counts in reasons.items()}

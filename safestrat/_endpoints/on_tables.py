@@ -1,39 +1,35 @@
 """A comparison whose evidence is 2x2 tables, which the core's monitor bets on."""
 
-from collections.abc import Iterator
+import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.hypotheses.hypothesis import Hypothesis
-from .._base.labels import Label, in_order
 from .._base.results import Interval
 from .._base.stateful import under
 from .._core.conditional.heterogeneity import HeterogeneityEngine
+from .._core.conditional.mantel_haenszel import SUMS_TYPE
 from .._core.planned.engine import PlannedEngine
 from .._core.trial.monitor import MARK_TYPE, Monitor
-from .binary.estimates import MantelHaenszel
-from .endpoint import Comparison, Standing
-from .outlook import Outlook, Position, Score, outlook_from
+from .comparison import Comparison, Setup, Standing
+from .outlook import Outlook, Position, Progress, outlook_from
 
 # Beyond this, the strata are not followed on their own: each costs 6 KB of the saved trial.
 MOST_FOLLOWED = 2000
 
 
 class OnTables(Comparison):
-    def __init__(
-        self,
-        hypothesis: Hypothesis,
-        planned: int | None,
-        group: int,
-        strata: int,
-        *,
-        by_stratum: bool,
-    ) -> None:
-        self.hypothesis, self.group = hypothesis, group
-        own = HeterogeneityEngine(hypothesis.alpha, False, False) if by_stratum else None
-        self.monitor = Monitor(hypothesis.engine(planned), own, True)
-        self.widen(strata)
+    """Its bets can be saved, and gone on from."""
+
+    def __init__(self, setup: Setup, tested: Hypothesis | None = None) -> None:
+        """The engines may have the hypothesis on another scale."""
+        super().__init__(setup)
+        alpha, tested = self.hypothesis.alpha, tested or self.hypothesis
+        own = HeterogeneityEngine(alpha, False, False) if self.layout.stratum else None
+        self.monitor = Monitor(tested.engine(setup.planned), own, True)
+        self.widen(setup.strata)
 
     def widen(self, strata: int) -> None:
         """Makes room for this many strata."""
@@ -42,6 +38,7 @@ class OnTables(Comparison):
         self.monitor.set_strata(strata)
 
     def standing(self) -> Standing:
+        """The evidence and the interval, now and along the way."""
         monitor, engine = self.monitor, self.monitor.engine
         extra = [mark for mark in (monitor.rejection, monitor.latest) if mark and mark["seen"]]
         rows = [tuple(mark[name] for name, _ in MARK_TYPE) for mark in extra]
@@ -58,12 +55,11 @@ class OnTables(Comparison):
     def outlook(self, engine: PlannedEngine) -> Outlook:
         """From the tables that have been bet on."""
         position = Position(*engine.position())
-        return outlook_from(position, Score(engine.standard_score(), 1 - position.ahead))
+        return outlook_from(position, Progress(engine.standard_score(), 1 - position.ahead))
 
-    def sums(self) -> list[MantelHaenszel]:
-        """For each stratum."""
-        rows = np.frombuffer(self.monitor.stratum_sums()).reshape(-1, len(MantelHaenszel._fields))
-        return [MantelHaenszel(*row) for row in rows.tolist()]
+    def sums(self) -> NDArray[np.void]:
+        """Mantel and Haenszel's, of the tables that were bet on in each stratum."""
+        return np.frombuffer(self.monitor.stratum_sums(), SUMS_TYPE)
 
     def _parts(self) -> dict[str, Any]:
         """The objects of the core that are saved, by the prefixes of their buffers."""
@@ -72,14 +68,21 @@ class OnTables(Comparison):
         return {f"{self.group}.{name}.": part for name, part in parts.items() if part is not None}
 
     def dump(self) -> dict[str, bytes]:
+        """What is kept between looks."""
         parts = self._parts().items()
         return {k + name: data for k, part in parts for name, data in part.dump().items()}
 
     def restore(self, buffers: dict[str, bytes]) -> bool:
+        """Takes over what `dump` gave. Returns whether it was sound."""
         return all(part.restore(under(prefix, buffers)) for prefix, part in self._parts().items())
 
 
-def filled_strata(strata: tuple[Label, ...], is_filled: Any) -> Iterator[tuple[int, Label]]:
-    """The number and the label of each that has records, in the order of a report."""
-    index = {label: k for k, label in enumerate(strata) if is_filled[k]}
-    return ((index[label], label) for label in in_order(index))
+def log_odds_ratio(ya: Any, na: Any, yb: Any, nb: Any) -> tuple[float, float]:
+    """Mantel and Haenszel's, and its standard error by Robins, Breslow and Greenland's formula."""
+    for_b, for_a = yb * (na - ya) / (na + nb), ya * (nb - yb) / (na + nb)
+    sum_b, sum_a = float(for_b.sum()), float(for_a.sum())
+    if min(sum_b, sum_a) == 0:
+        return (math.copysign(math.inf, sum_b - sum_a) if sum_b != sum_a else 0.0), math.inf
+    agree = (yb + na - ya) / (na + nb)
+    variance = (agree / sum_b + (1 - agree) / sum_a) @ (for_b / sum_b + for_a / sum_a) / 2
+    return math.log(sum_b / sum_a), math.sqrt(variance)

@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from .._core.planned.engine import chance_of_winning
 
+# Stopping is advised when the outlook for the planned effect falls below this.
+FUTILE = 0.1
+
 
 class Outlook(NamedTuple):
     """If the effect is as estimated, and if it is that which the plan has 80% power for."""
@@ -12,8 +15,12 @@ class Outlook(NamedTuple):
     if_as_observed: float
     if_as_planned: float
 
+    @property
+    def is_futile(self) -> bool:
+        return self.if_as_planned < FUTILE
 
-class Score(NamedTuple):
+
+class Progress(NamedTuple):
     """A standard score against the null, and the share of the plan that it comes from."""
 
     value: float
@@ -35,10 +42,10 @@ class Position(NamedTuple):
     planned_drift: float
 
 
-NO_DATA = Score(0.0, 0.0)
+NO_DATA = Progress(0.0, 0.0)
 
 
-def outlook_from(position: Position, seen: Score, waiting: Score = NO_DATA) -> Outlook:
+def outlook_from(position: Position, seen: Progress, waiting: Progress = NO_DATA) -> Outlook:
     """`seen` is of all the data, and `waiting` of those among them that are still to be bet on."""
     (falling, rising), ahead, planned_drift = position
     if ahead <= 0:

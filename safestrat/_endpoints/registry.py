@@ -2,29 +2,25 @@
 
 from .._base import checks
 from .._base.wording import either
-from .binary.endpoint import BinaryEndpoint
+from .binary.endpoint import YES_OR_NO
 from .endpoint import Endpoint
-from .numeric.endpoint import NumericEndpoint
-from .rates.endpoint import RatesEndpoint
-from .survival.endpoint import SurvivalEndpoint
+from .numeric.endpoint import NUMBER
+from .rates.endpoint import COUNTS
+from .survival.endpoint import TIME_TO_EVENT
 
-ENDPOINTS: tuple[type[Endpoint], ...] = (
-    BinaryEndpoint,
-    SurvivalEndpoint,
-    RatesEndpoint,
-    NumericEndpoint,
-)
+ENDPOINTS = (YES_OR_NO, TIME_TO_EVENT, COUNTS, NUMBER)
+# The kind that a design is for.
 BY_EFFECT = {effect: kind for kind in ENDPOINTS for effect in kind.effects}
-# The public classes that describe an outcome, by their names.
-OUTCOMES = {kind.outcome_type.__name__: kind.outcome_type for kind in ENDPOINTS[1:]}
+# Those that have a public class, by its name.
+DESCRIBED = {kind.outcome_type.__name__: kind for kind in ENDPOINTS if kind.options}
 
 
-def endpoint_for(outcome: object) -> type[Endpoint]:
+def endpoint_for(outcome: object) -> Endpoint:
     """The kind that serves a trial's `outcome`."""
     for kind in ENDPOINTS:
         if isinstance(outcome, kind.outcome_type):
             return kind
     raise ValueError(
-        f"the option 'outcome' must name a column, or be {either(OUTCOMES)}; "
+        f"the option 'outcome' must name a column, or be {either(DESCRIBED)}; "
         f"not {checks.shown(outcome)}"
     )

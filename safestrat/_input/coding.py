@@ -14,8 +14,6 @@ MISSING_RULES = ("error", "drop", "failure", "success")
 PENDING = "pending"
 ZERO = "zero"
 CENSORED = "censored"
-# For a yes/no outcome.
-TRIAL_RULES = (*MISSING_RULES, PENDING, ZERO)
 _A_LIST = "the option 'success' is given several values (or the same one twice)"
 _IF_COUNTS = "; or if it counts successes, name the column of their totals with the option 'total'"
 _IF_NUMBERS = ". To compare its means, make the outcome Numeric (--numeric in the shell)"

@@ -17,7 +17,8 @@ from .cells.column import Cells, Column, Mask
 from .cells.spelling import Spellings, labelled
 from .cells.times import times_of
 from .coding import Coding
-from .encoding import DROP_ADVICE, Columns
+from .encoding import ANSWER, DROP_ADVICE, Columns
+from .sources.request import Sheet
 from .sources.tally import Profile, identities_of, numbered
 
 RULES = ("error", "first", "any")
@@ -35,13 +36,13 @@ _MOST_NAMED = 5
 Indexes = NDArray[np.intp]
 
 
-class People(NamedTuple):
+class Distinct(NamedTuple):
     columns: Columns
     # The rows that were left out, by reason.
     dropped: dict[Reason, int]
     warnings: tuple[Caveat, ...]
-    # The row of the source that each person's group is from.
-    first: Indexes
+    # Of the columns that may name clusters.
+    profiles: Sequence[Profile]
 
 
 class _Runs(NamedTuple):
@@ -94,12 +95,11 @@ def refuse(profile: Profile, *, is_yes_or_no: bool) -> None:
     raise ValueError(message)
 
 
-def one_row_each(
-    columns: Columns, ids: Cells, settled: NDArray[np.int64] | None, rule: str, coding: Coding
-) -> People:
-    """`settled` is the sheet's, if a frame's own engine has grouped the rows."""
+def one_row_each(columns: Columns, ids: Cells, found: Sheet, rule: str, coding: Coding) -> Distinct:
+    """Each person's first row, with the answer that counts for them."""
     assert columns.group is not None
-    frequency = np.ones(len(ids), np.int64) if columns.frequency is None else columns.frequency
+    settled, answers = found.settled, columns.measures.get(ANSWER)
+    rows = np.ones(len(ids), np.int64) if columns.frequency is None else columns.frequency
     person = numbered(identities_of(ids))
     people = np.ones(len(ids), np.int64)
     if settled is not None:
@@ -110,19 +110,15 @@ def one_row_each(
     known = np.flatnonzero(person)
 
     groups = coding.read_groups(columns.group)
-    outcomes = None if columns.outcome is None else coding.read_outcomes(columns.outcome)
+    outcomes = None if answers is None else coding.read_outcomes(answers)
     strata = [_ranks(Spellings().column(labelled(each))) for each in columns.strata]
     times = _time_keys(columns.time, coding)
     warnings: tuple[Caveat, ...] = ()
     if rule == "first" or outcomes is None:
         runs = _Runs.of(known, person, times)
         deciding = runs.firsts
-        labels = [
-            _ranks(groups),
-            *strata,
-            *(each.distinct().codes for each in columns.measures.values()),
-        ]
-        labels += [] if outcomes is None else [_ranks(outcomes)]
+        values = (each.distinct().codes for each in columns.measures.values())
+        labels = [_ranks(groups), *strata, *(values if outcomes is None else [_ranks(outcomes)])]
         warnings = _on_ties(runs, times, labels, ids, has_order=settled is None)
     else:
         runs = _Runs.of(known, person, [*times, groups.missing(), *strata])
@@ -134,25 +130,19 @@ def one_row_each(
 
     in_source = np.argsort(runs.firsts)
     first, deciding = runs.firsts[in_source], deciding[in_source]
-    further = frequency * (person != 0)
+    further = rows * (person != 0)
     further[first] -= people[first]
     dropped = {
-        Reason("no_id", f"dropped, with no {ids.name}"): frequency * (person == 0),
+        Reason("no_id", f"dropped, with no {ids.name}"): rows * (person == 0),
         Reason("repeat", f"dropped, as a further row of one {ids.name}"): further,
     }
-    return People(
-        replace(
-            columns,
-            group=columns.group.take(first),
-            outcome=None if columns.outcome is None else columns.outcome.take(deciding),
-            measures={name: each.take(first) for name, each in columns.measures.items()},
-            strata=[each.take(first) for each in columns.strata],
-            time=None if columns.time is None else columns.time.take(first),
-            frequency=None if settled is None else people[first],
-        ),
+    frequency = None if settled is None else people[first]
+    measures = {name: each.take(deciding) for name, each in columns.measures.items()}
+    return Distinct(
+        replace(columns.take(first), measures=measures, frequency=frequency),
         {why: Tally.of(parts_by_group(groups, n)) for why, n in dropped.items() if n.any()},
         warnings,
-        first,
+        [each.take(first, frequency) for each in found.profiles()],
     )
 
 

@@ -1,9 +1,9 @@
-"""The small table that every source becomes: time, stratum, group, successes and total."""
+"""The table that every source becomes: time, stratum, group, people and named measures."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,8 +19,11 @@ from .cells.times import Times
 from .coding import Coding
 
 Counts = NDArray[np.integer[Any]]
-# Rows of (ya, na, yb, nb).
-Tables = NDArray[np.int64]
+Floats = NDArray[np.float64]
+
+# The measure that accounts list beside the people, where an outcome has it.
+EVENTS = "events"
+_AFTER_THE_CUTOFF = Reason("after_cutoff", "dropped, after the cutoff")
 
 
 class Losses(NamedTuple):
@@ -30,75 +33,122 @@ class Losses(NamedTuple):
     among: int
 
 
-class Entries(NamedTuple):
-    """What a trial keeps count of, in order of time. That is 0 throughout if there is none."""
+class Census(NamedTuple):
+    """By group."""
 
-    time: NDArray[np.float64]
+    people: NDArray[Any]
+    events: NDArray[Any] | None
+
+    @classmethod
+    def of_entries(cls, totals: Floats) -> "Census":
+        """From a ledger's totals, if each entry is a person."""
+        events, others = totals.sum(axis=0).T
+        return cls(events + others, events)
+
+    def of(self, *groups: int) -> tuple[int, int | None]:
+        """The people and the events of these groups, or of all."""
+        which = list(groups) or slice(None)
+        events = None if self.events is None else int(self.events[which].sum())
+        return int(self.people[which].sum()), events
+
+
+def _are_by(time: Floats, stratum: Codes, limits: Floats) -> Mask:
+    """Whether each of the times, which are in order, is at most the limit of its stratum."""
+    ends = limits.min(initial=math.inf), limits.max(initial=-math.inf)
+    surely, perhaps = np.searchsorted(time, ends, "right")
+    result, unsure = np.zeros(len(time), bool), slice(surely, perhaps)
+    result[:surely] = True
+    result[unsure] = time[unsure] <= limits[stratum[unsure]]
+    return result
+
+
+class Entries(NamedTuple):
+    """What a later look must find again, in order of time."""
+
+    time: Floats
     stratum: Codes
     group: NDArray[np.int16]
-    successes: NDArray[Any]
-    total: NDArray[Any]
+    # How many things each entry counts, and how many of those are events.
+    size: NDArray[Any]
+    events: NDArray[Any] | None = None
     # Whatever else of an entry must not change.
     mark: NDArray[Any] | None = None
+    # The time up to which they are complete, if that may be after the last of them.
+    until: float = -math.inf
 
-    def are_by(self, limits: NDArray[np.float64]) -> Mask:
-        """Whether each entry's time is at most the limit of its stratum."""
-        ends = limits.min(initial=math.inf), limits.max(initial=-math.inf)
-        surely, perhaps = np.searchsorted(self.time, ends, "right")
-        result, unsure = np.zeros(len(self.time), bool), slice(surely, perhaps)
-        result[:surely] = True
-        result[unsure] = self.time[unsure] <= limits[self.stratum[unsure]]
-        return result
+    def are_by(self, limits: Floats) -> Mask:
+        return _are_by(self.time, self.stratum, limits)
 
     def take(self, rows: NDArray[Any] | slice) -> "Entries":
         """These entries, by their positions or by a mask."""
         if not isinstance(rows, slice) and rows.dtype == bool and rows.all():
             return self
-        columns: list[Any] = [None if column is None else column[rows] for column in self]
+        columns: list[Any] = [each[rows] if isinstance(each, np.ndarray) else each for each in self]
         return Entries(*columns)
 
+    @property
+    def totals(self) -> tuple[int, int]:
+        """The sum of their sizes, and of their events."""
+        return int(self.size.sum()), 0 if self.events is None else int(self.events.sum())
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, kw_only=True)
 class Rows:
-    """A record is one person, and counts are any number. A table is two rows, control first.
+    """A kind of outcome names the measures, and may add to this class."""
 
-    Events are counted without their people, and stand in for them in `total`.
-    """
-
-    kind: Literal["records", "counts", "tables", "events"]
     coding: Coding
     strata: tuple[Label, ...]
     stratum: Codes
+    # Whether each row of the source is a stratum, which is labelled by its content.
+    strata_are_rows: bool = False
     # 0 is the control, and the treatments follow as in the coding's `groups`.
     group: NDArray[np.int16]
-    successes: Counts
-    total: Counts
+    # How many each row stands for. If the data do not say who they are, these are not people.
+    people: Counts
+    has_people: bool = True
+    measures: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     time: Times | None = None
-    # The rows whose outcomes are still to come.
+    # The rows whose outcomes are still to come, and the time of the first of them.
     pending: Mask | None = None
-    # People dropped or filled in, by reason.
+    pending_from: float = math.inf
+    # The time up to which the rows are complete, if the user has named one.
+    cutoff: float | None = None
+    # People dropped or filled in, by reason; and those of them whom a blank cell cost their place.
     remarks: Mapping[Reason, int] = field(default_factory=dict)
-    # Those of them who were dropped because a cell was blank.
     lost: int = 0
     losses: Mapping[Label | None, Losses] = field(default_factory=dict)
     # The events that are left out although their people count, by the code of the reason.
     events_left_out: Mapping[str, Tally] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[Caveat, ...] = ()
-    # The further columns of a kind of outcome, and the titles of any that has several.
-    values: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
-    titles: tuple[str, ...] = ()
-    # Whether the outcome's cells were durations, with a unit of their own.
-    has_own_unit: bool = False
-    # The time up to which the rows are complete, if the user has named one.
-    cutoff: float | None = None
-    # The time of the first outcome that is still to come.
-    pending_from: float = math.inf
 
     def __len__(self) -> int:
         return len(self.stratum)
 
-    def take(self, rows: NDArray[Any]) -> "Rows":
+    @property
+    def events(self) -> Counts | None:
+        return self.measures.get(EVENTS)
+
+    @property
+    def clock(self) -> Floats:
+        """Each row's time, or 0 if there are none."""
+        return self.time.as_floats if self.time else np.zeros(len(self))
+
+    @property
+    def is_pending(self) -> Mask:
+        return np.zeros(len(self), bool) if self.pending is None else self.pending
+
+    @property
+    def at_risk(self) -> Floats:
+        """What each row's events are in proportion to."""
+        return self.people.astype(float)
+
+    @property
+    def grain(self) -> float:
+        """How far rounding may have moved an entry in time."""
+        return 0.0
+
+    def take(self, rows: NDArray[Any]) -> Self:
         """These rows, by their positions or by a mask."""
         if rows.dtype == bool and rows.all():
             return self
@@ -106,63 +156,76 @@ class Rows:
             self,
             stratum=self.stratum[rows],
             group=self.group[rows],
-            successes=self.successes[rows],
-            total=self.total[rows],
+            people=self.people[rows],
+            measures={name: column[rows] for name, column in self.measures.items()},
             time=self.time and self.time.take(rows),
             pending=None if self.pending is None else self.pending[rows],
-            values={name: column[rows] for name, column in self.values.items()},
         )
 
-    def in_order(self) -> "Rows":
+    def in_order(self) -> Self:
         """By time. Rows that tie keep their order."""
         if self.time is None or (self.time.keys[1:] >= self.time.keys[:-1]).all():
             return self
         return self.take(np.argsort(self.time.keys, kind="stable"))
 
-    def entries(self) -> Entries:
-        """One for each row."""
-        time = self.time.as_floats if self.time else np.zeros(len(self))
-        return Entries(time, self.stratum, self.group, self.successes, self.total)
+    def until(self, cutoff: float) -> Self:
+        """Without what came after a time."""
+        is_later = self.clock > cutoff
+        parts = self.take(is_later).by_group()
+        later = {_AFTER_THE_CUTOFF: Tally.of(parts)} if is_later.any() else {}
+        return replace(self.take(~is_later), remarks={**self.remarks, **later}, cutoff=cutoff)
 
-    @property
-    def is_pending(self) -> Mask:
-        return np.zeros(len(self), bool) if self.pending is None else self.pending
+    def of_two_groups(self, treatment: int) -> Self:
+        """The control's rows, and those of one treatment as group 1."""
+        if treatment == 1 and self.group.max(initial=0) <= 1:
+            return self
+        ours = self.take((self.group == 0) | (self.group == treatment))
+        return replace(ours, group=np.minimum(ours.group, 1))
 
-    def by_group(self, *, has_events: bool) -> list[Part]:
-        """The people and the events of each group that is known."""
-        events = self.successes if has_events else None
-        return parts_by_index(self.coding.groups, self.group, self.total, events)
-
-    def tables(self, index: NDArray[np.integer[Any]], size: int) -> Tables:
-        """The sums of the rows of two groups, by each row's index."""
-        sums = np.zeros((2 * size, 2))
-        for rows in slices(len(self), max(2**15, 8 * size)):
-            cells = 2 * index[rows].astype(np.intp) + self.group[rows]
-            sums[:, 0] += np.bincount(cells, self.successes[rows], 2 * size)
-            sums[:, 1] += np.bincount(cells, self.total[rows], 2 * size)
-        return sums.reshape(size, 4).astype(np.int64)
-
-    def tables_by(self, places: NDArray[np.integer[Any]]) -> tuple[Tables, Codes]:
-        """One for each place and stratum that occur, in that order; and each one's stratum."""
-        count = max(len(self.strata), 1)
-        size = (int(places.max(initial=0)) + 1) * count
-        if size <= len(self) < 2**31:
-            cells = places.astype(np.int32) * count + self.stratum
-            keys = np.flatnonzero(sums_by(cells, size))
-            tables = self.tables(cells, size)[keys]
-        else:
-            keys, index = np.unique(
-                places.astype(np.int64) * count + self.stratum, return_inverse=True
-            )
-            tables = self.tables(index, len(keys))
-        return tables, (keys % count).astype(np.int32)
-
-    def each_table(self) -> Tables:
-        """Of the kind "tables"."""
-        return np.column_stack([self.successes, self.total]).reshape(-1, 4).astype(np.int64)
+    def are_by(self, limits: Floats) -> Mask:
+        """Of rows that are in order: whether each is by the limit of its stratum."""
+        return _are_by(self.clock, self.stratum, limits)
 
     def time_ranks(self) -> NDArray[np.intp]:
         """Of rows that are in order: how many different times came before each."""
         if self.time is None or not len(self):
             return np.zeros(len(self), np.intp)
         return np.cumsum(np.append(False, self.time.keys[1:] != self.time.keys[:-1]))
+
+    def entries(self) -> Entries:
+        """Of rows that are in order."""
+        return Entries(self.clock, self.stratum, self.group, self.people, self.events)
+
+    def by_group(self) -> list[Part]:
+        """The people and the events of each group that is known."""
+        return parts_by_index(self.coding.groups, self.group, self.people, self.events)
+
+    def census(self, totals: Floats) -> Census:
+        """Of the rows that a trial has taken, whose entries have these totals in its ledger."""
+        groups, events = totals.shape[1], self.events
+        people = sums_by(self.group, groups, self.people)
+        return Census(people, None if events is None else sums_by(self.group, groups, events))
+
+    def sums(self, index: Counts, size: int, *columns: Counts) -> NDArray[np.int64]:
+        """Of two groups' rows, for each index: the control's sums, and then the treatment's."""
+        sums = np.zeros((2 * size, len(columns)))
+        for rows in slices(len(self), max(2**15, 8 * size)):
+            arms = 2 * index[rows].astype(np.intp) + self.group[rows]
+            for i, column in enumerate(columns):
+                sums[:, i] += np.bincount(arms, column[rows], 2 * size)
+        return sums.reshape(size, 2 * len(columns)).astype(np.int64)
+
+    def sums_by(self, places: Counts, *columns: Counts) -> tuple[NDArray[np.int64], Codes]:
+        """The same for each place and stratum that occur, in that order; and each one's stratum."""
+        count = max(len(self.strata), 1)
+        size = (int(places.max(initial=0)) + 1) * count
+        if size <= len(self) < 2**31:
+            index = places.astype(np.int32) * count + self.stratum
+            keys = np.flatnonzero(sums_by(index, size))
+            sums = self.sums(index, size, *columns)[keys]
+        else:
+            keys, index = np.unique(
+                places.astype(np.int64) * count + self.stratum, return_inverse=True
+            )
+            sums = self.sums(index, len(keys), *columns)
+        return sums, (keys % count).astype(np.int32)

@@ -9,11 +9,11 @@ import numpy as np
 
 from .._base import checks
 from .._base.labels import Label
+from .._endpoints.binary.layout import YesNoLayout
+from .._endpoints.binary.rows import YesNoRows
 from .._input.cells.arrays import cells_of
 from .._input.cells.column import Cells
 from .._input.coding import Coding
-from .._input.layout import Layout
-from .._input.rows import Rows
 from .._input.sources.frames import Titled
 from .._paper.blocks import forming
 from .._paper.blocks.blocks import Blocks, assemble, origin_of, with_origin
@@ -71,7 +71,7 @@ def _from_frame(
     # An error names a column by its role, except where there are several.
     role_of = {name: role for role, name in roles.items() if isinstance(name, str)}
     frame = frame_from(data["frame"], role_of, known)
-    layout = Layout.checked(
+    layout = YesNoLayout.checked(
         time=roles.pop("period", None),
         **{
             name: options.pop(name)
@@ -87,8 +87,8 @@ def _from_frame(
     if layout.repeats == "any" and "success" in options:
         options["success"] = checks.items(options["success"], "success")
 
-    def read(coding: Coding) -> Rows:
-        return layout.read(frame, coding, None, needs_order=True, time_name="period")
+    def read(coding: Coding) -> YesNoRows:
+        return layout.read_in_order(frame, coding, None, time_name="period")
 
     is_tabulated = (layout.time, layout.count, layout.total) != (None, None, None)
     if keeps_rest and not is_tabulated:

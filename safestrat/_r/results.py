@@ -252,7 +252,7 @@ def _of_curves(findings: Findings) -> Frame | None:
     """A row for each step of each group's curve."""
     groups: dict[str, Any] = {}
     for each in findings.comparisons:
-        if curves := each.summary.curves():
+        if curves := each.words.curves:
             groups |= dict(
                 zip(
                     _texts([each.subject.control, each.subject.treatment]),

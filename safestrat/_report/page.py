@@ -10,9 +10,8 @@ from .._base import checks
 from .._base.caveats import is_in_doubt
 from .._base.findings import phrases
 from .._base.findings.sections import Table
-from .._base.hypotheses.scales import scale_of
 from .._base.version import __version__
-from .._base.wording import PEOPLE, percent, printable
+from .._base.wording import percent, printable
 from .._input.cells.spelling import MISSING_TEXTS
 from .._trial.findings import Findings, Monitored
 from . import text
@@ -129,7 +128,7 @@ def _counted(findings: Findings) -> Iterator[str]:
         columns["Events"] = [f"{events:,}" for _, events in groups.values()]
     yield _table(Table([list(columns), *zip(*columns.values(), strict=True)]))
     for each in findings.comparisons:
-        if unused := each.summary.on_the_unused():
+        if unused := each.words.unused:
             whose = f" for {text.pair(each)}" if len(findings.comparisons) > 1 else ""
             yield _paragraph(f"Counted, but not in the test{whose}", "; ".join(unused) + ".")
     yield _paragraph(
@@ -155,7 +154,7 @@ def _effect(findings: Findings) -> Iterator[str]:
 
     def paragraphs(each: Monitored) -> Iterator[str]:
         yield from (_paragraph(*part) for part in text.effects(each))
-        if classical := each.summary.on_fixed_n():
+        if classical := each.words.fixed_n:
             yield _paragraph("Fixed n", classical)
 
     yield from _for_each(findings, paragraphs)
@@ -228,7 +227,7 @@ def _methods(findings: Findings) -> Iterator[str]:
         f"The trial was monitored with an anytime-valid test (safestrat {__version__}), which "
         "builds on Turner and Grünwald (2023).",
         f"The null hypothesis was that {phrases.null_hypothesis(verdict, False)}.",
-        f"The evidence against it was an e-value from {first.summary.on_the_method()}{strata}.",
+        f"The evidence against it was an e-value from {first.words.method}{strata}.",
         f"The null was to be rejected once the e-value reached {1 / verdict.alpha:g}. By Ville's "
         f"inequality, that keeps the {sides} "
         f"type I error at or below {verdict.alpha:.3g}, however often the data are examined and "
@@ -240,7 +239,7 @@ def _methods(findings: Findings) -> Iterator[str]:
             f"that level, for a family-wise error of at most {findings.alpha:g}."
         )
     if findings.plans:
-        unit = "participants" if findings.unit == PEOPLE else findings.unit.many
+        unit = findings.unit.formal
         changed = (
             f", which was later changed to {findings.planned:,}" if len(findings.plans) > 1 else ""
         )
@@ -258,7 +257,7 @@ def _methods(findings: Findings) -> Iterator[str]:
             "corrections were blind to the groups."
         )
     sentences.append(
-        f"The {scale_of(verdict.effect).title} is reported with the {percent(1 - verdict.alpha)} "
+        f"The {verdict.scale.title} is reported with the {percent(1 - verdict.alpha)} "
         "confidence sequence that inverts this test. "
         "Its point estimate is not adjusted for early stopping."
     )

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 from .._base import checks
 from .._base.caveats import is_in_doubt
 from .._base.findings import phrases
-from .._base.findings.parts import FUTILE, Crossing
+from .._base.findings.parts import Crossing
 from .._base.findings.sections import Paragraphs, Section, Table, Title
 from .._base.hypotheses.scales import scale_of
-from .._base.wording import PEOPLE, counted, from_log, percent, printable, significant, span
+from .._base.wording import counted, from_log, percent, printable, significant, span
+from .._endpoints.outlook import FUTILE
 from .._input.cells.times import shown_time
 from .._trial.findings import Findings, Monitored
 from .._trial.history import EarlierLook, Looks
@@ -48,7 +49,7 @@ def _comparison(findings: Findings, each: Monitored) -> Iterator[Section]:
     if each.rows:
         yield strata_table(each)
         rest.append(("Strata", on_the_strata(each)))
-    if classical := each.summary.on_fixed_n():
+    if classical := each.words.fixed_n:
         rest.append(("Fixed n", classical))
     yield Paragraphs([*rest, ("Unused", unused(findings, each))])
     if len(findings.looks):
@@ -65,10 +66,7 @@ def _comparison(findings: Findings, each: Monitored) -> Iterator[Section]:
 
 def _size(findings: Findings, counted: Findings | Monitored) -> str:
     """Such as "520 people with 301 events"."""
-    parts = [PEOPLE.counted(counted.outcomes)] if findings.has_people else []
-    if findings.unit != PEOPLE:
-        parts.append(findings.unit.counted(counted.events or 0))
-    return " with ".join(parts)
+    return findings.unit.extent(counted.outcomes if findings.has_people else None, counted.events)
 
 
 def extent(findings: Findings) -> str:
@@ -122,9 +120,7 @@ def decision(findings: Findings, each: Monitored) -> str:
         parts.append(
             f"{evidence} has not reached {threshold}. That does not show the null to be true."
         )
-        if findings.unit != PEOPLE and each.subject.success is not None:
-            parts.append(f"The event is {phrases.event(each.subject)}.")
-        return " ".join(parts)
+        return " ".join(filter(None, [*parts, each.words.event]))
 
     whose = " of these two groups" if len(findings.comparisons) > 1 else ""
     parts += [
@@ -151,7 +147,7 @@ def _on_the_crossing(each: Monitored, crossing: Crossing) -> str:
     turn = significant(crossing.duration)
     turn = f"{turn} {crossing.unit}" if crossing.unit else f"a duration of {turn}"
     return (
-        f"The {scale_of(each.verdict.effect).quantity} of {phrases.event(each.subject)} under "
+        f"The {each.verdict.scale.quantity} of {phrases.event(each.subject)} under "
         f"{phrases.groups(each.subject)[1]} was {first} up to about {turn}, and {then} after "
         f"that. If the event is bad, that is {meaning}."
     )
@@ -188,7 +184,7 @@ def evidence(findings: Findings, each: Monitored) -> str:
 
 def effects(each: Monitored) -> list[tuple[str, str]]:
     """The paragraphs on each group's outcomes, on the effect, and on its course over time."""
-    parts, average = [each.summary.on_the_groups(), ("Effect", effect(each))], each.summary.average
+    parts, average = [each.words.groups, ("Effect", effect(each))], each.summary.average
     is_known = average.estimate is not None and len(each.course) > 1
     if is_known and not average.has_changed and average.interval != each.overall.interval:
         bounds = span(average.interval, each.verdict.alternative)
@@ -230,7 +226,7 @@ def effect(each: Monitored) -> str:
         parts.append(f"The end at {verdict.null:g} is itself left out.")
     if each.heterogeneity and each.heterogeneity.differ_as_reported:
         parts.append(f"The {each.heterogeneity.units} disagree, so it may be true of none of them.")
-    if not average.has_changed and (others := each.summary.on_other_scales(verdict.alternative)):
+    if not average.has_changed and (others := each.words.other_scales):
         parts.append(others)
     if not verdict.has_margin and (warning := phrases.other_way(found, verdict)):
         parts.append(warning)
@@ -276,7 +272,7 @@ def plan(findings: Findings, each: Monitored) -> str:
 
 
 def strata_table(each: Monitored) -> Table:
-    title, level = scale_of(each.verdict.effect).title, percent(1 - each.verdict.alpha)
+    title, level = each.verdict.scale.title, percent(1 - each.verdict.alpha)
     return phrases.strata_table(
         each.rows, (title.capitalize(), f"{level} interval"), "two-sided", {}
     )
@@ -285,14 +281,14 @@ def strata_table(each: Monitored) -> Table:
 def on_the_strata(each: Monitored) -> str:
     """The paragraph below the table of strata."""
     parts = [phrases.heterogeneity(each.heterogeneity)] if each.heterogeneity else []
-    kind = "approximate, and " if each.summary.strata_are_approximate else ""
-    parts += [each.summary.on_the_strata(), f"Each interval is {kind}for its stratum alone."]
+    kind = "approximate, and " if each.words.strata_are_approximate else ""
+    parts += [each.words.strata, f"Each interval is {kind}for its stratum alone."]
     return " ".join(filter(None, parts))
 
 
 def unused(findings: Findings, each: Monitored) -> str:
     """Those who were counted, but not bet on."""
-    if parts := each.summary.on_the_unused():
+    if parts := each.words.unused:
         return "; ".join(parts) + "."
     return "Nobody, but for the records below." if not_counted(findings) else "Nobody."
 
@@ -312,7 +308,7 @@ def looks_table(findings: Findings, each: Monitored, looks: Sequence[EarlierLook
         rows.append(
             [
                 ", ".join([str(look.number), *marks]),
-                f"{look.outcomes if findings.unit == PEOPLE else look.events:,}",
+                f"{findings.unit.of(look.outcomes, look.events):,}",
                 "none" if look.planned is None else f"{look.planned:,}",
                 from_log(look.log_e_value),
                 span(look.interval, each.verdict.alternative, null=each.verdict.null),

@@ -4,14 +4,14 @@ import dataclasses
 import math
 from typing import Any
 
-from .._endpoints.registry import OUTCOMES
+from .._endpoints.registry import DESCRIBED
 from .._paper.settings import combiners
 from .._paper.settings.crosstalk import KnownDifference, KnownOddsRatio
 from .._paper.settings.prior import BetaPrior
 
 SETTINGS: dict[str, Any] = {
     **combiners.BY_NAME,
-    **OUTCOMES,
+    **{name: kind.outcome_type for name, kind in DESCRIBED.items()},
     **{kind.__name__: kind for kind in (BetaPrior, KnownDifference, KnownOddsRatio)},
 }
 

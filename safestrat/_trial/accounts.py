@@ -10,7 +10,7 @@ from .._base.findings.phrases import quoted
 from .._base.labels import Label
 from .._base.tallies import Part, Tally, as_tally
 from .._base.wording import percent
-from .._endpoints.endpoint import Summary
+from .._endpoints.summary import Summary
 from .._input.cells.spelling import Spellings
 from .._input.rows import Losses, Rows
 from .looking import Looked
@@ -25,15 +25,13 @@ _BEHIND = Reason("behind_pending", "behind a record whose outcome is still to co
 def held_back(looked: Looked) -> dict[Reason, Tally]:
     """The people who do not count yet, by reason."""
     rows, census = looked.counted.rows, looked.census
-    has_events = census.events is not None
     if looked.counted.is_open is None and rows.pending is None:
         return {}
     is_open = (
         np.zeros(len(rows), bool) if looked.counted.is_open is None else looked.counted.is_open
     )
     everyone, still_open, pending = (
-        each.by_group(has_events=has_events)
-        for each in (rows, rows.take(is_open), rows.take(rows.is_pending))
+        each.by_group() for each in (rows, rows.take(is_open), rows.take(rows.is_pending))
     )
     behind = [
         _less(whole, Part(whole.group, *census.of(i)), still_open[i], pending[i])

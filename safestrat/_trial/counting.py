@@ -1,36 +1,29 @@
 """Finds what is new in a look's rows, and what must wait."""
 
-from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base import checks, limits
 from .._base.by_index import looked_up
 from .._base.labels import UNSTRATIFIED
-from .._endpoints.binary.tables import shares_shift
 from .._input.cells.column import Mask
 from .._input.cells.exports import as_before
 from .._input.cells.times import shown_time
 from .._input.rows import Entries, Rows
-from .ledger import NEVER, Change, Ledger
+from .ledger import NEVER, Arrivals, Change, Floats
 from .protocol import Protocol
 from .state import TrialState
 
-# This share of the people may come late without a word of doubt.
-_FEW_LATE = 0.01
 NEEDS_TIME = (
     "the option 'revised' cannot help: without the option 'time', nothing says which look a "
     "corrected record belonged to. Start a new trial on the corrected data, and report that you did"
 )
-_ONE_LOOK = (
-    "these are other data than at the last look. Without the option 'time', nothing says who is "
-    "new, so a trial with this outcome has one look only. Name the column of the times at which "
-    "people entered, in a new trial"
-)
+
+
+class ChangedRecords(ValueError):
+    """Records of an earlier look have changed or vanished."""
 
 
 @dataclass(frozen=True)
@@ -44,16 +37,29 @@ class Counted:
     entries: Entries
     # The new entries: late ones by span of time, and then the rest.
     batches: list[Entries]
-    # The rows of the last time, if that is left open; and the entries that came late.
+    # The rows of the last time, if that is left open.
     is_open: Mask | None
+    # How many entries came late, and the ledger's spans of time that they were for.
     late: int
+    late_spans: list[int]
+
+
+def count(protocol: Protocol, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
+    """The steps of "What is new" in docs/methods.md."""
+    rows = placed(protocol, state, rows)
+    hold_from = _held_from(protocol, rows, last_is_open=last_is_open)
+    entries = rows.take(~rows.is_pending).entries()
+    arrivals = _compare_with_the_ledger(protocol, state, rows, entries, hold_from)
+    return _take(state, rows, entries, arrivals, last_is_open=last_is_open)
 
 
 def placed(protocol: Protocol, state: TrialState, rows: Rows) -> Rows:
     """In order of time, and with the numbers that their strata got at earlier looks."""
     rows = replace(rows, time=None) if protocol.layout.time is None else rows.in_order()
-    if protocol.layout.has_own_tables:
-        rows = _as_own_strata(rows)
+    return numbered_as_before(state, protocol.layout.stratified(rows))
+
+
+def numbered_as_before(state: TrialState, rows: Rows) -> Rows:
     labels = as_before(rows.strata, state.strata)
     index = {label: i for i, label in enumerate(dict.fromkeys([*state.strata, *labels]))}
     limits.check_strata(len(index), "stratum")
@@ -61,93 +67,73 @@ def placed(protocol: Protocol, state: TrialState, rows: Rows) -> Rows:
     return replace(rows, strata=tuple(index), stratum=looked_up(numbers, rows.stratum))
 
 
-def count(protocol: Protocol, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
-    """Sorts a look's rows into those that were seen, are new, came late or must wait."""
-    rows, endpoint = placed(protocol, state, rows), protocol.endpoint
-    is_timed = protocol.layout.time is not None
-    kind = rows.time.kind if rows.time and len(rows) else state.time_kind
-    each, is_pending = rows.entries(), rows.is_pending
-    time = each.time
-    is_open = (time == time.max(initial=NEVER)) & last_is_open
+def _held_from(protocol: Protocol, rows: Rows, *, last_is_open: bool) -> Floats:
+    """For each stratum: the time of its first pending outcome, or the last if that is open."""
     hold_from = np.full(len(rows.strata), np.inf)
-    np.minimum.at(hold_from, rows.stratum[is_pending], time[is_pending])
-    if is_pending.any() and endpoint.holds_all_strata(protocol.hypothesis):
-        hold_from[:] = hold_from.min()
-    if is_open.any():
-        hold_from = np.minimum(hold_from, time.max())
+    if rows.pending is not None:
+        np.minimum.at(hold_from, rows.stratum[rows.pending], rows.clock[rows.pending])
+        if not protocol.strata_wait_alone:
+            hold_from[:] = hold_from.min(initial=np.inf)
+    return np.minimum(hold_from, rows.clock[-1]) if last_is_open and len(rows) else hold_from
 
-    def refusal(change: Change) -> ValueError:
-        ends_early = entries.time.max(initial=NEVER) < state.ledger.latest
-        return ValueError(described(change, protocol, rows, kind, ends_early=bool(ends_early)))
 
-    before = state.ledger.widened(len(rows.strata), NEVER if is_timed else 0)
-    entries = endpoint.entries(rows.take(~is_pending))
-    late, fresh, ledger = before.news(entries, hold_from, refusal)
-    if ledger.counts.sum() > limits.MAX_OUTCOMES:
+def _compare_with_the_ledger(
+    protocol: Protocol, state: TrialState, rows: Rows, entries: Entries, hold_from: Floats
+) -> Arrivals:
+    """Raises ChangedRecords unless all that earlier looks took is still there."""
+
+    def refusal(change: Change) -> ChangedRecords:
+        ends_early = entries.time.max(initial=max(entries.until, NEVER)) < state.ledger.latest
+        kind = _time_kind(state, rows)
+        return ChangedRecords(described(change, protocol, rows, kind, ends_early=bool(ends_early)))
+
+    ledger = state.ledger.widened(len(rows.strata), 0 if rows.time is None else NEVER)
+    arrivals = ledger.arrivals(entries, hold_from, refusal)
+    if arrivals.ledger.counts.sum() > limits.MAX_OUTCOMES:
         raise ValueError(f"the data hold more than the limit of {limits.MAX_OUTCOMES:.0e} outcomes")
-    if endpoint.is_replayed and not is_timed and late and before.counts.any():
-        raise ValueError(_ONE_LOOK)
-    came_late = int(sum(span.total.sum() for span in late.values())) if is_timed else 0
-    mixes_times = endpoint.pools_late_records and came_late > _FEW_LATE * ledger.counts.sum()
-    mixes_times = mixes_times and _shares_shift_within(late, before, rows, time)
+    return arrivals
+
+
+def _time_kind(state: TrialState, rows: Rows) -> str | None:
+    return rows.time.kind if rows.time and len(rows) else state.time_kind
+
+
+def _take(
+    state: TrialState, rows: Rows, entries: Entries, arrivals: Arrivals, *, last_is_open: bool
+) -> Counted:
+    """All that the new ledger has reached."""
+    late, fresh, ledger = arrivals
     after = replace(
         state,
         strata=rows.strata,
         ledger=ledger,
         seen_treatment=rows.coding.seen_treatment,
         seen_failure=rows.coding.seen_failure,
-        time_kind=kind,
+        time_kind=_time_kind(state, rows),
         time_guess=rows.time.reading if rows.time and rows.time.is_guess else None,
-        has_mixed_times=state.has_mixed_times or bool(mixes_times),
         last_is_open=last_is_open,
         is_of_format_2=False,
     )
-    # Without times, nothing is taken from a stratum that is held.
-    reached = ledger.reached
-    if not is_timed:
-        reached = np.where(hold_from > 0, 0.0, NEVER if endpoint.is_replayed else 0.0)
-    is_taken: Mask = ~is_pending & each.are_by(reached)
-    entries = entries.take(entries.are_by(reached))
+    time, is_known = rows.clock, ~rows.is_pending
+    is_taken = is_known & rows.are_by(ledger.reached)
+    pending_from = float(time[~is_known].min(initial=np.inf))
     return Counted(
-        after,
-        len(state.strata),
-        rows,
-        replace(rows.take(is_taken), pending_from=float(time[is_pending].min(initial=np.inf))),
-        entries,
-        [*late.values(), fresh],
-        is_open & ~is_taken & ~is_pending if last_is_open else None,
-        came_late,
+        state=after,
+        strata_before=len(state.strata),
+        rows=rows,
+        taken=replace(rows.take(is_taken), pending_from=pending_from),
+        entries=entries.take(entries.are_by(ledger.reached)),
+        batches=[*late.values(), fresh],
+        is_open=(time == time.max(initial=NEVER)) & is_known & ~is_taken if last_is_open else None,
+        late=0 if rows.time is None else sum(span.totals[0] for span in late.values()),
+        late_spans=list(late),
     )
-
-
-def _shares_shift_within(
-    spans: Iterable[int], ledger: Ledger, rows: Rows, time: NDArray[np.float64]
-) -> bool:
-    """Whether the groups' shares change within any of these spans of time."""
-    places = np.where(time <= ledger.reached[rows.stratum], np.searchsorted(ledger.ends, time), -1)
-    rows = replace(rows, group=np.minimum(rows.group, 1))
-    return any(shares_shift(rows.take(places == span)) for span in spans)
-
-
-def _as_own_strata(rows: Rows) -> Rows:
-    """A table is known from one look to the next by its time and its counts."""
-    limits.check_strata(len(rows) // 2, "the list of tables")
-    times: list[Any] = rows.time.keys[::2].tolist() if rows.time else [None] * (len(rows) // 2)
-    labels, repeats = [], Counter[str]()
-    for time, (ya, na, yb, nb) in zip(times, rows.each_table().tolist(), strict=True):
-        when = f"{shown_time(time, rows.time.kind)}: " if rows.time else ""
-        label = f"{when}{ya}/{na} v {yb}/{nb}"
-        repeats[label] += 1
-        labels.append(label if repeats[label] == 1 else f"{label} ({repeats[label]})")
-    return replace(rows, strata=tuple(labels), stratum=np.arange(len(rows), dtype=np.int32) // 2)
 
 
 def described(
     change: Change, protocol: Protocol, rows: Rows, kind: Any, *, ends_early: bool = False
 ) -> str:
     """The error for earlier records that have changed."""
-    if protocol.endpoint.is_replayed and protocol.layout.time is None:
-        return _ONE_LOOK
     stratum, groups = rows.strata[change.stratum], rows.coding.groups
     where = (
         f"the group {checks.shown(groups[change.group])}"

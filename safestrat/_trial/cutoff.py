@@ -1,5 +1,6 @@
 """The option `cutoff`, as a time of the data."""
 
+import re
 from typing import NoReturn
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._input.cells.spelling import MISSING_TEXTS
 from .._input.cells.times import AS_NUMBERED, Times, times_of
 from .._input.rows import Rows
 
+_DECIMAL = re.compile(r"-?\d+\.\d+")
 # The ends of follow-up are rounded to a millisecond.
 _LAST_MOMENT = DAY - 1000
 
@@ -27,6 +29,9 @@ def time_of(cutoff: object, rows: Rows) -> float:
         raise ValueError(
             f"the option 'cutoff' must be one date or number, not {checks.shown(cutoff)}"
         )
+    if times.are_plain_numbers and _DECIMAL.fullmatch(str(cutoff)):
+        # On its own, 8.192 could also be a month and a year.
+        return float(str(cutoff))
     cells = cells_of([cutoff], "cutoff")
     # Among other numbered texts, "3 weeks" is just one of them.
     seconds = None if times.reading == AS_NUMBERED else seconds_of(cells, MISSING_TEXTS)

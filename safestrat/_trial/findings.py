@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.caveats import Caveat, Reason, caveats_to_dict, reasons_to_dict
-from .._base.findings.parts import FUTILE, Compared
+from .._base.findings.parts import Compared
 from .._base.results import exp_or_infinity, finite
 from .._base.tallies import Tally, as_tally, tallies_to_list
-from .._base.wording import Unit
-from .._endpoints.endpoint import Summary
+from .._endpoints import old_pickles
 from .._endpoints.outlook import Outlook
+from .._endpoints.registry import BY_EFFECT
+from .._endpoints.summary import Summary, Words
+from .._endpoints.units import PlanUnit
 from .history import EarlierLook, Looks
 from .revision import Revision
 
@@ -23,6 +25,7 @@ class Monitored(Compared):
     """One of a trial's treatments against the control."""
 
     summary: Summary
+    words: Words
     outcomes: int
     events: int | None
     # The people and the events of the control, and of the treatment.
@@ -39,13 +42,19 @@ class Monitored(Compared):
     # Those who were counted but not bet on, by the code of the reason.
     unused: tuple[tuple[str, Tally], ...] = ()
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "words" not in state:
+            old_pickles.complete(self.summary)
+            vars(self)["words"] = BY_EFFECT[self.verdict.effect].words(self.summary, self.verdict)
+
     @property
     def used(self) -> int:
         return int(self.summary.used.sum())
 
     @property
     def is_futile(self) -> bool:
-        return self.outlook is not None and self.outlook.if_as_planned < FUTILE
+        return self.outlook is not None and self.outlook.is_futile
 
     def to_dict(self, *, has_people: bool = True) -> dict[str, Any]:
         verdict, outlook, summary = self.verdict, self.outlook, self.summary
@@ -93,7 +102,7 @@ class Findings:
     planned: int | None
     # Every planned size that the trial has had, in order.
     plans: tuple[int, ...]
-    unit: Unit
+    unit: PlanUnit
     # Over all groups. The size is in the unit of the plan. Without people, events stand for them.
     size: int
     outcomes: int
@@ -119,6 +128,9 @@ class Findings:
     checksum: str
     # The events that are left out although their people count, by the code of the reason.
     events_left_out: tuple[tuple[str, Tally], ...] = ()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, unit=old_pickles.plan_unit(state["unit"]))
 
     @property
     def plan_has_ended(self) -> bool:

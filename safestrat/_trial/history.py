@@ -12,9 +12,11 @@ from .._base import checks, labels
 from .._base.hypotheses.hypothesis import checked_plan
 from .._base.labels import Label
 from .._base.results import Interval, exp_or_infinity, finite
-from .._endpoints.endpoint import Endpoint, Plan, Standing
+from .._endpoints.comparison import Standing
+from .._endpoints.schedule import Plan, Schedule
 from .._input.rows import Entries
 from .ledger import NEVER
+from .protocol import Protocol
 
 # A row for each look and treatment. `planned` is 0 without a plan, the events are -1 for an outcome
 # that has none, and `until` is the latest time.
@@ -63,22 +65,19 @@ class Stage:
         )
 
 
-def plans_of(
-    stages: Sequence[Stage],
-    planned: int | None,
-    endpoint: Endpoint,
-    entries: Entries,
-    strata: Sequence[Label],
-) -> list[Plan]:
-    """That of each stage, and then the present one. A final stage's is the size that it now has."""
+def schedule_of(
+    stages: Sequence[Stage], protocol: Protocol, entries: Entries, strata: Sequence[Label]
+) -> Schedule:
+    """Each stage's plan, and then the present one. A final stage's is the size that it now has."""
     plans = []
     for stage in stages:
         size = stage.planned
         if stage.is_final and size is not None:
             own = entries.take(stage.holds(entries, strata))
-            size = max(min(size, endpoint.size(own.successes, own.total)), 1)
+            size = max(min(size, protocol.unit.of(*own.totals)), 1)
         plans.append(Plan(size, max(stage.reached.values(), default=NEVER), stage.is_final))
-    return [*plans, Plan(plans[-1].planned if plans and plans[-1].is_final else planned, math.inf)]
+    present = plans[-1].planned if plans and plans[-1].is_final else protocol.planned
+    return Schedule((*plans, Plan(present)))
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from .._base import checks
 from .._base.caveats import Caveat, doubt
-from .._base.wording import PEOPLE, counted
+from .._base.wording import counted
 from .looking import Looked
 
 _NEAR_THE_END = 0.8
@@ -20,8 +20,12 @@ FOR_GROWING_TOTALS = (
 )
 
 
-def notes(looked: Looked) -> Iterator[str]:
-    """Sentences on the end of the plan, and on its earlier changes."""
+def remarks(looked: Looked) -> Iterator[Caveat | str]:
+    """The warnings and the notes on the end of the plan, and on what has changed."""
+    yield from _on_revisions(looked)
+    yield from _on_a_corrected_method(looked)
+    if looked.why_not_final:
+        yield Caveat("not_final", f"The option 'final' changed nothing: {looked.why_not_final}.")
     state = looked.state
     if looked.is_final and state.looks.count == 1:
         yield (
@@ -33,31 +37,30 @@ def notes(looked: Looked) -> Iterator[str]:
             "This trial was saved by a release that did not keep when its plan was changed. So its "
             "first plan now covers all the records that it had then."
         )
-    if (corrected := _on_a_corrected_method(looked)) and not corrected[1]:
-        yield corrected[0]
     yield from _on_ending_short(looked)
 
 
-def _on_a_corrected_method(looked: Looked) -> tuple[str, bool] | None:
-    """A sentence for the first new look after an upgrade, and whether any decision changed."""
+def _on_a_corrected_method(looked: Looked) -> Iterator[Caveat | str]:
+    """For the first new look after an upgrade: a note, or a warning if a decision changed."""
     state, correction = looked.state, looked.protocol.endpoint.correction
     if not (correction and state.old_looks and state.looks.count <= state.old_looks + 1):
-        return None
+        return
     changed = [n for n in state.looks.that_would_differ(looked.standings) if n <= state.old_looks]
     decisions = "No earlier decision changed."
     if changed:
         looks = "look" if len(changed) == 1 else "looks"
         decisions = f"The decision of {looks} {checks.listed(changed)} changed: go by this report."
-    return (
+    sentence = (
         f"The method was corrected. This trial was saved by release 1.2.0, {correction}. It has "
         f"been worked out afresh, and its earlier looks are listed as they were. {decisions}"
-    ), bool(changed)
+    )
+    yield Caveat("decision_corrected", sentence) if changed else sentence
 
 
 def _on_ending_short(looked: Looked) -> Iterator[str]:
     """Advice on the option 'final', if the trial may end just short of its plan."""
     planned, size = looked.protocol.planned, looked.size
-    lost = looked.counted.rows.lost if looked.protocol.endpoint.unit == PEOPLE else 0
+    lost = looked.protocol.unit.of(looked.counted.rows.lost, 0)
     is_decided = all(each.rejection for each in looked.standings)
     if planned is None or size >= planned or is_decided or looked.why_not_final:
         return
@@ -83,8 +86,8 @@ def _too_much_revised(looked: Looked) -> str | None:
     return None
 
 
-def caveats(looked: Looked) -> Iterator[Caveat]:
-    """Warnings of revisions that are more than corrections, and of a `final` that did nothing."""
+def _on_revisions(looked: Looked) -> Iterator[Caveat]:
+    """Warnings of revisions that are more than corrections."""
     lost = looked.revision.records_lost if looked.revision else 0
     if lost > _MANY_LOST * (looked.state.ledger.counts.sum() + lost):
         yield doubt(
@@ -98,7 +101,3 @@ def caveats(looked: Looked) -> Iterator[Caveat]:
             f"{why}. Each revision places the earlier bets again on other numbers, and the option "
             f"'revised' can bear only a modest correction. {FOR_GROWING_TOTALS}",
         )
-    if (corrected := _on_a_corrected_method(looked)) and corrected[1]:
-        yield Caveat("decision_corrected", corrected[0])
-    if looked.why_not_final:
-        yield Caveat("not_final", f"The option 'final' changed nothing: {looked.why_not_final}.")

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .._base.by_index import distinct_values
 from .._base.threads import side_by_side, slices
 from .._input.cells.column import Mask
-from .._input.rows import Entries, Rows
+from .._input.rows import EVENTS, Entries, Rows
 
 Floats = NDArray[np.float64]
 # A time before all others, which a saved file can hold.
@@ -22,7 +22,7 @@ _MIXERS = (np.uint64(0x9E3779B97F4A7C15), np.uint64(0xBF58476D1CE4E5B9))
 
 
 class Change(NamedTuple):
-    """How earlier records differ: by the successes and failures that they had, and have now."""
+    """How earlier records differ: by the events and other entries that they had, and have now."""
 
     stratum: int
     group: int
@@ -35,11 +35,11 @@ class Change(NamedTuple):
 
 
 def pair(values: Floats) -> tuple[int, int]:
-    """The successes and the failures, as whole numbers."""
+    """The events and the others, as whole numbers."""
     return int(values[0]), int(values[1])
 
 
-class News(NamedTuple):
+class Arrivals(NamedTuple):
     # Records that have come since the last look, for times that it had passed: by span of time.
     late: dict[int, Entries]
     fresh: Entries
@@ -50,7 +50,7 @@ class News(NamedTuple):
 class Ledger:
     # For each stratum, the last time that has been taken.
     reached: Floats
-    # Successes and failures by span of time, stratum and group. All spans but the last have ends.
+    # Events and other entries by span of time, stratum and group. All spans but the last have ends.
     ends: Floats
     counts: Floats
     # For each stratum and group: a sum over its records that any change of times would alter.
@@ -79,9 +79,9 @@ class Ledger:
     def totals(self) -> Floats:
         return np.asarray(self.counts.sum(axis=0))
 
-    def news(
+    def arrivals(
         self, entries: Entries, hold_from: Floats, refuse: Callable[[Change], Exception]
-    ) -> News:
+    ) -> Arrivals:
         """Each stratum's records are held back from its time in `hold_from` on."""
         is_old = entries.are_by(self.reached)
         old = entries.take(is_old)
@@ -94,9 +94,10 @@ class Ledger:
         late[:, is_held] = 0
         arrived = {i: self._as_entries(span) for i, span in enumerate(late) if span.any()}
         is_fresh = ~is_old & entries.are_by(np.nextafter(hold_from, -np.inf))
-        fresh, reached = entries.take(is_fresh), self.reached.copy()
+        fresh, reached = entries.take(is_fresh), np.maximum(self.reached, entries.until)
         np.maximum.at(reached, fresh.stratum, fresh.time)
-        return News(arrived, fresh, self._after(entries.take(is_old | is_fresh), reached, has_held))
+        after = self._after(entries.take(is_old | is_fresh), reached, has_held)
+        return Arrivals(arrived, fresh, after)
 
     def recounted(self, entries: Entries) -> tuple[Floats, bool]:
         """The counts of the times that were taken, as they are now; and whether the prints fit."""
@@ -110,8 +111,8 @@ class Ledger:
             np.full(len(stratum), self.latest),
             stratum.astype(np.int32),
             group.astype(np.int16),
-            counts[stratum, group, 0],
             counts[stratum, group].sum(axis=1),
+            counts[stratum, group, 0],
         )
 
     def _after(self, taken: Entries, reached: Floats, has_held: Mask) -> "Ledger":
@@ -119,6 +120,8 @@ class Ledger:
         spans = 1 if has_held.any() else min(_MOST_COUNTS // max(self.prints.size, 1), _MOST_SPANS)
         is_last = taken.time[1:] != taken.time[:-1]
         times = taken.time[:-1] if is_last.all() else taken.time[:-1][is_last]
+        if len(taken.time) and taken.until > taken.time[-1]:
+            times = np.append(times, taken.time[-1])
         # The last time is a span of its own, because most late records are for it.
         picks = np.arange(1, spans) * len(times) // max(spans - 1, 1)
         ends = distinct_values(times[np.maximum(picks - 1, 0)]) if len(times) else times
@@ -133,16 +136,17 @@ class Ledger:
         return np.asarray(entries.stratum.astype(np.intp) * self.prints.shape[1] + entries.group)
 
     def _count(self, entries: Entries, ends: Floats) -> Floats:
-        """The successes and failures by span of time, stratum and group."""
+        """The events and other entries by span of time, stratum and group."""
         size = (len(ends) + 1) * self.prints.size
-        successes, total = np.zeros((2, size))
+        events, total = np.zeros((2, size))
         for some in map(entries.take, slices(len(entries.time))):
             lengths = np.diff([0, *np.searchsorted(some.time, ends, "right"), len(some.time)])
             spans = np.repeat(np.arange(len(lengths)), lengths)
             cells = spans * self.prints.size + self._arms(some)
-            successes += np.bincount(cells, some.successes, size)
-            total += np.bincount(cells, some.total, size)
-        counts = np.stack([successes, total - successes], -1)
+            total += np.bincount(cells, some.size, size)
+            if some.events is not None:
+                events += np.bincount(cells, some.events, size)
+        counts = np.stack([events, total - events], -1)
         return counts.reshape(len(ends) + 1, *self.prints.shape, 2)
 
     def _print(self, entries: Entries) -> Floats:
@@ -152,9 +156,10 @@ class Ledger:
             bits, terms = (some.time + 0.0).view(np.uint64), np.zeros(len(some.time), np.uint64)
             if some.mark is not None:
                 bits = bits ^ (some.mark + 0.0).view(np.uint64) * _MIXERS[1] >> np.uint64(7)
-            for mixer, counts in zip(_MIXERS, (some.successes, some.total), strict=True):
+            for mixer, counts in zip(_MIXERS, (some.events, some.size), strict=True):
                 bits = (bits ^ (bits >> np.uint64(31))) * mixer
-                terms += (bits ^ (bits >> np.uint64(29))) * counts.astype(np.uint64)
+                if counts is not None:
+                    terms += (bits ^ (bits >> np.uint64(29))) * counts.astype(np.uint64)
             np.add.at(sums, self._arms(some), terms)
         return (sums % np.uint64(2**52)).astype(np.float64).reshape(self.prints.shape)
 
@@ -178,7 +183,7 @@ class Ledger:
         for label, k in sorted((str(label), k) for k, label in enumerate(rows.strata)):
             if totals[k].any():
                 digest.update(ascii([label, totals[k].tolist(), self.prints[k].tolist()]).encode())
-        for column in rows.values.values():
+        for column in (each for name, each in rows.measures.items() if name != EVENTS):
             total = 0
             for some in slices(len(rows)):
                 # Single precision is what every format keeps.

@@ -10,7 +10,6 @@ from .._base.findings.printed import Printed
 from .._base.findings.sections import Section
 from .._base.labels import ByStratum
 from .._base.results import Interval, exp_or_infinity
-from .._report.text import sections
 from .findings import Findings, Monitored
 from .history import EarlierLook, log_mean
 
@@ -139,6 +138,8 @@ class Look(Printed):
         return self.to_html()
 
     def _sections(self) -> Iterable[Section]:
+        from .._report.text import sections
+
         return sections(self._findings)
 
     def _caveats(self) -> tuple[Caveat, ...]:

@@ -8,10 +8,12 @@ from typing import Any
 from .._base import checks, labels
 from .._base.hypotheses.hypothesis import ALTERNATIVES, Hypothesis, checked_null, checked_plan
 from .._base.labels import Label
+from .._endpoints.comparison import Comparison, Setup
 from .._endpoints.endpoint import Endpoint
 from .._endpoints.registry import endpoint_for
+from .._endpoints.units import PlanUnit
 from .._input.cells.spelling import key_of
-from .._input.coding import ZERO, Coding
+from .._input.coding import Coding
 from .._input.layout import Layout
 
 _MOST_TREATMENTS = 100
@@ -20,6 +22,8 @@ _MOST_TREATMENTS = 100
 @dataclass(frozen=True)
 class Protocol:
     endpoint: Endpoint
+    layout: Layout
+    coding: Coding
     # Of each comparison, whose alpha is its share of the trial's.
     hypothesis: Hypothesis
     alpha: float
@@ -37,14 +41,10 @@ class Protocol:
             raise ValueError(
                 f"a trial may have {_MOST_TREATMENTS} treatments, not {len(treatments):,}"
             )
-        endpoint = endpoint_for(given["outcome"]).checked(given, treatments)
-        layout = endpoint.layout
-        is_yes_or_no = isinstance(layout.outcome, str | int) and layout.total is None
-        if endpoint.coding.missing == ZERO and is_yes_or_no and layout.count is None:
-            raise ValueError(
-                "the option 'missing' can be zero only for numbers and counts; for yes or no, set "
-                "it to failure"
-            )
+        endpoint = endpoint_for(given["outcome"])
+        layout = endpoint.layout.checked(**given)
+        named = given["control"], treatments, given["success"], given["missing"]
+        coding = layout.coding(*named, rules=layout.rules, missing_texts=given["missing_values"])
         effect = endpoint.effects[0] if given["effect"] is None else given["effect"]
         effect = checks.choice(effect, "effect", endpoint.effects)
         alpha = checks.level(given["alpha"])
@@ -54,16 +54,31 @@ class Protocol:
             checks.choice(given["alternative"], "alternative", ALTERNATIVES),
             alpha / max(len(treatments), 1),
         )
-        allocation = _checked_allocation(given["allocation"], endpoint.coding)
-        return cls(endpoint, hypothesis, alpha, checked_plan(given["planned"]), allocation)
+        allocation = _checked_allocation(given["allocation"], coding)
+        planned = checked_plan(given["planned"])
+        return cls(endpoint, layout, coding, hypothesis, alpha, planned, allocation)
 
     @property
     def comparisons(self) -> int:
-        return max(len(self.endpoint.coding.treatments), 1)
+        return max(len(self.coding.treatments), 1)
 
     @property
-    def layout(self) -> Layout:
-        return self.endpoint.layout
+    def unit(self) -> PlanUnit:
+        return self.endpoint.unit
+
+    @property
+    def strata_wait_alone(self) -> bool:
+        """Whether a pending outcome holds back its own stratum, and no other."""
+        return self.endpoint.strata_wait_alone_for == (self.hypothesis.effect, self.hypothesis.null)
+
+    def comparisons_for(self, planned: int | None, strata: int) -> list[Comparison]:
+        """A new one for each treatment."""
+        return [
+            self.endpoint.comparison(
+                Setup(self.layout, self.hypothesis, planned, group, strata, self.shares)
+            )
+            for group in range(1, self.comparisons + 1)
+        ]
 
     @property
     def shares(self) -> list[float] | None:
@@ -73,13 +88,13 @@ class Protocol:
         if not isinstance(self.allocation, Mapping):
             return [1 - self.allocation, *[self.allocation / self.comparisons] * self.comparisons]
         stated = {key_of(label): share for label, share in self.allocation.items()}
-        control, *treatments = (stated[key_of(group)] for group in self.endpoint.coding.groups)
+        control, *treatments = (stated[key_of(group)] for group in self.coding.groups)
         shares = [control, *(treatments or [1 - control])]
         return [share / sum(shares) for share in shares]
 
     def settings(self) -> dict[str, Any]:
         """Arguments that give this protocol, in one spelling."""
-        coding, has_labels = self.endpoint.coding, not self.layout.counts
+        coding, has_labels = self.coding, self.layout.group is not None
         return {
             **self.layout.settings(),
             "control": coding.control if has_labels else None,

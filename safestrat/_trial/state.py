@@ -1,9 +1,9 @@
 """All that a trial has learned."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from .._base.labels import Label
-from .._endpoints.endpoint import Comparison
 from .history import Looks, Stage
 from .ledger import Ledger
 from .protocol import Protocol
@@ -38,24 +38,17 @@ class TrialState:
         treatments = protocol.comparisons
         return cls((), Ledger.empty(treatments + 1), {}, Looks.empty(treatments))
 
+    def history_alone(self, protocol: Protocol) -> "TrialState":
+        """With its looks and its plans, but no records and no bets."""
+        kept: dict[str, Any] = {name: vars(self)[name] for name in ("looks", "stages", "old_looks")}
+        return replace(self.empty(protocol), **kept)
+
     def size(self, protocol: Protocol) -> int:
         """In the unit of the plan."""
-        successes, failures = self.ledger.totals.sum(axis=(0, 1))
-        return protocol.endpoint.size(successes, successes + failures)
+        events, others = self.ledger.totals.sum(axis=(0, 1))
+        return int(protocol.unit.of(events + others, events))
 
     def stage(self, planned: int | None, *, is_final: bool = False) -> Stage:
         """One that ends with the records taken so far."""
         reached = dict(zip(self.strata, self.ledger.reached.tolist(), strict=True))
         return Stage(planned, reached, is_final)
-
-    def comparisons(self, protocol: Protocol) -> list[Comparison]:
-        """One for each treatment, as the last look left it."""
-        comparisons = [
-            protocol.endpoint.comparison(
-                protocol.hypothesis, protocol.planned, group, len(self.strata), protocol.shares
-            )
-            for group in range(1, protocol.comparisons + 1)
-        ]
-        if self.buffers and not all(each.restore(self.buffers) for each in comparisons):
-            raise ValueError("the state is not one that a Trial can have")
-        return comparisons

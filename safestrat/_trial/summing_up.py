@@ -9,72 +9,50 @@ from numpy.typing import NDArray
 
 from .._base import checks
 from .._base.by_index import sums_by
-from .._base.caveats import Caveat, doubt
+from .._base.caveats import Caveat
 from .._base.findings import phrases
 from .._base.findings.parts import Direction, Effect, Verdict
 from .._base.hypotheses.hypothesis import Hypothesis
-from .._base.hypotheses.scales import scale_of
-from .._base.wording import EVENTS, counted
-from .._endpoints.binary.estimates import one_sided
-from .._endpoints.binary.tables import shares_differ, two_groups
+from .._base.tallies import many_unused
 from .._endpoints.on_tables import MOST_FOLLOWED
 from .._input.coding import PENDING
-from .._paper.blocks import diagnostics
+from .._input.stretches import shares_differ
 from . import accounts, allocation, history_notes
 from .findings import Findings, Monitored
 from .looking import Looked
+from .memory import memory_of
 
-KEEP_THE_TRIAL = Caveat(
-    "keep_the_trial",
-    "No column of times was named, so all that is new at a look counts as one table for each "
-    "stratum. To look again, keep this trial (with save, or --state in the shell) and give it all "
-    "the data so far: starting afresh at each look can break the guarantee.",
-)
 _MANY_PEOPLE = 20
 _SPELT = "Is that how the data spell it?"
-_MIXED_TIMES = doubt(
-    "mixed_times",
-    "Many records came late while the groups' shares changed, so people of different times were "
-    "compared. Did a mistyped date make the trial run ahead? Mend it, and set the option "
-    "'revised'.",
-)
 
 
 def findings_after(looked: Looked) -> Findings:
     """All that the report, the JSON and the pictures say of a look."""
     protocol, state, rows = looked.protocol, looked.state, looked.counted.rows
-    people = sums_by(rows.group, protocol.comparisons + 1, rows.total)
+    people = sums_by(rows.group, protocol.comparisons + 1, rows.people)
     comparisons = tuple(_monitored(looked, position) for position in range(protocol.comparisons))
     control, treated = np.moveaxis(np.array([each.summary.used for each in comparisons]), 2, 0)
 
     warnings, log_e = [*rows.warnings, *_on_the_groups(looked, people, comparisons)], None
-    if protocol.allocation is not None and rows.kind != "events":
+    if protocol.allocation is not None and rows.has_people:
         groups = (*rows.coding.groups, "treatment")[: len(people)]
         log_e, mismatch = allocation.check(protocol, groups, people.tolist())
         warnings += mismatch
     warnings += accounts.unequal_losses(rows.losses, rows.coding.groups)
-    if state.has_mixed_times:
-        warnings.append(_MIXED_TIMES)
-    if looked.counted.late and protocol.endpoint.is_replayed:
-        warnings.append(_late_records(looked.counted.late))
-    warnings += history_notes.caveats(looked)
-    if (
-        protocol.layout.time is None
-        and state.looks.count <= 1
-        and not protocol.endpoint.is_replayed
-    ):
-        warnings.append(KEEP_THE_TRIAL)
+    remarks = [*memory_of(protocol).remarks(looked.counted), *history_notes.remarks(looked)]
+    warnings += [each for each in remarks if isinstance(each, Caveat)]
+    notes = [*_notes(looked, comparisons), *(each for each in remarks if isinstance(each, str))]
     sizes = [*(stage.planned for stage in state.stages if not stage.is_final), protocol.planned]
     return Findings(
         comparisons=comparisons,
         alpha=protocol.alpha,
         planned=protocol.planned,
         plans=tuple(size for size, _ in groupby(sizes) if size is not None),
-        unit=protocol.endpoint.unit,
+        unit=protocol.unit,
         size=looked.size,
         outcomes=looked.census.of()[0],
         events=looked.census.of()[1],
-        has_people=rows.kind != "events",
+        has_people=rows.has_people,
         used=int(control.max(axis=0).sum() + treated.sum()),
         time_name=str(protocol.layout.time),
         time_kind=looked.state.time_kind,
@@ -83,22 +61,13 @@ def findings_after(looked: Looked) -> Findings:
         remarks=accounts.with_the_trials_labels(rows.remarks, rows),
         events_left_out=tuple(rows.events_left_out.items()),
         allocation_log_e=log_e,
-        notes=(*rows.notes, *_notes(looked, comparisons), *history_notes.notes(looked)),
+        notes=(*rows.notes, *notes),
         looks=looked.state.looks.but_the_last(),
         is_final=looked.is_final,
         revision=looked.revision,
         warnings=tuple(warnings),
         settings=protocol.settings(),
         checksum=state.ledger.checksum(looked.counted.taken),
-    )
-
-
-def _late_records(count: int) -> Caveat:
-    return Caveat(
-        "late_records",
-        f"{counted(count, 'record')} came late, for times that an earlier look had taken to be "
-        "complete, so those times were worked out afresh. That makes the error rate approximate. "
-        "At each look, give the option 'cutoff' a time before which the data are complete.",
     )
 
 
@@ -114,7 +83,7 @@ def _monitored(looked: Looked, position: int) -> Monitored:
     hypothesis, rejection = protocol.hypothesis, standing.rejection
     summary = looked.comparisons[position].summary(looked.counted.taken, state.ledger.totals)
     people, events = looked.census.of(0, position + 1)
-    interval = one_sided(standing.interval, hypothesis.effect, hypothesis.alternative)
+    interval = hypothesis.one_sided(standing.interval)
     overall = Effect(hypothesis.effect, summary.estimate, interval)
     rejected_on = standing.rejected_on if state.time_kind else None
     is_under_way = not rejection and looked.size < (protocol.planned or 0)
@@ -132,6 +101,7 @@ def _monitored(looked: Looked, position: int) -> Monitored:
         rows=summary.rows,
         heterogeneity=summary.heterogeneity,
         summary=summary,
+        words=protocol.endpoint.words(summary, hypothesis),
         outcomes=people,
         events=events,
         by_group=(looked.census.of(0), looked.census.of(position + 1)),
@@ -151,7 +121,7 @@ def _direction(hypothesis: Hypothesis, then: Mapping[str, float], now: Effect) -
     low, high, null = then["low"], then["high"], hypothesis.null
     if low > high:
         is_higher = (now.estimate or 0) > null
-    elif not scale_of(hypothesis.effect).is_ratio:
+    elif not hypothesis.scale.is_ratio:
         is_higher = low + high > 2 * null
     else:
         is_higher = low > 0 and low * high > null**2
@@ -163,44 +133,44 @@ def _on_the_groups(
 ) -> Iterator[Caveat]:
     """Warnings of absent groups or successes, of unused people, and the outcome's own."""
     rows = looked.counted.rows
-    if not (people.any() or (len(rows) and rows.kind == "events")):
+    if not (people.any() or (len(rows) and not rows.has_people)):
         yield Caveat(
             "no_records",
             "Every record was dropped." if rows.remarks else "The data have no records yet.",
         )
         return
-    is_present = sums_by(rows.group, len(people)) if rows.kind == "events" else people
+    is_present = sums_by(rows.group, len(people)) if not rows.has_people else people
     if absent := [
         group for group, count in zip(rows.coding.groups, is_present, strict=False) if not count
     ]:
         yield Caveat(
             "absent_group", f"There are no records of {checks.listed(absent)} yet. {_SPELT}"
         )
-    coding = rows.coding
-    has_none = not rows.successes.any() and max(people.sum(), is_present.sum()) >= _MANY_PEOPLE
+    coding, are_many = rows.coding, max(people.sum(), is_present.sum()) >= _MANY_PEOPLE
+    has_none = are_many and rows.events is not None and not rows.events.any()
     if has_none and coding.success is not None:
         yield Caveat(
             "absent_success", f"No outcome is {checks.shown(coding.success)} yet. {_SPELT}"
         )
-    elif has_none and looked.protocol.endpoint.unit == EVENTS:
+    elif has_none and not looked.protocol.unit.of(len(rows), 0):
         yield Caveat("no_events", "Nobody has had the event yet. Are the right values counted?")
     for each in comparisons:
-        waste = diagnostics.many_unused(
+        waste = many_unused(
             each.summary.total_of("waiting"),
             each.outcomes,
             "waiting for someone to be compared with",
         )
-        if waste and people.all() and each.summary.is_wasteful:
+        if waste and people.all() and each.words.is_wasteful:
             yield Caveat("unused", f"{waste} {_on_small_strata(looked, each)}")
-        yield from each.summary.caveats()
+        yield from each.words.caveats
 
 
 def _on_small_strata(looked: Looked, each: Monitored) -> str:
     """Advice for strata that leave many people unused."""
-    rows = two_groups(looked.counted.taken, each.position + 1)
-    tables = rows.tables(rows.stratum, len(rows.strata))
+    rows = looked.counted.taken.of_two_groups(each.position + 1)
+    people = rows.sums(rows.stratum, len(rows.strata), rows.people)
     question = "Are there too many strata for so few people, or is the stratum an id?"
-    if len(tables) < 2 or shares_differ(tables, np.zeros(len(tables), np.int32)):
+    if len(people) < 2 or shares_differ(people, np.zeros(len(people), np.int32)):
         return question
     gain = f"about {each.outcomes / each.used:.1f} times as many" if each.used else "nearly all"
     return (
@@ -212,19 +182,13 @@ def _on_small_strata(looked: Looked, each: Monitored) -> str:
 
 def _notes(looked: Looked, comparisons: tuple[Monitored, ...]) -> Iterator[str]:
     """Sentences for the end of the report."""
-    protocol, late = looked.protocol, looked.counted.late
-    yield from dict.fromkeys(note for each in comparisons for note in each.summary.notes())
+    protocol = looked.protocol
+    yield from dict.fromkeys(note for each in comparisons for note in each.words.notes)
     if len(comparisons) > 1:
         yield (
             f"Each of the {len(comparisons)} treatments is compared at alpha = "
             f"{protocol.hypothesis.alpha:.3g}, "
             f"so that the chance of any false rejection is at most {protocol.alpha:g}."
-        )
-    if late and not protocol.endpoint.is_replayed:
-        yield (
-            f"{counted(late, 'record')} came late, for times that an earlier look had "
-            "passed, and counted as new. So a new trial on the same data would give other figures. "
-            "If the last time is still filling, set the option 'last_is_open' at every look."
         )
     if _depends_on_earlier_looks(looked):
         yield (
@@ -240,7 +204,7 @@ def _notes(looked: Looked, comparisons: tuple[Monitored, ...]) -> Iterator[str]:
         )
     effects = [e for each in comparisons for e in (each.overall, *(row.own for row in each.rows))]
     if any(each.is_outside for each in effects):
-        yield comparisons[0].summary.on_an_estimate_outside()
+        yield comparisons[0].words.outside
     if any(each.interval.empty for each in effects):
         yield phrases.EMPTY
 
@@ -248,7 +212,7 @@ def _notes(looked: Looked, comparisons: tuple[Monitored, ...]) -> Iterator[str]:
 def _depends_on_earlier_looks(looked: Looked) -> bool:
     """Where all strata wait for a pending outcome, the bets keep the order of time."""
     protocol, rows = looked.protocol, looked.counted.rows
-    if protocol.endpoint.holds_all_strata(protocol.hypothesis) or len(rows.strata) < 2:
+    if not protocol.strata_wait_alone or len(rows.strata) < 2:
         return False
     return rows.coding.missing == PENDING and (
         rows.pending is not None or looked.state.looks.count > 1

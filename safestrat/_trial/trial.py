@@ -4,23 +4,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Self
 
-from .._base import checks, labels
+from .._base import checks
 from .._base.hypotheses.hypothesis import checked_replan
-from .._base.limits import MAX_OUTCOMES
-from .._base.stateful import Snapshot, Stateful, under
-from .._base.wording import EVENTS, counted
-from .._endpoints.endpoint import Census
-from .._input.cells.spelling import MISSING_TEXTS, Spellings
+from .._base.stateful import Snapshot, Stateful
+from .._base.wording import counted
+from .._input.cells.spelling import MISSING_TEXTS
 from .._input.layout import Name
-from .counting import NEEDS_TIME
-from .cutoff import time_of
-from .history import Looks, Stage
-from .ledger import Ledger
 from .look import Look
-from .looking import look_at, with_this_look
+from .looking import Asked, look_at, read
+from .memory import KEEP_THE_TRIAL, memory_of
 from .protocol import Protocol
+from .snapshots import snapshot_of, state_from
 from .state import TrialState
-from .summing_up import KEEP_THE_TRIAL, findings_after
+from .summing_up import findings_after
 
 # The default then. A trial keeps the list that it began with.
 _MISSING_IN_FORMAT_2 = (
@@ -169,31 +165,12 @@ class Trial(Stateful):
         cutoff : date, duration or number, optional
             Whatever came later is ignored. A date is a whole day, in the zone of the times.
         """
-        asked = {"last_is_open": last_is_open, "final": final, "revised": revised}
-        asked = {name: checks.flag(value, name) for name, value in asked.items()}
+        flags = {"last_is_open": last_is_open, "final": final, "revised": revised}
+        asked = Asked(**{name: checks.flag(value, name) for name, value in flags.items()})
         with self._lock:
             protocol, state = self._protocol, self._state
-            if (last_is_open or cutoff is not None) and protocol.layout.time is None:
-                option = "last_is_open" if last_is_open else "cutoff"
-                raise ValueError(f"the option '{option}' needs the option 'time'")
-            if last_is_open and not protocol.endpoint.has_a_last_time:
-                raise ValueError(
-                    "the option 'last_is_open' does not go with this outcome; give the option "
-                    "'cutoff'"
-                )
-            if revised and protocol.layout.time is None:
-                raise ValueError(NEEDS_TIME)
-            coding = protocol.endpoint.coding
-            if not revised:
-                coding = replace(
-                    coding, seen_treatment=state.seen_treatment, seen_failure=state.seen_failure
-                )
-            rows = protocol.endpoint.read(
-                data, coding, Spellings(state.strata), encoding=encoding, sheet=sheet
-            )
-            if cutoff is not None:
-                rows = protocol.endpoint.until(rows, time_of(cutoff, rows))
-            looked = look_at(protocol, state, rows, **asked)
+            rows = read(protocol, state, data, asked, cutoff, encoding=encoding, sheet=sheet)
+            looked = look_at(protocol, state, rows, asked)
             findings = findings_after(looked)
             for caveat in findings.warnings:
                 if caveat.code != KEEP_THE_TRIAL.code:
@@ -221,81 +198,16 @@ class Trial(Stateful):
         return self
 
     def __repr__(self) -> str:
-        seen = counted(
-            self._state.size(self._protocol),
-            "event" if self._protocol.endpoint.unit == EVENTS else "outcome",
-        )
+        seen = counted(self._state.size(self._protocol), self._protocol.unit.plain)
         plan = "no plan" if self.planned is None else f"{self.planned:,} planned"
         return f"Trial({seen} in {counted(self._state.looks.count, 'look')}, {plan})"
 
     def _capture(self) -> Snapshot:
-        state = self._state
-        learned = {
-            "strata": list(state.strata),
-            "treatment": state.seen_treatment,
-            "failure": state.seen_failure,
-            "time_kind": state.time_kind,
-            "time_guess": state.time_guess,
-            "has_mixed_times": state.has_mixed_times,
-            "last_is_open": state.last_is_open,
-            "is_of_format_2": state.is_of_format_2,
-            "old_looks": state.old_looks,
-            "stages": [vars(stage) for stage in state.stages],
-        }
-        buffers = {f"ledger.{name}": data for name, data in state.ledger.dump().items()}
-        buffers |= {f"looks.{name}": data for name, data in state.looks.dump().items()}
-        return Snapshot(self._protocol.settings(), learned, buffers | state.buffers)
+        return snapshot_of(self._protocol, self._state)
 
     def _resume(self, snapshot: Snapshot) -> bool:
-        learned, buffers, protocol = snapshot.learned, snapshot.buffers, self._protocol
-        strata = labels.declared(learned["strata"]) if learned["strata"] else ()
-        kind = learned["time_kind"]
-        state = replace(
-            self._state,
-            strata=strata,
-            ledger=Ledger.restored(
-                under("ledger.", buffers), len(strata), protocol.comparisons + 1
-            ),
-            buffers={k: v for k, v in buffers.items() if not k.startswith(("ledger.", "looks."))},
-            seen_treatment=labels.as_label(learned["treatment"]),
-            seen_failure=labels.as_label(learned["failure"]),
-            time_kind=kind and checks.choice(kind, "time_kind", ("date", "number", "order")),
-            time_guess=learned["time_guess"] and str(learned["time_guess"]),
-            has_mixed_times=checks.flag(learned["has_mixed_times"], "has_mixed_times"),
-        )
-        if "stages" in learned:
-            self._state = replace(
-                state,
-                looks=Looks.restored(under("looks.", buffers), protocol.comparisons),
-                stages=tuple(map(Stage.restored, learned["stages"])),
-                last_is_open=checks.flag(learned["last_is_open"], "last_is_open"),
-                is_of_format_2=checks.flag(learned["is_of_format_2"], "is_of_format_2"),
-            )
-        else:
-            self._state = _from_format_2(protocol, state, learned)
-        old_looks = learned.get("old_looks", self._state.looks.count)
-        self._state = replace(
-            self._state, old_looks=checks.whole(old_looks, "old_looks", 0, MAX_OUTCOMES)
-        )
-        has_its_bets = bool(state.buffers or not strata or protocol.endpoint.is_replayed)
-        return bool(state.comparisons(protocol)) and has_its_bets
-
-
-def _from_format_2(protocol: Protocol, state: TrialState, learned: Mapping[str, Any]) -> TrialState:
-    """It has no earlier looks, and no times for its changes of plan.
-
-    They are taken to have come after all its records, so that no plan can precede what led to it.
-    """
-    plans = (checks.whole(n, "a plan", 1, MAX_OUTCOMES) for n in learned["earlier_plans"])
-    stages = tuple(replace(state.stage(planned), is_dated=False) for planned in plans)
-    count = checks.whole(learned["looks"], "looks", 0, MAX_OUTCOMES)
-    standings = [each.standing() for each in state.comparisons(protocol)]
-    successes, failures = state.ledger.totals.sum(axis=0).T
-    census = Census(successes + failures, successes)
-    looks = (
-        with_this_look(protocol, state, census, standings, number=count) if count else state.looks
-    )
-    return replace(state, looks=looks, stages=stages, is_of_format_2=True)
+        self._state = state_from(self._protocol, snapshot)
+        return memory_of(self._protocol).is_whole(self._state)
 
 
 def leaves_the_last_open(trial: Trial) -> bool:
@@ -315,4 +227,4 @@ def differences(saved: Trial, wanted: Trial) -> dict[str, tuple[Any, Any]]:
         del new["planned"]
     if (old["missing_values"], new["missing_values"]) == (_MISSING_IN_FORMAT_2, MISSING_TEXTS):
         del new["missing_values"]
-    return {name: (old[name], value) for name, value in new.items() if old[name] != value}
+    return {name: (old.get(name), value) for name, value in new.items() if old.get(name) != value}

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from safestrat._endpoints.binary.layout import YesNoLayout
 from safestrat._input.cells.spelling import Spellings
-from safestrat._input.layout import Layout
 
-LAYOUT = Layout("arm", "ok")
+LAYOUT = YesNoLayout("arm", "ok")
 CODING = LAYOUT.coding(0, [], None, "error")
 
 
@@ -43,7 +43,7 @@ def test_no_silent_loss(tmp_path, order, size):
         copy = damaged(text, rng)
         (tmp_path / "f").write_bytes(copy.encode())
         try:
-            rows = LAYOUT.read(tmp_path / "f", CODING, Spellings(), needs_order=True)
+            rows = LAYOUT.read(tmp_path / "f", CODING, Spellings())
         except ValueError:
             noticed += 1
             continue

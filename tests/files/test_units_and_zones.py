@@ -249,3 +249,13 @@ def test_an_infinite_time_is_refused(times):
     data = {"arm": ["a", "b"] * (len(times) // 2), "y": [1] * len(times), "at": times}
     with pytest.raises(ValueError, match="is infinite"):
         look(data, "y", time="at", missing="drop")
+
+
+@pytest.mark.parametrize("cutoff", [250.192, "250.2020", np.float64(250.192526777551), 250.125])
+def test_a_cutoff_with_decimals_is_that_number(cutoff):
+    assert look(PEOPLE, cutoff=cutoff, time="entry").events == BY_THE_CUTOFF
+
+
+def test_times_whose_decimals_could_be_a_year():
+    times = PEOPLE.assign(entry=PEOPLE.entry + 0.192526777551638)
+    assert look(times, cutoff=250.5, time="entry").events == BY_THE_CUTOFF

@@ -9,9 +9,9 @@ import pytest
 
 import safestrat as ss
 from safestrat._base.hypotheses.hypothesis import Hypothesis
-from safestrat._endpoints.endpoint import Plan
 from safestrat._endpoints.numeric.betting import Betting
-from safestrat._endpoints.numeric.blocks import People
+from safestrat._endpoints.numeric.blocks import Sample
+from safestrat._endpoints.schedule import Schedule
 from support.outcomes import SHAPES, measured, numeric_trial
 from support.samples import CASES, ROOT
 from support.shell import safestrat
@@ -80,11 +80,11 @@ def test_nothing_beyond_the_ends_stands(shape, bounds, planned):
         data["y"] = np.clip(data["y"], *bounds or (-np.inf, np.inf))
         low, high = numeric_trial(["before"], bounds, planned=planned).look(data).interval
         roles = (data["arm"] == "new").astype(np.int8)
-        people = People(
+        people = Sample(
             data["moment"], data["site"].astype(np.int32), roles, data["y"], data["before"][:, None]
         )
         hypothesis = Hypothesis("mean_difference", 0, "two-sided", 0.05)
-        betting = Betting(people, 2, [Plan(planned, np.inf)], hypothesis, bounds)
+        betting = Betting(people, 2, Schedule.of(planned), hypothesis, bounds)
         for gap in np.geomspace(0.1 if bounds else 0.003, 5, 25) * (high - low):
             for difference, is_rising in ((low - gap, True), (high + gap, False)):
                 if abs(difference) < betting.whole_range.high:

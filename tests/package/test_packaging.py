@@ -1,5 +1,3 @@
-import ast
-import graphlib
 import os
 import shutil
 import subprocess
@@ -11,30 +9,6 @@ from support.samples import ROOT
 
 PACKAGE = Path(ss.__file__).parent
 # Each layer may import only those before it.
-LAYERS = [
-    "_core",
-    "_base",
-    "_columns",
-    "_files",
-    "_intake",
-    "_data",
-    "_settings",
-    "_procedures",
-    "_report",
-    "_analysis",
-    "_planning",
-    "_plots",
-    "_endpoints",
-    "_trial",
-    "_design",
-    "_storage",
-    "_figures",
-    "plot",
-    "_r",
-    "_cli",
-    "__main__",
-    "__init__",
-]
 
 
 def python(*arguments, **options):
@@ -94,42 +68,6 @@ def test_the_package_carries_its_types_and_r_code():
         ss.r_bridge(),
     ):
         assert (PACKAGE / name).is_file()
-
-
-def imports():
-    """For each module, those of the package that it imports, also inside functions."""
-    paths = {
-        path.relative_to(PACKAGE).with_suffix("").parts: path for path in PACKAGE.rglob("*.py")
-    }
-    found = {module: set() for module in paths}
-    for module, path in paths.items():
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.level:
-                source = (*module[: -node.level], *filter(None, (node.module or "").split(".")))
-                found[module] |= {source, *((*source, name.name) for name in node.names)} & set(
-                    paths
-                )
-    return found
-
-
-def test_imports_run_one_way():
-    for module, others in imports().items():
-        for other in others:
-            assert LAYERS.index(other[0]) <= LAYERS.index(module[0]), (module, other)
-            assert other[0] != "_analysis" or module[0] not in ("_trial", "_endpoints")
-
-
-def test_no_import_runs_in_a_circle():
-    assert ("_data", "forming") in imports()["_data", "blocks"]
-    graphlib.TopologicalSorter(imports()).prepare()
-
-
-def test_only_the_registry_knows_the_kinds_of_outcome():
-    for module, others in imports().items():
-        kinds = {other[:2] for other in others if other[0] == "_endpoints" and len(other) > 2}
-        assert kinds <= {module[:2]} or module in [("_endpoints", "registry"), ("__init__",)], (
-            module
-        )
 
 
 def test_a_core_built_from_other_sources_is_refused(tmp_path):

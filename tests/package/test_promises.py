@@ -1,6 +1,9 @@
-"""What was written against release 1.0, or saved with it, keeps working."""
+"""What was written against a release, or saved with it, keeps working."""
 
 import json
+import lzma
+import pickle
+import runpy
 import subprocess
 import sys
 
@@ -11,16 +14,41 @@ import safestrat as ss
 from support.samples import FIXTURES
 from support.saved import assert_holds
 
-RELEASED = FIXTURES / "released"
+RELEASED, LATEST = FIXTURES / "released", FIXTURES / "released_1_2"
 
 
-@pytest.mark.parametrize("name", ["program", "long_streams"])
-def test_a_released_program_prints_its_stored_numbers(tmp_path, name):
-    done = subprocess.run(
-        [sys.executable, RELEASED / f"{name}.py"], cwd=tmp_path, capture_output=True, text=True
-    )
+@pytest.mark.parametrize(
+    "path", [RELEASED / "program.py", RELEASED / "long_streams.py", LATEST / "program.py"]
+)
+def test_a_released_program_prints_its_stored_numbers(tmp_path, path):
+    done = subprocess.run([sys.executable, path], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert_holds(json.loads(done.stdout), json.loads((RELEASED / f"{name}.json").read_text()))
+    assert_holds(json.loads(done.stdout), json.loads(path.with_suffix(".json").read_text()))
+
+
+@pytest.fixture
+def pickled():
+    """What release 1.2 pickled, and the names of the program that did."""
+    content = lzma.decompress((LATEST / "objects.pickle.xz").read_bytes())
+    return pickle.loads(content), runpy.run_path(str(LATEST / "program.py"))
+
+
+def test_pickles_hold_what_they_held(pickled):
+    kept, program = pickled
+    assert_holds(program["held_by"](kept), json.loads((LATEST / "objects.json").read_text()))
+    assert all(repr(each) for each in kept.values())
+    assert "Monitoring report" in kept["look at survival"].to_html()
+    assert kept["design of times"].people > kept["design of times"].planned
+    assert kept["design of rates"].people == kept["design of rates"].planned
+    assert type(kept["look at odds ratio"].comparisons["high"].fixed_n).__base__ is ss.FixedN
+
+
+@pytest.mark.parametrize("name", ["odds ratio", "survival", "exposure"])
+def test_a_pickled_trial_goes_on(pickled, name):
+    kept, program = pickled
+    look = kept[name].look(program["PEOPLE"], final=name == "survival")
+    stored = json.loads((LATEST / "program.json").read_text())[name]
+    assert_holds(program["numbers_of"](look), stored)
 
 
 @pytest.mark.parametrize("unit", ["D", "s", "ns"])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from safestrat._base.caveats import is_in_doubt
-from safestrat._input.layout import Layout
+from safestrat._endpoints.binary.layout import YesNoLayout
 
 COUNTS = ["ya", "na", "yb", "nb"]
 
@@ -87,8 +87,8 @@ def two_endpoints(rng):
 def is_flagged(tables, is_timed):
     """Whether the intake puts the tables' guarantee in doubt."""
     data = dict(zip(COUNTS, tables.T, strict=True)) | {"day": np.arange(len(tables))}
-    layout = Layout.checked(counts=COUNTS, time="day" if is_timed else None)
-    rows = layout.read(data, layout.coding(None, [], None, "error"), None, needs_order=False)
+    layout = YesNoLayout.checked(counts=COUNTS, time="day" if is_timed else None)
+    rows = layout.read(data, layout.coding(None, [], None, "error"), None)
     return is_in_doubt(rows.warnings)
 
 
@@ -124,6 +124,6 @@ def with_measurements(rng):
 
 
 def is_taken_for_censoring(data):
-    layout = Layout.checked(group="b", outcome="c", time="a")
-    rows = layout.read(data, layout.coding(0, [], None, "error"), None, needs_order=False)
+    layout = YesNoLayout.checked(group="b", outcome="c", time="a")
+    rows = layout.read(data, layout.coding(0, [], None, "error"), None)
     return is_in_doubt(rows.warnings)

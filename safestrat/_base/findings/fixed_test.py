@@ -5,9 +5,7 @@ from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any
 
-from ..._endpoints.binary.estimates import one_sided
 from ..hypotheses.hypothesis import Hypothesis
-from ..hypotheses.scales import scale_of
 from ..results import Interval, exp_or_infinity, finite
 
 
@@ -46,7 +44,7 @@ class FixedTest:
         error: float,
     ) -> "FixedTest":
         """`centre` and its standard `error` are of the logarithm, if the effect is a ratio."""
-        scale, alternative = scale_of(hypothesis.effect), hypothesis.alternative
+        scale = hypothesis.scale
         interval, back = scale.whole_range, exp_or_infinity if scale.is_ratio else float
         if centre is not None and math.isfinite(centre + error):
             margin = critical_value(hypothesis) * error
@@ -58,7 +56,7 @@ class FixedTest:
             score**2,
             p_value_of(score, hypothesis),
             estimate,
-            one_sided(interval, hypothesis.effect, alternative),
+            hypothesis.one_sided(interval),
         )
 
     @property

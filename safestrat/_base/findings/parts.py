@@ -8,8 +8,6 @@ from ..hypotheses.hypothesis import Hypothesis
 from ..labels import Label
 from ..results import Interval, exp_or_infinity, finite
 
-# Stopping is advised when the outlook for the planned effect falls below this.
-FUTILE = 0.1
 Direction = Literal["higher", "lower", "both"]
 
 

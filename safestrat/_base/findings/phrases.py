@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from ..._paper.procedures.fixed_n import FixedN
 from .. import checks
 from ..caveats import Caveat, Reason
 from ..hypotheses.scales import scale_of
@@ -22,7 +21,6 @@ _TABLES_BY = {
     "time": ", with a table for each time",
     "stretch": ", with a table for each stretch of time, because the groups' shares change",
 }
-_FOR_COMPARISON = "For comparison, approximate and valid at one look only"
 
 IN_DOUBT = "The guarantee may not hold for these data: read the warnings before you act on this."
 OUTSIDE = (
@@ -81,7 +79,7 @@ def meaning(effect: str, subject: Subject) -> str:
 def null_hypothesis(verdict: Verdict, is_stratified: bool) -> str:
     """The clause that follows "The null hypothesis, that"."""
     if not verdict.has_margin:
-        quantity = scale_of(verdict.effect).quantity
+        quantity = verdict.scale.quantity
         claim = {
             "two-sided": "has no effect",
             "greater": f"does not raise the {quantity}",
@@ -91,7 +89,7 @@ def null_hypothesis(verdict: Verdict, is_stratified: bool) -> str:
             " in any stratum" if is_stratified else ""
         )
     bound = {"two-sided": "", "greater": "at most ", "less": "at least "}[verdict.alternative]
-    return f"the {scale_of(verdict.effect).title} is {bound}{verdict.null:g}" + (
+    return f"the {verdict.scale.title} is {bound}{verdict.null:g}" + (
         " in every stratum" if is_stratified else ""
     )
 
@@ -104,14 +102,14 @@ def direction(verdict: Verdict, subject: Subject) -> str:
         )
         return (
             f"The data pointed to {'an' if verdict.effect == 'odds_ratio' else 'a'} "
-            f"{scale_of(verdict.effect).title} {side} {verdict.null:g}."
+            f"{verdict.scale.title} {side} {verdict.null:g}."
         )
     how = (
         "higher in some strata and lower in others"
         if verdict.direction == "both"
         else verdict.direction
     )
-    quantity = scale_of(verdict.effect).quantity
+    quantity = verdict.scale.quantity
     return f"The {quantity} of {event(subject)} was {how} under {groups(subject)[1]}."
 
 
@@ -225,19 +223,8 @@ def heterogeneity(found: Heterogeneity) -> str:
     return f"The {units} have not been shown to differ {evidence}."
 
 
-def fixed_n(result: FixedN, tables_by: str) -> str | None:
-    """The paragraph on the usual test of `analyze`; None if there is none."""
-    if result.risk_difference is None:
-        return None
-    p_value = _p_value(result.p_value)
-    return (
-        f"{_FOR_COMPARISON}{_TABLES_BY[tables_by]}: "
-        f"Cochran-Mantel-Haenszel statistic {significant(result.statistic)}, p {p_value} for no "
-        "effect; "
-        "Mantel-Haenszel risk difference "
-        f"{figure(result.risk_difference, result.interval)}, Miettinen-Nurminen "
-        f"{span(result.interval)} ({percent(1 - result.alpha)} interval)."
-    )
+def for_comparison(tables_by: str) -> str:
+    return f"For comparison, approximate and valid at one look only{_TABLES_BY[tables_by]}"
 
 
 def fixed_test(result: FixedTest, tables_by: str = "stratum") -> str | None:
@@ -249,13 +236,13 @@ def fixed_test(result: FixedTest, tables_by: str = "stratum") -> str | None:
     null = f"the margin {hypothesis.null:g}" if hypothesis.has_margin else "no effect"
     found = Effect(hypothesis.effect, result.estimate, result.interval)
     return (
-        f"{_FOR_COMPARISON}{_TABLES_BY[tables_by]}: {result.test} {significant(result.statistic)}, "
-        f"p {_p_value(result.p_value)}{sides} for {null}; {result.method} "
+        f"{for_comparison(tables_by)}: {result.test} {significant(result.statistic)}, "
+        f"p {p_value(result.p_value)}{sides} for {null}; {result.method} "
         f"{stated(found, hypothesis.alpha, hypothesis.alternative, hypothesis.null)}."
     )
 
 
-def _p_value(value: float) -> str:
+def p_value(value: float) -> str:
     """What follows "p"."""
     return f"= {value:.3g}" if value > 1e-300 else "< 1e-300"
 

@@ -1,4 +1,4 @@
-"""A null hypothesis on one of the three scales, and the engines for its test and interval."""
+"""A null hypothesis, and the engines that test it on 2x2 tables."""
 
 import math
 from dataclasses import dataclass
@@ -10,8 +10,9 @@ from ..._core.planned.conditional_bet import ConditionalBet
 from ..._core.planned.engine import PlannedEngine
 from ..._core.planned.score_bet import ScoreBet
 from .. import checks, limits
+from ..results import Interval
 from . import grid
-from .scales import scale_of
+from .scales import Scale, one_sided, scale_of
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 
@@ -60,8 +61,16 @@ class Hypothesis:
     alpha: float
 
     @property
+    def scale(self) -> Scale:
+        return scale_of(self.effect)
+
+    @property
     def has_margin(self) -> bool:
-        return self.null != scale_of(self.effect).none
+        return self.null != self.scale.none
+
+    def one_sided(self, interval: Interval) -> Interval:
+        """Without the end that its test does not look for."""
+        return one_sided(interval, self.effect, self.alternative)
 
     @property
     def sides(self) -> tuple[bool, bool]:
@@ -72,7 +81,7 @@ class Hypothesis:
         """The core's test of it without a plan."""
         if self.effect == "odds_ratio":
             return ConditionalEngine(self.alpha, history, prior_scale, *self.sides, self.null)
-        return OverallEngine(self.alpha, history, self._scale.code, self.null, *self.sides)
+        return OverallEngine(self.alpha, history, self._grid.code, self.null, *self.sides)
 
     def planned_engine(
         self,
@@ -85,7 +94,7 @@ class Hypothesis:
         kind: type[PlannedEngine] = PlannedEngine,
     ) -> PlannedEngine:
         """The core's planned bet against it, around an open-ended reserve."""
-        code = self._scale.code
+        code = self._grid.code
         bet = ConditionalBet() if self.effect == "odds_ratio" else ScoreBet(code)
         edges = self._edges() if has_interval else None
         return kind(
@@ -98,12 +107,12 @@ class Hypothesis:
         return reserve if planned is None else self.planned_engine(planned, reserve)
 
     @property
-    def _scale(self) -> grid.Grid:
+    def _grid(self) -> grid.Grid:
         return grid.SCALES["risk_ratio" if self.effect == "odds_ratio" else self.effect]
 
     def _edges(self) -> list[float]:
         """The null is an edge, so that the interval leaves it out just when the test rejects."""
-        edges = [self._scale.edge(i, grid.DEFAULT_CELLS) for i in range(grid.DEFAULT_CELLS + 1)]
+        edges = [self._grid.edge(i, grid.DEFAULT_CELLS) for i in range(grid.DEFAULT_CELLS + 1)]
         if self.effect != "risk_difference":
             return [edge * self.null for edge in edges]
         return [-1, *(edge + self.null * (1 - abs(edge)) for edge in edges[1:-1]), 1]

@@ -1,4 +1,4 @@
-"""What follows from the name of an effect, which is that of a quantity and a contrast."""
+"""The scales that an effect can be on."""
 
 import math
 from typing import NamedTuple
@@ -8,11 +8,13 @@ from ..results import Interval
 
 
 class Scale(NamedTuple):
+    # That of the option `effect`, and the same in words.
+    name: str
     title: str
     # What is higher or lower under treatment.
     quantity: str
-    is_ratio: bool
-    whole_range: Interval
+    is_ratio: bool = True
+    whole_range: Interval = Interval(0.0, math.inf)
 
     @property
     def none(self) -> float:
@@ -26,13 +28,25 @@ class Scale(NamedTuple):
         )
 
 
+_ANY_NUMBER = Interval(-math.inf, math.inf)
+ODDS_RATIO = Scale("odds_ratio", "odds ratio", "rate")
+RISK_RATIO = Scale("risk_ratio", "risk ratio", "rate")
+RISK_DIFFERENCE = Scale("risk_difference", "risk difference", "rate", False, Interval(-1.0, 1.0))
+HAZARD_RATIO = Scale("hazard_ratio", "hazard ratio", "hazard")
+RATE_RATIO = Scale("rate_ratio", "rate ratio", "rate")
+MEAN_DIFFERENCE = Scale("mean_difference", "mean difference", "mean", False, _ANY_NUMBER)
+_BY_NAME = {each.name: each for each in list(globals().values()) if isinstance(each, Scale)}
+
+
 def scale_of(effect: str) -> Scale:
-    """Of a name such as "hazard_ratio" or "mean_difference"."""
-    quantity, contrast = effect.replace("_", " ").rsplit(" ", 1)
-    is_ratio, largest = contrast == "ratio", 1.0 if effect == "risk_difference" else math.inf
-    return Scale(
-        f"{quantity} {contrast}",
-        "rate" if quantity in ("risk", "odds") else quantity,
-        is_ratio,
-        Interval(0.0 if is_ratio else -largest, largest),
+    return _BY_NAME[effect]
+
+
+def one_sided(interval: Interval, effect: str, alternative: str) -> Interval:
+    """Without the end that a one-sided test does not look for."""
+    if interval.empty or alternative == "two-sided":
+        return interval
+    low, high = scale_of(effect).whole_range
+    return (
+        Interval(interval.low, high) if alternative == "greater" else Interval(low, interval.high)
     )

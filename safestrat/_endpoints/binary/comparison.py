@@ -9,27 +9,28 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base import limits
 from ..._base.findings.parts import AverageEffect, Effect, Heterogeneity, StratumRow, Subject
-from ..._base.hypotheses.hypothesis import Hypothesis
-from ..._base.hypotheses.scales import scale_of
+from ..._base.hypotheses.scales import one_sided, scale_of
 from ..._base.labels import Label
 from ..._base.results import Interval
 from ..._base.stateful import under
+from ..._core.conditional.heterogeneity import HeterogeneityEngine
+from ..._core.counts.table import Table
 from ..._core.engines.engine import Engine
 from ..._core.trial.monitor import LINE_TYPE, ROW_TYPE, Monitor
-from ..._input.coding import PENDING, Coding
-from ..._input.layout import Layout
-from ..._input.rows import Entries, Rows
-from ..._paper.blocks.blocks import Blocks
-from ..._paper.procedures.base import engine_of
-from ..._paper.procedures.safe_heterogeneity import HeterogeneityAtOneLook
-from ..endpoint import News, roles_of
-from ..on_tables import MOST_FOLLOWED, OnTables, filled_strata
-from ..variation import changes_over_time, on_the_scale, residual_scores
-from .estimates import MantelHaenszel, implied, one_sided, sums_of
-from .fixed_n import usual_analysis
+from ..._input.coding import PENDING
+from ..._input.rows import Entries
+from ..._input.stretches import stretches
+from ..comparison import News, Setup, Standing, filled_strata
+from ..on_tables import MOST_FOLLOWED, OnTables
+from ..variation import changes_over_time
+from .estimates import MantelHaenszel, implied, sums_of
+from .rows import YesNoRows
 from .summary import BinarySummary
-from .tables import Classical, classical_tables, stretches, two_groups
+from .tables import Classical, classical_tables
+from .usual import usual_analysis
+from .variation import on_the_scale, residual_scores
 
 # For the check on an effect that changes: its stretches of time, and their people in each stratum.
 _MOST_STRETCHES = 100
@@ -45,17 +46,14 @@ def _whole_times(entries: Entries) -> Iterator[Entries]:
 
 
 class BinaryComparison(OnTables):
-    def __init__(
-        self, layout: Layout, hypothesis: Hypothesis, planned: int | None, group: int, strata: int
-    ) -> None:
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
         # The open-ended sequence for the risk difference holds for the average, whatever changes.
-        on_average = replace(hypothesis, effect="risk_difference", null=0.0)
-        self.average = on_average.open_engine()
-        super().__init__(hypothesis, planned, group, strata, by_stratum=bool(layout.stratum))
-        self.layout, self.planned, self.monitor.average = layout, planned, self.average
-        self.widen(strata)
+        self.average = replace(self.hypothesis, effect="risk_difference", null=0.0).open_engine()
+        self.planned, self.monitor.average = setup.planned, self.average
+        self.widen(setup.strata)
 
-    def take(self, news: News) -> None:
+    def bet(self, news: News) -> Standing:
         self.widen(len(news.rows.strata))
         for entries in news.batches:
             self._feed(self.monitor, entries)
@@ -64,6 +62,7 @@ class BinaryComparison(OnTables):
             catching_up.set_strata(len(news.rows.strata))
             self._feed(catching_up, news.rows.entries())
             self.monitor.average = self.average
+        return self.standing()
 
     def _feed(self, monitor: Monitor, entries: Entries) -> None:
         for some in _whole_times(entries):
@@ -73,8 +72,8 @@ class BinaryComparison(OnTables):
         """The entries as an array of ROW_TYPE."""
         new = np.empty(len(entries.time), ROW_TYPE)
         new["time"], new["stratum"] = entries.time, entries.stratum
-        new["successes"], new["records"] = entries.successes, entries.total
-        new["role"] = roles_of(entries.group, self.group)
+        new["successes"], new["records"] = entries.events, entries.size
+        new["role"] = self.roles_of(entries.group)
         return new
 
     def _parts(self) -> dict[str, Any]:
@@ -87,23 +86,21 @@ class BinaryComparison(OnTables):
             self.monitor.average = None
         return super().restore(buffers)
 
-    def summary(self, rows: Rows, totals: NDArray[np.float64]) -> BinarySummary:
+    def summary(self, rows: YesNoRows, totals: NDArray[np.float64]) -> BinarySummary:
         hypothesis, effect = self.hypothesis, self.hypothesis.effect
-        rows = two_groups(rows, self.group)
+        rows = rows.of_two_groups(self.group)
         successes, failures = np.moveaxis(totals[:, [0, self.group]], 2, 0)
         counts = np.stack([successes, successes + failures], -1).reshape(-1, 4).astype(np.int64)
         lines = np.frombuffer(self.monitor.lines(), LINE_TYPE).reshape(-1, 2)
         classical = classical_tables(rows, by_time=True)
         # Without times, only the blocks know which records came at the same look.
         sums = (
-            self.sums()
+            [MantelHaenszel(*each) for each in self.sums().tolist()]
             if rows.time is None
             else sums_of(classical.tables, classical.strata, len(counts))
         )
         total = MantelHaenszel.total(sums)
-        interval = one_sided(
-            Interval(*self.monitor.engine.interval(0)), effect, hypothesis.alternative
-        )
+        interval = hypothesis.one_sided(Interval(*self.monitor.engine.interval(0)))
         overall = Effect(effect, total.estimate(effect), interval)
         settled, settled_sums = self._settled(rows, counts.sum(axis=0), total)
         by_stratum = (
@@ -127,7 +124,7 @@ class BinaryComparison(OnTables):
         shown = filled_strata(rows.strata, counts.any(axis=1))
         arrivals = self.standing().course["arrived"][:1]
         return BinarySummary(
-            subject=self._subject(rows.coding),
+            subject=self._subject(rows),
             estimate=overall.estimate,
             average=self._average(rows, settled_sums),
             rows=tuple(
@@ -152,17 +149,15 @@ class BinaryComparison(OnTables):
             first_share=float(arrivals.sum()) / self.planned if self.planned else 0,
         )
 
-    def _subject(self, coding: Coding) -> Subject:
-        """The names that the report gives to the groups and the outcome."""
-        layout, treatment = self.layout, (*coding.groups, None)[self.group]
+    def _subject(self, rows: YesNoRows) -> Subject:
+        """Where a row holds a count of successes, its column's name says what they are."""
+        layout = self.layout
         if layout.counts or layout.total is not None:
-            return Subject(
-                coding.control, treatment, layout.outcome, None, has_labels=not layout.counts
-            )
-        return Subject(coding.control, treatment, coding.success, str(layout.outcome))
+            return replace(self.subject(rows), success=layout.outcome, has_labels=not layout.counts)
+        return self.subject(rows, layout.outcome)
 
     def _settled(
-        self, rows: Rows, counts: NDArray[np.int64], sums: MantelHaenszel
+        self, rows: YesNoRows, counts: NDArray[np.int64], sums: MantelHaenszel
     ) -> tuple[NDArray[np.int64], MantelHaenszel]:
         """The counts and sums of those who entered before the first outcome that is still to come.
 
@@ -171,11 +166,11 @@ class BinaryComparison(OnTables):
         """
         if rows.pending_from == math.inf:
             return counts, sums
-        settled = rows.take(rows.entries().time < rows.pending_from)
+        settled = rows.take(rows.clock < rows.pending_from)
         tables = classical_tables(settled, by_time=True).tables
         return tables.sum(axis=0), sums_of(tables)[0]
 
-    def _average(self, rows: Rows, sums: MantelHaenszel) -> AverageEffect:
+    def _average(self, rows: YesNoRows, sums: MantelHaenszel) -> AverageEffect:
         """The average risk difference so far, and whether the effect seems to change."""
         places = stretches(rows, _MOST_STRETCHES, _FEWEST_IN_A_STRETCH)
         tables = rows.tables(
@@ -196,7 +191,7 @@ class BinaryComparison(OnTables):
         self, by_stratum: Engine | None, classical: Classical
     ) -> Heterogeneity | None:
         """Whether the strata differ; None unless two of them can be compared."""
-        if by_stratum is None or sum(each.weight > 0 for each in self.sums()) < 2:
+        if by_stratum is None or np.count_nonzero(self.sums()["weight"]) < 2:
             return None
         units = "tables" if self.layout.has_own_tables else "strata"
         found = Heterogeneity(by_stratum.log_e, self.hypothesis.alpha, units)
@@ -206,6 +201,13 @@ class BinaryComparison(OnTables):
         """Each stratum is one whole table, so nothing need be kept between looks."""
         if len(counts) > MOST_FOLLOWED:
             return None
-        ya, na, yb, nb = counts.T
-        tables = Blocks(ya, yb, np.arange(len(counts)), na=na, nb=nb)
-        return engine_of(HeterogeneityAtOneLook(alpha=self.hypothesis.alpha).update(tables))
+        if counts.max(initial=0) > limits.MAX_COUNT:
+            raise ValueError(f"a table's group has more than {limits.MAX_COUNT:,} people")
+        engine, strata = (
+            HeterogeneityEngine(self.hypothesis.alpha, False, False),
+            range(len(counts)),
+        )
+        engine.set_strata(len(counts))
+        columns = (np.array(each, np.int32).tobytes() for each in (*counts.T, strata))
+        engine.update(Table(len(counts), *columns), strata)
+        return engine

@@ -13,7 +13,7 @@ from ..._base.hypotheses import grid
 from ..._base.hypotheses.scales import scale_of
 from ..._base.results import Interval
 from ..._core.conditional.mantel_haenszel import SUMS_TYPE, add_tables
-from .effects import rates_with
+from ..table_rates import rates_with
 
 _FARTHEST = 1e12
 
@@ -59,27 +59,6 @@ def sums_of(
         np.ascontiguousarray(tables, np.float64), places + (0 if index is None else index), sums
     )
     return [MantelHaenszel(*row) for row in sums.tolist()]
-
-
-def normal_mixture(estimate: float, error: float, information: float, alpha: float) -> Interval:
-    """Robbins' confidence sequence, for an estimate that is taken to be normal.
-
-    `information` is the outcome's variance over the estimate's. The prior's deviation is half the
-    outcome's.
-    """
-    ratio = information / 4
-    margin = error * math.sqrt((1 + 1 / ratio) * (math.log1p(ratio) - 2 * math.log(alpha)))
-    return Interval(float(estimate - margin), float(estimate + margin))
-
-
-def one_sided(interval: Interval, effect: str, alternative: str) -> Interval:
-    """Without the end that a one-sided test does not look for."""
-    if interval.empty or alternative == "two-sided":
-        return interval
-    low, high = scale_of(effect).whole_range
-    return (
-        Interval(interval.low, high) if alternative == "greater" else Interval(low, interval.high)
-    )
 
 
 def _flattening(sums: MantelHaenszel) -> float:

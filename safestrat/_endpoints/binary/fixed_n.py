@@ -1,21 +1,54 @@
-"""The usual test of a trial's own hypothesis, on its own scale."""
+"""The Cochran-Mantel-Haenszel test, and the Mantel-Haenszel risk difference."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..._base.findings.fixed_test import FixedTest, critical_value
-from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.results import Interval
 from ..._base.roots import root_between
-from ..._input.rows import Tables
-from ..._paper.procedures.fixed_n import FixedN, fixed_n_of
-from .estimates import one_sided, sums_of
+from ..._base.wording import percent, span
 from .scores import score_terms, with_both_groups
 
-_FARTHEST_LOG = 30
+Tables = NDArray[np.float64]
+_ALMOST_ONE = 1 - 1e-12
+
+
+@dataclass(frozen=True)
+class FixedN:
+    """The result of `fixed_n`. Its error rates hold for one look, at a size fixed beforehand.
+
+    Attributes
+    ----------
+    statistic, p_value : float
+        The two-sided Cochran-Mantel-Haenszel test, without continuity correction.
+    risk_difference : float or None
+        The Mantel-Haenszel estimate; None if no table has both groups.
+    interval : Interval
+        The stratified Miettinen-Nurminen score interval, with Mantel-Haenszel weights.
+    sato_interval : Interval
+        The Wald interval with Sato's variance.
+    """
+
+    alpha: float
+    statistic: float
+    p_value: float
+    risk_difference: float | None
+    interval: Interval
+    sato_interval: Interval
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = {k: v.to_dict() if isinstance(v, Interval) else v for k, v in vars(self).items()}
+        return {"valid_at_one_look_only": True, **plain}
+
+    def __repr__(self) -> str:
+        return (
+            f"FixedN(valid at one look only: statistic={self.statistic:.3g}, "
+            f"p_value={self.p_value:.3g}, {percent(1 - self.alpha)} interval {span(self.interval)})"
+        )
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,64 +68,53 @@ class TrialFixedN(FixedN):
         }
 
 
-def usual_analysis(tables: Tables, hypothesis: Hypothesis) -> tuple[TrialFixedN, FixedTest]:
-    """The same analysis twice: as `Look.fixed_n` gives it, and as the report words it."""
-    effect, tables = hypothesis.effect, tables[with_both_groups(tables)]
-    plain = fixed_n_of(tables, min(2 * hypothesis.alpha / sum(hypothesis.sides), 1 - 1e-9))
-    difference = one_sided(plain.interval, "risk_difference", hypothesis.alternative)
-    estimate, score = sums_of(tables)[0].estimate(effect), _score(tables, effect, hypothesis.null)
-    name = "score statistic" if hypothesis.has_margin else "Cochran-Mantel-Haenszel statistic"
-    method, centre, error = f"Mantel-Haenszel {effect.replace('_', ' ')}", None, math.inf
-    if effect == "odds_ratio" and estimate is not None and 0 < estimate < math.inf:
-        centre, error = math.log(estimate), _error_of_log_odds_ratio(tables)
-        if hypothesis.has_margin:
-            name, score = "Wald statistic", (centre - math.log(hypothesis.null)) / error
-    test = replace(
-        FixedTest.of(hypothesis, (name, method), score, centre, error), estimate=estimate
+def fixed_n_of(counts: NDArray[Any], alpha: float) -> FixedN:
+    """Of rows of (ya, na, yb, nb)."""
+    tables = counts.astype(np.float64)
+    tables = tables[with_both_groups(tables)]
+    if not len(tables):
+        return FixedN(alpha, 0.0, 1.0, None, Interval(-1.0, 1.0), Interval(-1.0, 1.0))
+
+    score = _Score(tables)
+    quantile = -NormalDist().inv_cdf(alpha / 2)
+    statistic = score(0) ** 2
+    margin = quantile * math.sqrt(max(score.sato_variance(), 0))
+    return FixedN(
+        alpha,
+        statistic,
+        math.erfc(math.sqrt(statistic / 2)),
+        score.estimate,
+        Interval(score.crossing(quantile, -1), score.crossing(-quantile, 1)),
+        Interval(max(score.estimate - margin, -1.0), min(score.estimate + margin, 1.0)),
     )
-    if effect == "risk_difference":
-        test = replace(test, interval=difference)
-    elif centre is None and estimate is not None:
-        test = replace(test, interval=_score_interval(tables, hypothesis, estimate))
-    fixed_n = TrialFixedN(
-        statistic=test.statistic,
-        p_value=test.p_value,
-        risk_difference=plain.risk_difference,
-        interval=difference,
-        sato_interval=one_sided(plain.sato_interval, "risk_difference", hypothesis.alternative),
-        estimate=estimate,
-        effect_interval=test.interval,
-        **vars(hypothesis),
-    )
-    return fixed_n, test
 
 
-def _score(tables: Tables, effect: str, value: float) -> float:
-    """The standard score against this value of the effect."""
-    score, variance = (float(each.sum()) for each in score_terms(effect, value, tables))
-    return score / math.sqrt(variance) if variance > 0 else 0.0
+class _Score:
+    """The stratified score for a risk difference. At 0, its square is the CMH statistic."""
 
+    def __init__(self, tables: Tables) -> None:
+        self.tables, self.repeats = np.unique(tables, axis=0, return_counts=True)
+        ya, na, yb, nb = self.tables.T
+        self.weights = self.repeats * na * nb / (na + nb)
+        self.estimate = float(np.average(yb / nb - ya / na, weights=self.weights))
 
-def _score_interval(tables: Tables, hypothesis: Hypothesis, estimate: float) -> Interval:
-    """The ratios that the score test does not reject."""
-    start = math.log(min(max(estimate, 1e-9), 1e9))
+    def __call__(self, difference: float) -> float:
+        if difference == self.estimate:
+            return 0.0
+        scores, variances = score_terms("risk_difference", difference, self.tables)
+        return float(self.repeats @ scores / math.sqrt(self.repeats @ variances))
 
-    def end(outward: int) -> float:
-        def excess(log_ratio: float) -> float:
-            score = _score(tables, hypothesis.effect, math.exp(log_ratio))
-            return -outward * score - critical_value(hypothesis)
+    def crossing(self, target: float, end: float) -> float:
+        """The difference between the estimate and `end` at which the score reaches the target."""
+        outer = end * _ALMOST_ONE
+        if self.estimate == end or abs(self(outer)) <= abs(target):
+            return float(end)
+        return root_between(lambda value: self(value) - target, self.estimate, outer)
 
-        if excess(start) >= 0 or excess(outward * _FARTHEST_LOG) <= 0:
-            return math.exp(outward * math.inf)
-        return math.exp(root_between(excess, start, outward * _FARTHEST_LOG, 1e-9))
-
-    return one_sided(Interval(end(-1), end(1)), hypothesis.effect, hypothesis.alternative)
-
-
-def _error_of_log_odds_ratio(tables: Tables) -> float:
-    """Robins, Breslow and Greenland's, which R's mantelhaen.test uses too."""
-    ya, na, yb, nb = tables.T.astype(np.float64)
-    for_b, for_a = yb * (na - ya) / (na + nb), ya * (nb - yb) / (na + nb)
-    agreeing = (yb + na - ya) / (na + nb)
-    shares = for_b / for_b.sum() + for_a / for_a.sum()
-    return math.sqrt(shares @ (agreeing / for_b.sum() + (1 - agreeing) / for_a.sum()) / 2)
+    def sato_variance(self) -> float:
+        """Sato's variance of the Mantel-Haenszel risk difference."""
+        ya, na, yb, nb = self.tables.T
+        total = na + nb
+        p = (nb**2 * ya - na**2 * yb + na * nb * (na - nb) / 2) / total**2
+        q = (yb * (na - ya) + ya * (nb - yb)) / (2 * total)
+        return float(self.repeats @ (self.estimate * p + q) / self.weights.sum() ** 2)

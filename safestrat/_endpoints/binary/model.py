@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.hypotheses import grid
-from ..._design.result import Assumed
-from ..planning.model import Alternative, Job, Model
+from ..._base.hypotheses.scales import scale_of
+from ..planning.model import Alternative, Assumed, Job, Model
 from ..planning.normal_theory import Score, score_of
+from ..planning.scenario import Scenario
 from .effects import EFFECTS
 from .rates import Rates
-from .scenario import Scenario
 from .simulation import jobs_for
 
 _FEW_LOOKS = 10
@@ -28,8 +28,6 @@ def _effect_of(effect: str, control: float, treated: float) -> float:
 
 
 class BinaryModel(Model):
-    options = ("control_rate", "control_range")
-
     def __init__(self, given: Mapping[str, Any]) -> None:
         self.rates = Rates.checked(given)
         super().__init__(given)
@@ -68,7 +66,7 @@ class BinaryModel(Model):
             return
         yield Alternative(
             "own_times",
-            f"so few times are costly on the {self.effect.replace('_', ' ')}: if each record has "
+            f"so few times are costly on the {scale_of(self.effect).title}: if each record has "
             f"its own time of entry, about {{}} would do, however seldom you look",
             {"looks": None},
         )

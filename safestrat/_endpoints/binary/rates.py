@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._base import checks, limits
+from ..._base import checks
 from ..._base.hypotheses.scales import Scale, scale_of
-from .effects import EFFECTS, Effect
-from .scenario import Scenario
+from ..planning.scenario import Scenario, arrivals_of
+from .effects import EFFECTS, OnRates
 
 # The worst case is sought among this many control rates, as R's safestats does.
 _CONTROL_RATES = 8
@@ -17,7 +17,7 @@ _CONTROL_RATES = 8
 
 @dataclass(frozen=True)
 class Rates:
-    effect: Effect
+    effect: OnRates
     scale: Scale
     # One rate for all strata, or one for each; None for the worst case in `control_range`.
     control_rate: Any
@@ -78,7 +78,7 @@ class Rates:
         return (rates[0], rates[-1]) if self.control_rate is None else None
 
     def farthest(self, start: float, sign: int) -> float:
-        """The largest distance from `start`, for Effect.away, that the control rates allow."""
+        """The largest distance from `start`, for OnRates.away, that the control rates allow."""
 
         def is_not_too_far(distance: float) -> bool:
             size = self.effect.away(start, sign * distance)
@@ -99,22 +99,3 @@ def _checked_range(control_range: Any, control_rate: object) -> tuple[float, flo
         raise ValueError("control_range must be (low, high), and does not go with control_rate")
     low = checks.number(ends[0], "control_range[0]", 0, 1)
     return low, checks.number(ends[1], "control_range[1]", low, 1)
-
-
-def arrivals_of(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The arguments of a `Scenario` for the strata's shares and the block sizes."""
-    control_rate, n_strata, shares = given["control_rate"], given["n_strata"], given["shares"]
-    na, nb = given["na"], given["nb"]
-    if n_strata is not None:
-        count = checks.whole(n_strata, "n_strata", 1, limits.MAX_STRATA)
-        rates = 0 if control_rate is None else control_rate
-        told = len(Scenario(rates, 0, shares=shares, na=na, nb=nb).strata)
-        if told not in (1, count):
-            raise ValueError(f"n_strata is {count}, but the other arguments describe {told}")
-        shares = [1] * count if told == 1 else shares
-    return {"shares": shares, "na": na, "nb": nb}
-
-
-def stratum_shares(given: Mapping[str, Any]) -> tuple[float, ...]:
-    """From the arguments of `design`, where there are no rates."""
-    return Scenario(0, 0, **arrivals_of(given)).shares

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._core.bet.projection import fit_difference
-from .effects import rates_with
+from ..table_rates import rates_with
 
 Floats = NDArray[np.float64]
 

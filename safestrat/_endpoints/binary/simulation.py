@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.findings.parts import FUTILE
 from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.roots import root_between
 from ..._core.simulation.planned_trial import NoReserve, SimulatedTrial
 from ..._core.trial.monitor import Monitor
+from ..outlook import FUTILE
 from ..planning.enrolment import Enrolment
 from ..planning.normal_theory import score_of
+from ..planning.scenario import Scenario
 from .effects import EFFECTS
-from .scenario import Scenario
 
 # A trial of up to this many people is simulated person by person.
 _MOST_PEOPLE = 400
@@ -29,7 +29,7 @@ _FEW_STEPS = 20
 
 
 @dataclass(frozen=True)
-class SimulationJob:
+class _Trials:
     hypothesis: Hypothesis
     a: Sequence[float]
     b: Sequence[float]
@@ -57,14 +57,14 @@ class SimulationJob:
 
 def jobs_for(
     hypothesis: Hypothesis, scenario: Scenario, enrolment: Enrolment, people: int, seed: int
-) -> tuple[SimulationJob, SimulationJob]:
+) -> tuple[_Trials, _Trials]:
     """With the scenario's effect, and with the null's."""
     a, b, shares = scenario.control_rate, scenario.treatment_rate, scenario.shares
     steps, is_scaled = min(enrolment.looks or people, people), people > _MOST_PEOPLE
     if is_scaled:
         rate, treated, pairs, steps = _scaled_down(hypothesis, scenario, enrolment, people)
         a, b, shares, people = (rate,), (treated,), (1,), 2 * pairs
-    job = SimulationJob(hypothesis, a, b, shares, enrolment, people, steps, is_scaled, seed)
+    job = _Trials(hypothesis, a, b, shares, enrolment, people, steps, is_scaled, seed)
     return job, replace(job, b=[_at_null(hypothesis, rate) for rate in a])
 
 

@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.by_index import combined
 from ..._base.caveats import Caveat, doubt
-from .tables import Indexes, Tables, combined, summed, turns
+from .tables import Indexes, Tables, summed, turns
 
 Floats = NDArray[np.float64]
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..._input.cells.column import Coded, Mask
 from ..._input.cells.times import Times
-from ..._input.rows import Rows
+from ..._input.rows import EVENTS, Counts, Rows
 
 _FINAL_OUTCOMES = (
     "its successes or failures are fewer than at the time before. An outcome must be final once it "
@@ -21,8 +21,11 @@ _FINAL_OUTCOMES = (
 def _series(rows: Rows, by_outcome: bool) -> NDArray[np.int64]:
     """A number for each row, which the rows of one running total share."""
     series = rows.stratum.astype(np.int64) * (len(rows.coding.groups) + 1) + rows.group
+    if not by_outcome:
+        return series
     # A row of no people belongs to neither outcome's series.
-    return 3 * series + np.where(rows.total == 0, 2, rows.successes > 0) if by_outcome else series
+    outcome = np.where(rows.people == 0, 2, rows.measures[EVENTS] > 0)
+    return 3 * series + outcome
 
 
 def _steps(values: NDArray[Any], continues: Mask) -> NDArray[Any]:
@@ -30,32 +33,38 @@ def _steps(values: NDArray[Any], continues: Mask) -> NDArray[Any]:
     return np.asarray(values - np.roll(values, 1) * continues)
 
 
-def increments(rows: Rows, source: Coded, *, by_outcome: bool, of_people: bool) -> Rows:
-    """Without times, the totals' own sizes give their order, and stand in as times.
+def increments(
+    rows: Rows,
+    source: Coded,
+    *,
+    sizes: Counts | None = None,
+    by_outcome: bool = False,
+    of_people: bool = True,
+) -> Rows:
+    """Without times, the totals' own `sizes` give their order. By default those are their people.
 
-    Unless they are `of_people`, the successes are events, which need not be those of the newcomers.
+    Unless they are `of_people`, the events need not be those of the newcomers.
     """
     series = _series(rows, by_outcome)
-    is_known = np.ones(len(rows), bool) if rows.pending is None else ~rows.pending
-    sizes = rows.total if rows.kind != "tables" else np.repeat(rows.each_table()[:, 1::2].sum(1), 2)
-    clock = sizes if rows.time is None else rows.time.keys
-    order = np.lexsort((rows.successes, clock, series))
-    order = order[is_known[order]]
+    clock = rows.time.keys if rows.time else rows.people if sizes is None else sizes
+    order = np.lexsort((rows.measures[EVENTS], clock, series))
+    order = order[~rows.is_pending[order]]
     continues = np.append(False, series[order][1:] == series[order][:-1])[: len(order)]
-    gained, came = (
-        _steps(each[order].astype(np.int64), continues) for each in (rows.successes, rows.total)
-    )
-    repeats = continues & (_steps(clock[order], continues) == 0) & (rows.total[order] > 0)
+    repeats = continues & (_steps(clock[order], continues) == 0) & (rows.people[order] > 0)
     if rows.time is not None and repeats.any():
         raise ValueError(
             f"{source.where(order[repeats.argmax()])} is a second running total for one time, "
             "stratum and group; is a column of strata left out?"
         )
-    values = {name: np.zeros(len(rows)) for name in rows.values}
-    falls = (gained < 0) | (of_people & (came < gained))
-    for name, column in rows.values.items():
-        values[name][order] = _steps(column[order], continues)
-        falls |= values[name][order] < 0
+
+    def new(column: NDArray[Any]) -> NDArray[Any]:
+        result = np.zeros(len(rows), float if column.dtype.kind == "f" else np.int64)
+        result[order] = _steps(column[order].astype(result.dtype), continues)
+        return result
+
+    people, measures = new(rows.people), {name: new(each) for name, each in rows.measures.items()}
+    falls = np.any([each < 0 for each in measures.values()], axis=0)
+    falls = (falls | (of_people & (people < measures[EVENTS])))[order]
     if falls.any():
         why = (
             _FINAL_OUTCOMES
@@ -63,9 +72,6 @@ def increments(rows: Rows, source: Coded, *, by_outcome: bool, of_people: bool) 
             else "its events or its exposure fell since the time before"
         )
         raise ValueError(f"{source.where(order[falls.argmax()])} is no running total: {why}")
-    successes, total, ranks = (np.zeros(len(rows), np.int64) for _ in range(3))
-    successes[order], total[order] = gained, came
-    positions = np.arange(len(order))
+    ranks, positions = np.zeros(len(rows), np.int64), np.arange(len(order))
     ranks[order] = positions - np.maximum.accumulate(positions * ~continues)
-    time = rows.time or Times(ranks, "order")
-    return replace(rows, successes=successes, total=total, values=values, time=time)
+    return replace(rows, people=people, measures=measures, time=rows.time or Times(ranks, "order"))

@@ -9,8 +9,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.by_index import combined
 from ..._base.caveats import Caveat, doubt
-from .tables import Indexes, Tables, combined, summed
+from .tables import Indexes, Tables, summed
 
 Floats = NDArray[np.float64]
 Counts = NDArray[np.int64]

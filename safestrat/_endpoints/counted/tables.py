@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._input.rows import Rows
+from ..._base.by_index import combined
+from ..._input.rows import EVENTS, Rows
 
 Indexes = NDArray[np.intp]
 
@@ -29,11 +30,12 @@ def tables_of(rows: Rows, *, by_outcome: bool) -> Tables:
     """In one time and stratum, the groups' first rows make a table, and so do their second."""
     if rows.pending is not None:
         rows = rows.take(~rows.pending)
+    events = rows.measures[EVENTS]
     time = None if rows.time is None else np.unique(rows.time.keys, return_inverse=True)[1]
     place = rows.stratum if time is None else combined(time, rows.stratum)
     if by_outcome:
         # A row of no people belongs to neither outcome.
-        turn = turns(combined(place, rows.group, np.where(rows.total == 0, 2, rows.successes > 0)))
+        turn = turns(combined(place, rows.group, np.where(rows.people == 0, 2, events > 0)))
     else:
         turn = turns(combined(place, rows.group))
     _, first, table = np.unique(combined(place, turn), return_index=True, return_inverse=True)
@@ -42,7 +44,7 @@ def tables_of(rows: Rows, *, by_outcome: bool) -> Tables:
     groups = max(len(rows.coding.groups), 2)
     successes, total = (
         np.bincount(table * groups + rows.group, each, len(first) * groups).reshape(-1, groups)
-        for each in (rows.successes, rows.total)
+        for each in (events, rows.people)
     )
     return Tables(
         successes.astype(np.int64),
@@ -50,14 +52,6 @@ def tables_of(rows: Rows, *, by_outcome: bool) -> Tables:
         rows.stratum[first].astype(np.intp),
         None if time is None else time[first],
     )
-
-
-def combined(*keys: NDArray[Any]) -> Indexes:
-    """A number for each combination of whole numbers that are not negative, in their order."""
-    result = np.zeros(len(keys[0]), np.intp)
-    for key in keys:
-        result = np.unique(result * (int(key.max(initial=0)) + 1) + key, return_inverse=True)[1]
-    return result
 
 
 def turns(keys: NDArray[Any]) -> Indexes:

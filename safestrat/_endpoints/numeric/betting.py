@@ -11,9 +11,9 @@ from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.results import Interval
 from ..._core.numeric.bets import STEP_TYPE, WEALTH_TYPE, Bets
 from ..._core.numeric.scores import FORECAST_TYPE, PERSON_TYPE, Scorer
-from ..endpoint import Plan
 from ..outlook import Position
-from .blocks import Blocks, People
+from ..schedule import Schedule
+from .blocks import Sample, Steps
 
 Floats = NDArray[np.float64]
 
@@ -27,7 +27,7 @@ _LADDER = (1.15, 1.35, 1.6, 2, 2.6, 3.5, 5, 8, 14)
 _SHUFFLES = 2
 
 
-class Effort(NamedTuple):
+class Shortcuts(NamedTuple):
     """What a simulation may do more cheaply than a trial."""
 
     # Without bounds, steps are bet on by their totals until they hold more people than this.
@@ -36,7 +36,7 @@ class Effort(NamedTuple):
     is_rough: bool = False
 
 
-IN_FULL = Effort()
+IN_FULL = Shortcuts()
 
 
 class Betting:
@@ -44,25 +44,27 @@ class Betting:
 
     def __init__(
         self,
-        people: People,
+        people: Sample,
         strata: int,
-        plans: Sequence[Plan],
+        schedule: Schedule,
         hypothesis: Hypothesis,
         bounds: tuple[float, float] | None,
-        effort: Effort = IN_FULL,
+        shortcuts: Shortcuts = IN_FULL,
     ) -> None:
-        self.hypothesis, self.is_planned = hypothesis, plans[-1].planned is not None
+        self.hypothesis, self.is_planned = hypothesis, schedule.planned is not None
         self.has_bounds, self.scale = bounds is not None, 1.0
         if bounds is not None:
             # The core takes bounded outcomes on a scale from 0 to 1.
             self.scale = bounds[1] - bounds[0]
             people = people._replace(outcome=(people.outcome - bounds[0]) / self.scale)
-        blocks = Blocks(people, strata, plans)
+        blocks = Steps(people, strata, schedule)
         self.members, self.steps = blocks.members, blocks.steps
         # After each step, the people who have been bet on.
         self.used = blocks.starts[blocks.firsts[1:]]
-        self.to_come = self._to_come(plans)
-        self.whole_steps = 0 if self.has_bounds else int(np.sum(self.used <= effort.most_by_totals))
+        self.to_come = self._to_come(schedule)
+        self.whole_steps = (
+            0 if self.has_bounds else int(np.sum(self.used <= shortcuts.most_by_totals))
+        )
 
         orders = [self._scored(people, strata, blocks, len(self.steps), 0)]
         if blocks.likely_steps > self.whole_steps:
@@ -70,21 +72,21 @@ class Betting:
                 self._scored(people, strata, blocks, blocks.likely_steps, number)
                 for number in range(1, _SHUFFLES)
             ]
-        schedule = np.empty(len(self.steps), STEP_TYPE)
-        schedule["stop"], schedule["to_come"] = blocks.firsts[1:], self.to_come
+        steps = np.empty(len(self.steps), STEP_TYPE)
+        steps["stop"], steps["to_come"] = blocks.firsts[1:], self.to_come
         self.bets = Bets(
             orders,
             blocks.starts,
-            schedule,
+            steps,
             self.whole_steps,
-            effort.is_rough,
+            shortcuts.is_rough,
             self.is_planned,
             hypothesis.alpha,
             sum(hypothesis.sides),
         )
 
     def _scored(
-        self, people: People, strata: int, blocks: Blocks, steps: int, shuffle: int
+        self, people: Sample, strata: int, blocks: Steps, steps: int, shuffle: int
     ) -> tuple[NDArray[np.void], NDArray[np.void] | None]:
         """The people of the first steps as the bets see them, and their forecasts if any."""
         rows, firsts = blocks.shuffled(self.whole_steps, steps, shuffle), blocks.firsts[: steps + 1]
@@ -97,15 +99,12 @@ class Betting:
         scorer.score_means(blocks.table["stratum"].astype(np.int64), strata, forecasts)
         return scored, forecasts
 
-    def _to_come(self, plans: Sequence[Plan]) -> Floats:
+    def _to_come(self, schedule: Schedule) -> Floats:
         """After each step: the people of the two groups whom the plan will still bet on.
 
         It is -1 once the plan has ended, and without one.
         """
-        steps, sizes = self.steps, np.array([plan.planned or 0 for plan in plans])
-        planned = sizes[
-            np.searchsorted(np.maximum.accumulate([plan.until for plan in plans]), steps["time"])
-        ]
+        steps, planned = self.steps, schedule.planned_at(self.steps["time"])
         # Those who wait will be bet on too, if their stratum has any luck.
         waiting = steps["seen"] - steps["set_aside"] - self.used
         ahead = (planned - steps["arrived"]) * steps["seen"] / steps["arrived"]

@@ -1,7 +1,6 @@
 """Cuts people into blocks and steps, and puts them in orders that only their own values fix."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from ..._base.by_index import sums_by
 from ..._base.threads import side_by_side
 from ..._core.numeric.blocks import BLOCK_TYPE, cut_blocks, list_members
 from ..._core.numeric.shuffling import PATTERN_TYPE, chain_seeds, shuffle_runs, sort_blocks
-from ..endpoint import Plan
+from ..schedule import Schedule
 
 Floats = NDArray[np.float64]
 
@@ -20,7 +19,7 @@ Floats = NDArray[np.float64]
 _LIKELY_AGAIN = 3e-3
 
 
-class People(NamedTuple):
+class Sample(NamedTuple):
     """In order of time. A role is 0 for the control, 1 for the treatment, and 2 for any other."""
 
     time: Floats
@@ -31,15 +30,15 @@ class People(NamedTuple):
     covariates: Floats
 
 
-class Blocks:
-    """In order of time. A step is all that close at one time.
+class Steps:
+    """The blocks, in order of time. A step is all that close at one time.
 
     Neither the order of the rows nor the names of the strata play any part.
     """
 
-    def __init__(self, people: People, strata: int, plans: Sequence[Plan]) -> None:
+    def __init__(self, people: Sample, strata: int, schedule: Schedule) -> None:
         # Each person's block, or why they have none; and a BLOCK_TYPE for each block.
-        self.members, self.table = _cut(people, strata, plans)
+        self.members, self.table = _cut(people, strata, schedule)
         # Each block's first person among the sorted rows, and then their number.
         self.starts = _starts_of(self.table)
         self.rows, patterns = _sorted(people, self.members, self.starts)
@@ -79,21 +78,13 @@ def _starts_of(table: NDArray[np.void]) -> NDArray[np.int64]:
 
 
 def _cut(
-    people: People, strata: int, plans: Sequence[Plan]
+    people: Sample, strata: int, schedule: Schedule
 ) -> tuple[NDArray[np.int32], NDArray[np.void]]:
     """Each person's block, and the blocks."""
-    ends, before = [], 0
-    for planned, until, is_final in plans:
-        arrived = int(np.searchsorted(people.time, until, "right"))
-        if not is_final and planned is not None and before <= planned <= arrived:
-            ends.append(max(planned, before + 1))
-        # A new plan may rest on those who wait, so they are bet on under the old one.
-        if until < math.inf and arrived:
-            ends.append(arrived)
-        before = max(before, arrived)
-    ends.sort()
+    start = people.time.min(initial=math.inf)
+    ends = np.searchsorted(people.time, schedule.pauses(people.time, start).times, "right")
     # The blocks go by the first plan that took records, so that a later one cannot recut them.
-    first = next(plan.planned for plan in plans if plan.until >= people.time.min(initial=math.inf))
+    first = int(schedule.planned_at(start))
     members = np.empty(len(people.time), np.int32)
     blocks = np.empty(len(people.time) // 2, BLOCK_TYPE)
     count = cut_blocks(
@@ -101,8 +92,8 @@ def _cut(
         people.stratum,
         people.role,
         strata,
-        first or 0,
-        np.array(ends, float),
+        first,
+        ends[ends > 0].astype(float),
         members,
         blocks,
     )
@@ -110,7 +101,7 @@ def _cut(
 
 
 def _sorted(
-    people: People, members: NDArray[np.int32], starts: NDArray[np.int64]
+    people: Sample, members: NDArray[np.int32], starts: NDArray[np.int64]
 ) -> tuple[NDArray[np.int32], NDArray[np.void]]:
     """The rows of each block's people in sorted order, and each block's pattern."""
     rows, patterns = np.empty(starts[-1], np.int32), np.empty(len(starts) - 1, PATTERN_TYPE)

@@ -1,7 +1,6 @@
 """Bets on two groups' numbers, and sums them up."""
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,24 +8,21 @@ from numpy.typing import NDArray
 
 from ..._base.by_index import first_true, sums_by
 from ..._base.findings.fixed_test import FixedTest
-from ..._base.findings.parts import AverageEffect, Effect, Subject
-from ..._base.hypotheses.hypothesis import Hypothesis
+from ..._base.findings.parts import AverageEffect, Effect
 from ..._base.labels import Label
 from ..._base.results import Interval
 from ..._base.threads import side_by_side
 from ..._base.wording import printable
 from ..._core.numeric.blocks import SET_ASIDE, WAITING
 from ..._core.trial.monitor import MARK_TYPE
-from ..._input.layout import Layout
-from ..._input.rows import Rows
-from ..binary.estimates import normal_mixture, one_sided
-from ..binary.tables import shares_shift, stretches, two_groups
-from ..endpoint import Comparison, News, Standing, by_role, roles_of
-from ..on_tables import filled_strata
-from ..outlook import NO_DATA, Outlook, Score, outlook_from
-from ..variation import changes_over_time
+from ..._input.stretches import shares_shift, stretches
+from ..comparison import Comparison, News, Standing, by_role, filled_strata
+from ..outlook import NO_DATA, Outlook, Progress, outlook_from
+from ..schedule import Plan, Schedule
+from ..variation import changes_over_time, normal_mixture
 from .betting import Betting
-from .blocks import People
+from .blocks import Sample
+from .reading import NumericRows
 from .regression import Fit, fit
 from .summary import Moments, NumericRow, NumericSummary
 
@@ -45,42 +41,37 @@ def _is_mostly_one_value(values: NDArray[np.float64]) -> bool:
 
 
 class NumericComparison(Comparison):
-    def __init__(self, layout: Layout, hypothesis: Hypothesis, group: int) -> None:
-        self.layout, self.hypothesis, self.group = layout, hypothesis, group
-
-    def take(self, news: News) -> None:
-        rows, bounds, plans = news.rows, self.layout.outcome.bounds, list(news.plans)
-        values, self.roles = rows.values["outcome"], roles_of(rows.group, self.group)
+    def bet(self, news: News) -> Standing:
+        rows, bounds, schedule = news.rows, self.layout.outcome.bounds, news.schedule
+        values, self.roles = rows.measures["outcome"], self.roles_of(rows.group)
         self.values = values if bounds is None else np.clip(values, *bounds)
         if rows.time is None:
             # There will be no other look, so nobody waits.
-            plans.insert(0, plans[-1]._replace(until=0.0, is_final=True))
-        people = People(
-            rows.entries().time, rows.stratum, self.roles, self.values, rows.values["covariates"]
+            schedule = Schedule((Plan(schedule.planned, 0.0, is_final=True), *schedule.plans))
+        people = Sample(
+            rows.clock, rows.stratum, self.roles, self.values, rows.measures["covariates"]
         )
         self.is_compared = self.roles < 2
         self.usual = self.concurrent = self._fit(rows, rows.stratum)
-        self.betting = Betting(people, len(rows.strata), plans, self.hypothesis, bounds)
-        if rows.time is not None and shares_shift(two_groups(rows, self.group)):
+        self.betting = Betting(people, len(rows.strata), schedule, self.hypothesis, bounds)
+        if rows.time is not None and shares_shift(rows.of_two_groups(self.group)):
             # Only people of one block are comparable. Those who wait are taken as a last one.
             members = self.betting.members
             cells = np.where(members == WAITING, members.max(initial=0) + 1 + rows.stratum, members)
             self.is_compared = cells >= 0
             self.concurrent = self._fit(rows, cells)
+        self.standing = self._standing()
+        return self.standing
 
     def _compared(self, column: NDArray[Any]) -> NDArray[Any]:
         """A column, for those people alone whom the estimate compares."""
         return column if self.is_compared.all() else column[self.is_compared]
 
-    def _fit(self, rows: Rows, cells: NDArray[Any]) -> Fit:
+    def _fit(self, rows: NumericRows, cells: NDArray[Any]) -> Fit:
         """The regression with an intercept for each cell."""
-        columns = self.values, self.roles == 1, rows.values["covariates"], cells
+        columns = self.values, self.roles == 1, rows.measures["covariates"], cells
         return fit(*map(self._compared, columns))
 
-    def standing(self) -> Standing:
-        return self._standing
-
-    @cached_property
     def _standing(self) -> Standing:
         betting, hypothesis = self.betting, self.hypothesis
         course = np.zeros(len(betting.steps), MARK_TYPE)
@@ -129,12 +120,12 @@ class NumericComparison(Comparison):
         waiting = bet_on * np.count_nonzero(waits) / int(self.betting.used[-1])
         return outlook_from(
             position,
-            Score((found.estimate - null) / found.error, bet_on + waiting),
-            Score(float(scores[1]) / math.sqrt(variances[1] or 1.0), waiting),
+            Progress((found.estimate - null) / found.error, bet_on + waiting),
+            Progress(float(scores[1]) / math.sqrt(variances[1] or 1.0), waiting),
         )
 
-    def summary(self, rows: Rows, totals: NDArray[np.float64]) -> NumericSummary:
-        count, coding, outcome = len(rows.strata), rows.coding, self.layout.outcome
+    def summary(self, rows: NumericRows, totals: NDArray[np.float64]) -> NumericSummary:
+        count, outcome = len(rows.strata), self.layout.outcome
         members = self.betting.members
         people, sums, used = (
             by_role(rows.stratum, count, self.roles, terms)[:, :2]
@@ -155,13 +146,7 @@ class NumericComparison(Comparison):
         ):
             imbalance[title] = max(imbalance.get(title, 0.0), value)
         return NumericSummary(
-            subject=Subject(
-                coding.control,
-                (*coding.groups, None)[self.group],
-                None,
-                None,
-                printable(outcome.column),
-            ),
+            subject=self.subject(rows, measured=printable(outcome.column)),
             estimate=self.concurrent.estimate,
             average=self._average(rows),
             rows=tuple(
@@ -181,18 +166,18 @@ class NumericComparison(Comparison):
                 for why, code in (("waiting", WAITING), ("set_aside", SET_ASIDE))
             },
             groups=tuple(Moments.of(self.values[self.roles == role]) for role in (0, 1)),
-            interval=self.standing().interval,
+            interval=self.standing.interval,
             bounds=outcome.bounds,
             is_mostly_one_value=_is_mostly_one_value(compared),
             steps=len(self.betting.steps),
             is_shuffled=self.betting.whole_steps < len(self.betting.steps),
-            cut=int(((self.values != rows.values["outcome"]) & (self.roles < 2)).sum()),
+            cut=int(((self.values != rows.measures["outcome"]) & (self.roles < 2)).sum()),
             explained=self.concurrent.explained if outcome.covariates else None,
             imbalance=imbalance,
             columns=len(rows.titles),
         )
 
-    def _average(self, rows: Rows) -> AverageEffect:
+    def _average(self, rows: NumericRows) -> AverageEffect:
         """The average difference so far, and whether it seems to change."""
         found, hypothesis, interval = self.concurrent, self.hypothesis, self.betting.whole_range
         if found.estimate is None or found.error == math.inf:
@@ -205,12 +190,12 @@ class NumericComparison(Comparison):
         return AverageEffect(
             hypothesis.effect,
             found.estimate,
-            one_sided(interval, hypothesis.effect, hypothesis.alternative),
+            hypothesis.one_sided(interval),
             is_approximate=True,
             has_changed=changes_over_time(*scores),
         )
 
-    def _own_effects(self, rows: Rows, people: NDArray[Any]) -> list[Effect]:
+    def _own_effects(self, rows: NumericRows, people: NDArray[Any]) -> list[Effect]:
         """Each stratum's difference, with an approximate interval."""
         strata, found, count = self._compared(rows.stratum), self.concurrent, len(rows.strata)
         weights = sums_by(strata, count, found.group**2)

@@ -9,21 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks
-from ..._base.findings.parts import FUTILE
 from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.wording import significant
-from ..._design.result import Assumed
 from ..._input.cells.arrays import cells_of
 from ..._input.cells.numbers import numbers_of
 from ..._input.cells.spelling import MISSING_TEXTS
-from ..binary.rates import stratum_shares
-from ..endpoint import Plan
 from ..outlook import NO_DATA, outlook_from
 from ..planning.enrolment import Enrolment
-from ..planning.model import Job, Model
+from ..planning.model import Assumed, Job, Model
 from ..planning.normal_theory import Score, score_with
-from .betting import IN_FULL, Betting, Effort
-from .blocks import People
+from ..planning.scenario import stratum_shares
+from ..schedule import Schedule
+from .betting import IN_FULL, Betting, Shortcuts
+from .blocks import Sample
 from .outcome import checked_bounds
 
 Floats = NDArray[np.float64]
@@ -49,7 +47,7 @@ class _Trials:
     deviation: float
     pilot: Floats | None
     bounds: tuple[float, float] | None
-    effort: Effort
+    shortcuts: Shortcuts
     seed: int
 
     def run(self, first: int, count: int, cancelled: Any) -> Floats:
@@ -73,17 +71,19 @@ class _Trials:
             self.bounds[0] + min(self.difference, 0),
             self.bounds[1] + max(self.difference, 0),
         )
-        people = People(
+        people = Sample(
             self.enrolment.times(size), stratum, group.astype(np.int8), values, np.empty((size, 0))
         )
-        plans = [Plan(size, math.inf)]
-        betting = Betting(people, len(self.shares), plans, self.hypothesis, bounds, self.effort)
+        schedule = Schedule.of(size)
+        betting = Betting(
+            people, len(self.shares), schedule, self.hypothesis, bounds, self.shortcuts
+        )
         log_e, sides = betting.against_the_null()
         arrived = betting.steps["arrived"]
         rejecting = np.flatnonzero(log_e >= -math.log(self.hypothesis.alpha))[:1]
         for step in range(0, rejecting.min(initial=len(log_e)), len(log_e) // _CONSULTATIONS + 1):
             position = betting.position(sides, step)
-            if position is not None and outlook_from(position, NO_DATA).if_as_planned < FUTILE:
+            if position is not None and outlook_from(position, NO_DATA).is_futile:
                 return arrived[rejecting].sum(), arrived[step]
         return arrived[rejecting].sum(), 0
 
@@ -111,7 +111,6 @@ def _around(sums: Floats, bounds: tuple[float, float], each: int) -> tuple[float
 
 
 class NumericModel(Model):
-    options = ("sd", "pilot", "variance_explained", "bounds")
     thoroughness = 2
 
     def __init__(self, given: Mapping[str, Any]) -> None:
@@ -180,7 +179,7 @@ class NumericModel(Model):
             self.deviation,
             pilot,
             bounds,
-            Effort(by_totals, people > _MOST_IN_FULL),
+            Shortcuts(by_totals, people > _MOST_IN_FULL),
             seed,
         )
         return job, replace(job, difference=self.margin)

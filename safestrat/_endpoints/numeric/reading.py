@@ -1,29 +1,28 @@
 """Reads each person's number and covariates."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks
+from ..._base.by_index import combined
 from ..._base.caveats import Reason
-from ..._base.labels import Label, in_order
-from ..._input.cells.column import Cells, Coded, Mask
+from ..._base.labels import in_order
+from ..._input.cells.column import Cells, Mask
 from ..._input.cells.durations import seconds_of
 from ..._input.cells.numbers import amounts_of, blanks_as_zeros, share_of_numbers
 from ..._input.cells.spelling import Spellings, labelled, words_of
 from ..._input.cells.times import Times
-from ..._input.coding import PENDING, ZERO, Coding
-from ..._input.encoding import Columns, Exclusions, Reader
-from ..._input.layout import Name
-from ..._input.people import MeasuredLayout, PeopleReader
-from ..._input.rows import Rows
-from ..._input.sources.request import Sheet
-from ..counted.tables import combined
+from ..._input.coding import PENDING, ZERO
+from ..._input.encoding import Exclusions
+from ..._input.layout import Layout, Name
+from ..._input.people import PeopleReader
+from ..._input.rows import Entries, Rows
 from .outcome import Numeric
 
 Floats = NDArray[np.float64]
@@ -47,31 +46,23 @@ _MEANS_ARE_REFUSED = (
 )
 
 
-class NumericLayout(MeasuredLayout):
-    options = ("count",)
-    rules = (*MeasuredLayout.rules, PENDING, ZERO)
-    outcome: Numeric
+@dataclass(frozen=True, kw_only=True)
+class NumericRows(Rows):
+    """Its measures are the outcome, and a table of covariates whose columns have these titles."""
 
-    @property
-    def measures(self) -> Sequence[Name]:
-        return [self.outcome.column, *self.outcome.covariates]
+    titles: tuple[str, ...]
 
-    def _reader(self, columns: Columns, coding: Coding, found: Sheet) -> Reader:
-        titles = [cells.name for cells in found.head.others]
-        has_spread = any(_SPREAD.fullmatch(words_of(title)) for title in titles)
-        is_mean = bool(_MEAN.fullmatch(words_of(str(self.outcome.column))))
-        return _Numbers(columns, coding, has_spread=has_spread, is_mean=is_mean)
+    def entries(self) -> Entries:
+        """A number is known by its first seven digits, which every format keeps."""
+        bits = (self.measures["outcome"] + 0.0).view(np.uint64)
+        bits += np.uint64(2**28)
+        bits >>= np.uint64(29)
+        return super().entries()._replace(mark=bits)
 
 
 class _Numbers(PeopleReader):
-    def __init__(
-        self, columns: Columns, coding: Coding, *, has_spread: bool, is_mean: bool
-    ) -> None:
-        super().__init__(columns, coding)
-        self.cells, *self.covariates = columns.measures.values()
-        self.has_spread, self.is_mean = has_spread, is_mean
-
     def exclude(self, exclusions: Exclusions, time: Times | None) -> Mask | None:
+        self.cells, *self.covariates = self.columns.measures.values()
         self.values, self.has_own_unit = amounts_of(
             self.cells.take(exclusions.kept), self.coding.missing_texts, "seconds"
         )
@@ -92,34 +83,31 @@ class _Numbers(PeopleReader):
             )
         return is_blank if is_pending else None
 
-    def rows(self, kept: Mask, strata: tuple[Label, ...], stratum: Any) -> tuple[Rows, Coded]:
-        no_events = np.zeros(len(kept), bool)
-        rows = self.rows_with(
-            kept, strata, stratum, no_events, outcome=blanks_as_zeros(self.values)
-        )
+    def measured(self, rows: Rows, kept: Mask) -> Rows:
         self._refuse_means(rows, kept)
         titles, columns = [title for title, _ in self.design], [each for _, each in self.design]
         if len(columns) == 1:
             covariates = columns[0][:, None]
         else:
             covariates = np.column_stack([np.empty((len(rows), 0)), *columns])
-        values = {**rows.values, "covariates": np.ascontiguousarray(covariates)}
+        rows = replace(rows, measures={"covariates": np.ascontiguousarray(covariates)})
         if self.has_own_unit:
             note = f"The durations in {self.cells.name} are counted in seconds."
             rows = replace(rows, notes=(note,))
-        return replace(rows, values=values, titles=tuple(titles)), self.places
+        rows = NumericRows(**vars(rows), titles=tuple(titles))
+        return self.one_each(rows, kept, outcome=blanks_as_zeros(self.values))
 
     def _refuse_means(self, rows: Rows, kept: Mask) -> None:
         """Such rows come one for each time, stratum and group."""
-        has_counts = self.columns.count is not None and len(rows) > 1 and rows.total.min() > 1
-        if not (has_counts or self.has_spread) or len(rows) < 2:
+        has_spread = any(_SPREAD.fullmatch(words_of(each.name)) for each in self.columns.others)
+        is_mean = bool(_MEAN.fullmatch(words_of(self.cells.name)))
+        has_counts = self.columns.count is not None and len(rows) > 1 and rows.people.min() > 1
+        if not (has_counts or has_spread) or len(rows) < 2:
             return
         ranks = np.unique(self.times[kept], return_inverse=True)[1]
         is_one_each = combined(ranks, rows.stratum, rows.group).max() + 1 == len(rows)
         is_tabulated = is_one_each and 2 * (ranks.max() + 1) <= len(rows)
-        if (is_tabulated and (has_counts or self.is_mean)) or (
-            self.has_spread and self.is_mean and has_counts
-        ):
+        if (is_tabulated and (has_counts or is_mean)) or (has_spread and is_mean and has_counts):
             raise ValueError(
                 f"each row seems to hold the mean {self.cells.name} of several people. "
                 f"{_MEANS_ARE_REFUSED}"
@@ -150,6 +138,24 @@ class _Numbers(PeopleReader):
                 Reason("covariate_filled_in", f"with no {cells.name}, which was filled in"),
             )
             yield cells.name, is_blank[kept].astype(float)
+
+
+class NumericLayout(Layout):
+    reader_type = _Numbers
+    rules = ("error", "drop", PENDING, ZERO)
+    takes = ("count", "last_is_open")
+    outcome: Numeric
+
+    @property
+    def measures(self) -> Mapping[str, Name]:
+        covariates = {f"covariate {name!r}": name for name in self.outcome.covariates}
+        return {"outcome": self.outcome.column, **covariates}
+
+    def check(self, given: Mapping[str, Any]) -> None:
+        super().check(given)
+        bounds, null = self.outcome.bounds, checks.as_float(given["null"])
+        if bounds is not None and abs(null) >= bounds[1] - bounds[0]:
+            raise ValueError(f"no means within the bounds can differ by the margin {null:g}")
 
 
 def _as_numbers(cells: Cells, missing_texts: Collection[str]) -> Floats | None:

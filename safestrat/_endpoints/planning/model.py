@@ -1,5 +1,6 @@
 """What the design of a planned trial needs to know about its kind of outcome."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar, NamedTuple, Protocol
@@ -10,8 +11,6 @@ from numpy.typing import NDArray
 from ..._base import checks
 from ..._base.hypotheses.hypothesis import ALTERNATIVES, Hypothesis, checked_null
 from ..._base.hypotheses.scales import scale_of
-from ..._base.wording import PEOPLE, Unit
-from ..._design.result import Assumed
 from .enrolment import Enrolment
 from .normal_theory import Score
 
@@ -23,6 +22,20 @@ class Job(Protocol):
 
     def run(self, first: int, count: int, cancelled: Any) -> NDArray[np.float64]:
         """For each, the share of the plan at rejection and at the first advice to stop, or 0."""
+
+
+class Assumed(NamedTuple):
+    """What a kind of outcome took for the truth, and what follows from that."""
+
+    strata: int
+    # Its own attributes of the design, and paragraphs of its text.
+    figures: Mapping[str, float | None] = {}
+    paragraphs: tuple[tuple[str, str], ...] = ()
+    # For yes and no: the rates, and where the worst were sought.
+    scenario: Any = None
+    control_range: tuple[float, float] | None = None
+    # What follows "a fixed-n", in the sentence that sets the plan beside one.
+    yardstick: str = "test"
 
 
 class Alternative(NamedTuple):
@@ -37,9 +50,6 @@ class Alternative(NamedTuple):
 class Model(ABC):
     """Its methods take an effect's size, and a size of the trial in the unit of its plan."""
 
-    unit: ClassVar[Unit] = PEOPLE
-    # The arguments of `design` that are its own.
-    options: ClassVar[tuple[str, ...]] = ()
     # The deciding simulation has this many times the trials that were asked for.
     thoroughness: ClassVar[float] = 3
 
@@ -81,9 +91,13 @@ class Model(ABC):
         """Its own arguments of `design`, for all strata as one."""
         return {}
 
-    @abstractmethod
     def size_at(self, distance: float) -> float:
         """The effect at a signed distance from the null, on a scale that suits a search."""
+        return self.margin * math.pow(1000, distance)
+
+    def share_kept(self, size: float, planned: int) -> float:
+        """Of the fixed-n test's information, that which the bets get."""
+        return 1.0
 
     @abstractmethod
     def score(self, size: float, planned: int) -> Score | None:
@@ -92,10 +106,6 @@ class Model(ABC):
     @abstractmethod
     def jobs(self, size: float, planned: int, seed: int) -> tuple[Job, Job]:
         """With the effect, and with the null's."""
-
-    @abstractmethod
-    def share_kept(self, size: float, planned: int) -> float:
-        """Of the fixed-n test's information, that which the bets get."""
 
     @abstractmethod
     def assumed(self, size: float, planned: int, stops: NDArray[np.float64]) -> Assumed:

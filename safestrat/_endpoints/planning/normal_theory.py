@@ -10,7 +10,7 @@ from ..._base.findings.fixed_test import critical_value
 from ..._base.hypotheses.grid import SCALES
 from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._core.overall.sequence import stake_prior
-from ..binary.effects import rates_with
+from ..table_rates import rates_with
 
 quantile = NormalDist().inv_cdf
 _PATHS = 2000

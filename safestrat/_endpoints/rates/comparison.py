@@ -1,7 +1,6 @@
 """Bets on the groups in which new events fall, and sums them up."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,16 +8,20 @@ from numpy.typing import NDArray
 
 from ..._base import checks
 from ..._base.findings import phrases
-from ..._base.findings.parts import Effect, Subject
-from ..._base.hypotheses.hypothesis import Hypothesis
+from ..._base.findings.parts import Effect
 from ..._base.labels import Label
 from ..._core.events.tables import TABLE_TYPE, feed_tables
-from ..._input.layout import Layout
-from ..._input.rows import Rows
-from ..endpoint import News, Plan, by_role, roles_of
-from ..event_use import events_alone, unused_events
-from ..on_events import LAG, OnEvents, PartialLikelihood, Tables, fixed_test
-from ..on_tables import filled_strata
+from ..._input.rows import EVENTS, Rows
+from ..comparison import News, Setup, Standing, by_role, filled_strata
+from ..on_events import (
+    LAG,
+    OnEvents,
+    PartialLikelihood,
+    Tables,
+    events_alone,
+    fixed_test,
+    unused_events,
+)
 from .summary import RatesRow, RatesSummary
 
 # With this many at risk, a table's hypergeometric law is the binomial one.
@@ -31,21 +34,21 @@ _TAKEN = np.dtype([("reached", float), ("events", float, 3), ("exposure", float,
 
 def _telling(rows: Rows) -> Rows:
     """Without exposure, a row with no event says nothing."""
-    return rows if "exposure" in rows.values else rows.take(rows.successes > 0)
+    return rows if "exposure" in rows.measures else rows.take(rows.measures[EVENTS] > 0)
 
 
-def _periods(rows: Rows, events_before: float, planned: int | None) -> tuple[NDArray[Any], int]:
+def _periods(rows: Rows, events_before: float, planned: int) -> tuple[NDArray[Any], int]:
     """Each row's period, and how many periods have closed.
 
     With exposure, each time is one. Under a stated allocation all times are alike, so a period ends
     only when the events have grown by the share LAG, or reach the plan.
     """
     ranks = rows.time_ranks()
-    if "exposure" in rows.values or not len(rows):
+    if "exposure" in rows.measures or not len(rows):
         return ranks, len(rows)
-    events = events_before + np.append(0, np.cumsum(np.bincount(ranks, rows.successes)))
+    events = events_before + np.append(0, np.cumsum(np.bincount(ranks, rows.measures[EVENTS])))
     level = np.floor(np.minimum(events, 1 / LAG) + np.log(np.maximum(events * LAG, 1)) / LAG)
-    closes = np.diff(level + (events >= (planned or 0))) > 0
+    closes = np.diff(level + (events >= planned)) > 0
     return (np.cumsum(closes) - closes)[ranks], int(closes.sum())
 
 
@@ -58,21 +61,13 @@ def _groups_take_turns(tables: Tables, strata: int) -> bool:
 
 
 class RatesComparison(OnEvents):
-    def __init__(
-        self,
-        layout: Layout,
-        hypothesis: Hypothesis,
-        planned: int | None,
-        group: int,
-        strata: int,
-        shares: Sequence[float] | None,
-    ) -> None:
+    def __init__(self, setup: Setup) -> None:
         self.taken = np.zeros(0, _TAKEN)
         # Each group's events that were taken without the other group. Older files do not say.
         self.alone: NDArray[Any] = np.zeros(2)
         self.lacks_alone = False
-        super().__init__(hypothesis, planned, group, strata, by_stratum=bool(layout.stratum))
-        self.layout, self.shares = layout, shares and (shares[0], shares[group])
+        super().__init__(setup)
+        self.shares = setup.shares and (setup.shares[0], setup.shares[setup.group])
 
     def widen(self, strata: int) -> None:
         super().widen(strata)
@@ -80,23 +75,23 @@ class RatesComparison(OnEvents):
         new["reached"] = _NEVER
         self.taken = np.append(self.taken, new)
 
-    def take(self, news: News) -> None:
+    def bet(self, news: News) -> Standing:
         rows = _telling(news.rows)
         self.widen(len(rows.strata))
         if self.lacks_alone:
-            old = rows.take(rows.entries().are_by(self.taken["reached"]))
+            old = rows.take(rows.are_by(self.taken["reached"]))
             taken = self.taken["events"][:, :2].sum(axis=0)
             self.alone = np.minimum(events_alone(self._by_period(old, old.time_ranks())), taken)
-        # A new plan may rest on the events that wait, so they are bet on under the old one.
-        for plan in news.plans[:-1]:
-            self._take_new(rows, plan)
-        self._take_late(rows, news.plans[-1])
-        self._take_new(rows, news.plans[-1])
+        for pause in news.schedule.changes:
+            self._take_new(rows, int(news.schedule.planned_at(pause)), pause)
+        self._take_late(rows, news.schedule.planned or 0)
+        self._take_new(rows, news.schedule.planned or 0, math.inf)
+        return self.standing()
 
-    def _take_late(self, rows: Rows, plan: Plan) -> None:
+    def _take_late(self, rows: Rows, planned: int) -> None:
         """What is new for times that had passed is one table for each stratum."""
         taken, strata = self.taken, len(rows.strata)
-        old = rows.take(rows.entries().are_by(taken["reached"]))
+        old = rows.take(rows.are_by(taken["reached"]))
         events, exposure = self._sums(old, old.stratum, strata)
         if (events < taken["events"]).any():
             raise ValueError("the state is not one that a Trial can have")
@@ -109,23 +104,23 @@ class RatesComparison(OnEvents):
         lacks_a_group = has_gained[:, 0] != has_gained[:, 1]
         late["na"][lacks_a_group] = late["nb"][lacks_a_group] = 0
         late["time"] = taken["reached"].max(initial=_NEVER)
-        self._bet(late, plan)
+        self._bet(late, planned)
         taken["events"], taken["exposure"] = events, exposure
 
-    def _take_new(self, rows: Rows, plan: Plan) -> None:
-        """Bets on the periods that have closed under this plan."""
-        taken, entries = self.taken, rows.entries()
-        new = rows.take(~entries.are_by(taken["reached"]) & (entries.time <= plan.until))
-        periods, closed = _periods(new, taken["events"].sum(), plan.planned)
-        if plan.until == math.inf:
+    def _take_new(self, rows: Rows, planned: int, pause: float) -> None:
+        """Bets on the periods that have closed, or at a pause on all up to it."""
+        taken = self.taken
+        new = rows.take(~rows.are_by(taken["reached"]) & (rows.clock <= pause))
+        periods, closed = _periods(new, taken["events"].sum(), planned)
+        if pause == math.inf:
             new, periods = new.take(periods < closed), periods[periods < closed]
-        self._bet(self._by_period(new, periods), plan)
+        self._bet(self._by_period(new, periods), planned)
         events, exposure = self._sums(new, new.stratum, len(taken))
         taken["events"] += events
         taken["exposure"] += exposure
-        np.maximum.at(taken["reached"], new.stratum, new.entries().time)
+        np.maximum.at(taken["reached"], new.stratum, new.clock)
 
-    def _bet(self, tables: Tables, plan: Plan) -> None:
+    def _bet(self, tables: Tables, planned: int) -> None:
         tables = tables[tables["ya"] + tables["yb"] + tables["others"] > 0]
         before = self.taken["events"].sum(axis=0)
         tables["seen"] = before[:2].sum() + np.cumsum(tables["ya"] + tables["yb"])
@@ -135,14 +130,14 @@ class RatesComparison(OnEvents):
         empty = np.flatnonzero(tables["na"] + tables["nb"] == 0)
         tables["others"][empty] += tables["ya"][empty] + tables["yb"][empty]
         tables["ya"][empty] = tables["yb"][empty] = 0
-        feed_tables(self.monitor, tables, plan.planned or 0)
+        feed_tables(self.monitor, tables, planned)
 
     def _sums(
         self, rows: Rows, cells: NDArray[Any], count: int
     ) -> tuple[NDArray[Any], NDArray[Any]]:
         """The events and the exposure, by cell and role."""
-        roles, exposure = roles_of(rows.group, self.group), rows.values.get("exposure")
-        events = by_role(cells, count, roles, rows.successes)
+        roles, exposure = self.roles_of(rows.group), rows.measures.get("exposure")
+        events = by_role(cells, count, roles, rows.measures[EVENTS])
         return events, 0 * events if exposure is None else by_role(cells, count, roles, exposure)
 
     def _by_period(self, rows: Rows, periods: NDArray[Any]) -> Tables:
@@ -151,7 +146,7 @@ class RatesComparison(OnEvents):
         keys, cells = np.unique(periods * strata + rows.stratum, return_inverse=True)
         tables = self._tables(*self._sums(rows, cells, len(keys)), keys % strata, rows)
         tables["step"] = keys // strata
-        tables["time"] = rows.entries().time[np.searchsorted(periods, tables["step"], "right") - 1]
+        tables["time"] = rows.clock[np.searchsorted(periods, tables["step"], "right") - 1]
         return tables
 
     def _tables(
@@ -160,7 +155,7 @@ class RatesComparison(OnEvents):
         """Tables whose numbers at risk are huge, and in the ratio of the groups' shares."""
         sizes = (
             exposure[:, :2]
-            if "exposure" in rows.values
+            if "exposure" in rows.measures
             else np.tile(self.shares or (), (len(events), 1))
         )
         if len(found := np.argwhere((events[:, :2] > 0) & (sizes <= 0))):
@@ -178,17 +173,15 @@ class RatesComparison(OnEvents):
         return tables
 
     def summary(self, rows: Rows, totals: NDArray[np.float64]) -> RatesSummary:
-        count, telling, coding = len(rows.strata), _telling(rows), rows.coding
-        tables = self._by_period(telling, _periods(telling, 0, None)[0])
+        count, telling = len(rows.strata), _telling(rows)
+        tables = self._by_period(telling, _periods(telling, 0, 0)[0])
         events, exposure = (each[:, :2] for each in self._sums(telling, telling.stratum, count))
-        people = by_role(rows.stratum, count, roles_of(rows.group, self.group), rows.total)
+        people = by_role(rows.stratum, count, self.roles_of(rows.group), rows.people)
         people = people[:, :2].astype(np.int64)
         own = (
             list(self.own_effects(tables, tables["stratum"], count)) if self.layout.stratum else []
         )
-        per = (
-            "exposure" if "exposure" in rows.values else "people" if rows.kind == "counts" else None
-        )
+        per = "exposure" if "exposure" in rows.measures else "people" if rows.has_people else None
 
         def row(k: int, label: Label) -> RatesRow:
             (ya, yb), (na, nb) = events[k].astype(int).tolist(), people[k].tolist()
@@ -201,7 +194,7 @@ class RatesComparison(OnEvents):
         estimate, taken = likelihood.ratio(), self.taken["events"][:, :2].sum(axis=0)
         overall = Effect(self.hypothesis.effect, estimate, standing.interval)
         return RatesSummary(
-            subject=Subject(coding.control, (*coding.groups, None)[self.group], None, None, name),
+            subject=self.subject(rows, measured=name),
             estimate=estimate,
             average=self.average(estimate, tables, tables["step"]),
             rows=tuple(row(*each) for each in shown),

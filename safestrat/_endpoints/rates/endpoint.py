@@ -1,49 +1,27 @@
-"""Counted events, as a trial and a design see them."""
+"""Counted events."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, Self
-
-from ..._base.hypotheses.hypothesis import Hypothesis
+from ..._base.hypotheses.scales import RATE_RATIO
 from ..._base.wording import EVENTS
-from ..._input.rows import Entries, Rows
-from ..endpoint import Comparison, Endpoint
-from ..planning.model import Model
+from ..endpoint import Endpoint, Option
+from ..units import OF_EVENTS
 from .comparison import RatesComparison
 from .outcome import Events
 from .reading import RatesLayout
+from .words import words
 
-
-class RatesEndpoint(Endpoint):
-    outcome_type = Events
-    effects = ("rate_ratio",)
-    unit = EVENTS
-    tallies = EVENTS, None
-    is_replayed = False
-
-    @classmethod
-    def checked(cls, given: Mapping[str, Any], treatments: Sequence[object]) -> Self:
-        if given["outcome"].exposure is None and given["allocation"] is None:
-            raise ValueError(
-                "counts of events need the groups' shares: give the option 'allocation', or their "
-                "time at risk with the option 'exposure'"
-            )
-        return cls(*RatesLayout.with_coding(given, treatments))
-
-    @classmethod
-    def model(cls) -> type[Model]:
-        from .model import RatesModel
-
-        return RatesModel
-
-    def comparison(
-        self,
-        hypothesis: Hypothesis,
-        planned: int | None,
-        group: int,
-        strata: int,
-        shares: Sequence[float] | None,
-    ) -> Comparison:
-        return RatesComparison(self.layout, hypothesis, planned, group, strata, shares)
-
-    def entries(self, rows: Rows) -> Entries:
-        return rows.entries()._replace(total=rows.successes)
+COUNTS = Endpoint(
+    outcome_type=Events,
+    title="counts of events",
+    options=(
+        Option("events", "the events; it needs --exposure or --allocation"),
+        Option("exposure", "the time at risk in which they happened"),
+    ),
+    scales=(RATE_RATIO,),
+    unit=OF_EVENTS,
+    tallies=(EVENTS, None),
+    layout=RatesLayout,
+    comparison=RatesComparison,
+    words=words,
+    model_name="rates.model.RatesModel",
+    keeps_bets=True,
+)

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._core.events.tables import TABLE_TYPE
-from ..._design.result import Assumed
-from ..binary.rates import stratum_shares
-from ..on_events import EventsModel, Tables
+from ..on_events import Tables
+from ..planning.events import EventsModel
+from ..planning.model import Assumed
+from ..planning.scenario import stratum_shares
 from .comparison import AT_RISK
 
 # A larger trial is simulated as one with this many events, in at most this many steps.
@@ -37,9 +38,6 @@ class RatesModel(EventsModel):
             AT_RISK * np.array([enrolment.control, enrolment.treated])
         )
         return [(tables, max(own * planned / _MOST_EVENTS, 1.0))]
-
-    def share_kept(self, size: float, planned: int) -> float:
-        return 1.0
 
     def assumed(self, size: float, planned: int, stops: NDArray[np.float64]) -> Assumed:
         return Assumed(self.strata, yardstick=self.yardstick)

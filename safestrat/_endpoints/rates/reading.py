@@ -1,25 +1,25 @@
 """Reads counts of events, with their exposure or their people."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base.by_index import first_true
 from ..._base.caveats import Caveat
-from ..._base.labels import Label
-from ..._input.cells.column import Coded, Mask
+from ..._input.cells.column import Mask
 from ..._input.cells.counts import BLANK, counts_of
 from ..._input.cells.numbers import amounts_of
 from ..._input.cells.times import Times
 from ..._input.coding import ZERO, Coding
 from ..._input.encoding import Columns, Exclusions, Reader
-from ..._input.layout import Name
-from ..._input.people import MeasuredLayout
-from ..._input.rows import Counts, Rows
-from ..._input.sources.request import Sheet
+from ..._input.layout import Clues, Layout, Name
+from ..._input.rows import EVENTS, Counts, Entries, Rows
 from ..counted import accumulation, shared_people
+from ..counted.layout import CountedLayout
+from ..counted.running_totals import increments
 from ..counted.tables import tables_of
 from .outcome import Events
 
@@ -27,25 +27,94 @@ from .outcome import Events
 _ENOUGH_ROWS = 50_000
 
 
-class RatesLayout(MeasuredLayout):
-    options = ("total", "running_totals")
-    rules = (*MeasuredLayout.rules, ZERO)
+@dataclass(frozen=True, kw_only=True)
+class EventRows(Rows):
+    """Its measures are the events, and any exposure. Without people, the events stand for them."""
+
+    @property
+    def at_risk(self) -> NDArray[np.float64]:
+        people = super().at_risk if self.has_people else np.ones(len(self))
+        return self.measures.get("exposure", people)
+
+    def entries(self) -> Entries:
+        return super().entries()._replace(size=self.measures[EVENTS])
+
+
+class _Counts(Reader):
+    events: Counts
+    loses_whole_rows = True
+
+    def __init__(self, layout: Any, columns: Columns, coding: Coding) -> None:
+        super().__init__(layout, columns, coding)
+        self.cells, self.total = columns.measures[EVENTS], columns.measures.get("total")
+        events = counts_of(self.cells, coding.missing_texts)
+        self.events, self.has_no_events = np.maximum(events, 0), events == BLANK
+        self.totals = (
+            self.events if self.total is None else counts_of(self.total, coding.missing_texts)
+        )
+        self.people = np.maximum(self.totals, 0)
+        self.measures: dict[str, NDArray[Any]] = {EVENTS: self.events}
+        self.notes: tuple[str, ...] = ()
+        if (cells := columns.measures.get("exposure")) is not None:
+            self.measures["exposure"], has_unit = amounts_of(cells, coding.missing_texts, "days")
+            if has_unit:
+                self.notes = (f"The durations in {cells.name} are counted in days.",)
+
+    @property
+    def records(self) -> Counts:
+        is_one = self.total is None or self.totals == BLANK
+        return np.where(is_one, 1, self.totals)
+
+    def exclude(self, exclusions: Exclusions, time: Times | None) -> None:
+        exclusions.fill(self.cells, self.has_no_events, ZERO, "count", self.cells.name)
+        if self.total is not None:
+            exclusions.need(self.total, self.totals == BLANK, "count", self.total.name)
+        if (cells := self.columns.measures.get("exposure")) is not None:
+            exposure = self.measures["exposure"]
+            exclusions.need(cells, np.isnan(exposure), "exposure", cells.name)
+            if (row := first_true(exclusions.kept & (exposure < 0))) is not None:
+                raise ValueError(
+                    f"{cells.where(row)} is {cells.shown(row)}, but exposure cannot be negative"
+                )
+
+    def measured(self, rows: Rows, kept: Mask) -> Rows:
+        measures = {name: column[kept] for name, column in self.measures.items()}
+        rows = replace(rows, measures=measures, notes=self.notes, has_people=self.total is not None)
+        rows = EventRows(**vars(rows))
+        if not self.layout.running_totals:
+            return rows
+        return increments(rows, self.cells.take(kept), of_people=False)
+
+
+class RatesLayout(CountedLayout):
+    reader_type = _Counts
+    rules = ("error", "drop", ZERO)
+    takes = ("total", "running_totals", "last_is_open")
+    has_poisson_events = True
     outcome: Events
 
     @property
-    def measures(self) -> Sequence[Name]:
-        return [name for name in (self.outcome.events, self.outcome.exposure) if name is not None]
+    def measures(self) -> Mapping[str, Name]:
+        names = {**vars(self.outcome), "total": self.total}
+        return {role: name for role, name in names.items() if name is not None}
 
     @property
-    def _sizes(self) -> list[Name]:
+    def sizes(self) -> list[Name]:
         return [self.outcome.events if self.total is None else self.total]
 
-    def _reader(self, columns: Columns, coding: Coding, found: Sheet) -> Reader:
-        return _Counts(columns, coding)
+    def check(self, given: Mapping[str, Any]) -> None:
+        if self.outcome.exposure is None and given["allocation"] is None:
+            raise ValueError(
+                "counts of events need the groups' shares: give the option 'allocation', or their "
+                "time at risk with the option 'exposure'"
+            )
+        # The people may stand for their own exposure.
+        Layout.check(replace(self, total=None), given)
 
-    def _doubts(self, rows: Rows, found: Sheet) -> Iterator[Caveat]:
+    def doubts(self, rows: Rows, clues: Clues) -> Iterator[Caveat]:
         if self.running_totals:
             return
+        yield from self.on_dispersion(rows, clues)
         if len(rows) > _ENOUGH_ROWS:
             rows = rows.in_order().take(np.arange(len(rows) - _ENOUGH_ROWS, len(rows)))
         tables = tables_of(rows, by_outcome=False)
@@ -54,50 +123,3 @@ class RatesLayout(MeasuredLayout):
             yield from accumulation.suspected(tables)
         else:
             yield from accumulation.suspected_of_events(tables)
-
-
-class _Counts(Reader):
-    events: Counts
-    loses_whole_rows = True
-
-    def __init__(self, columns: Columns, coding: Coding) -> None:
-        super().__init__(columns, coding)
-        self.cells, *exposures = columns.measures.values()
-        events = counts_of(self.cells, coding.missing_texts)
-        self.events, self.has_no_events = np.maximum(events, 0), events == BLANK
-        self.totals = (
-            self.events if columns.total is None else counts_of(columns.total, coding.missing_texts)
-        )
-        self.people = np.maximum(self.totals, 0)
-        self.exposures, self.notes = [], []
-        for cells in exposures:
-            exposure, has_own_unit = amounts_of(cells, coding.missing_texts, "days")
-            self.exposures.append((cells, exposure))
-            if has_own_unit:
-                self.notes.append(f"The durations in {cells.name} are counted in days.")
-
-    @property
-    def records(self) -> Counts:
-        is_one = self.columns.total is None or self.totals == BLANK
-        return np.where(is_one, 1, self.totals)
-
-    def exclude(self, exclusions: Exclusions, time: Times | None) -> None:
-        exclusions.fill(self.cells, self.has_no_events, ZERO, "count", self.cells.name)
-        if self.columns.total is not None:
-            exclusions.need(
-                self.columns.total, self.totals == BLANK, "count", self.columns.total.name
-            )
-        for cells, exposure in self.exposures:
-            exclusions.need(cells, np.isnan(exposure), "exposure", cells.name)
-            if (row := first_true(exclusions.kept & (exposure < 0))) is not None:
-                raise ValueError(
-                    f"{cells.where(row)} is {cells.shown(row)}, but exposure cannot be negative"
-                )
-
-    def rows(self, kept: Mask, strata: tuple[Label, ...], stratum: Any) -> tuple[Rows, Coded]:
-        coding, groups = self.numbered_groups(kept)
-        rows = Rows("events", coding, strata, stratum, groups, self.events[kept], self.people[kept])
-        if self.columns.total is not None:
-            rows = replace(rows, kind="counts")
-        values = {"exposure": self.exposures[0][1][kept]} if self.exposures else {}
-        return replace(rows, values=values, notes=tuple(self.notes)), self.cells.take(kept)

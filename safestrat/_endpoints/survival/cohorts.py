@@ -5,7 +5,7 @@ formed within cohorts of entrants, and an event waits until its whole cohort cou
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -23,8 +23,8 @@ from ..._core.survival.risk_sets import (
     number_steps,
     round_to_digits,
 )
-from ..endpoint import Plan
 from ..on_events import LAG, Tables
+from ..schedule import Pauses, Schedule
 
 Floats = NDArray[np.float64]
 
@@ -53,7 +53,7 @@ def after(start: Floats, durations: Floats) -> Floats:
     return ends
 
 
-class People(NamedTuple):
+class Entrants(NamedTuple):
     """In order of entry. A role is 0 for the control, 1 for the treatment, and 2 for any other."""
 
     entry: Floats
@@ -64,7 +64,7 @@ class People(NamedTuple):
     # When the follow-up ends.
     ends: Floats
 
-    def censored_at(self, time: float) -> "People":
+    def censored_at(self, time: float) -> "Entrants":
         later = np.flatnonzero(self.ends > time)
         if not len(later):
             return self
@@ -129,25 +129,14 @@ class Released(NamedTuple):
     is_in_a_cohort: NDArray[np.bool_]
 
 
-class _Schedule(NamedTuple):
-    """When the events happened, and when the plans changed or ended."""
+class _Timeline(NamedTuple):
+    """When the events happened, and when those that waited were bet on."""
 
-    plans: Sequence[Plan]
+    schedule: Schedule
+    pauses: Pauses
     # In order: of all groups, which a plan counts, and of the two that are compared.
     event_times: Floats
     own_times: Floats
-    # At a pause, the events that wait are bet on. A plan's end is one, and so is a change of plan.
-    pauses: Floats
-    ends: Floats
-
-    @property
-    def spans(self) -> list[tuple[float, float]]:
-        """From one pause to the next."""
-        return list(pairwise([-math.inf, *self.pauses.tolist(), math.inf]))
-
-    def plan_at(self, time: float) -> int:
-        """The planned events, or 0."""
-        return next(plan.planned or 0 for plan in self.plans if plan.until >= time)
 
     def events_by(self, time: Any) -> Any:
         return np.searchsorted(self.event_times, time, "right")
@@ -173,16 +162,17 @@ class _RiskSets(NamedTuple):
 
 
 def release(
-    people: People, strata: int, plans: Sequence[Plan], cutoff: float, *, is_timed: bool
+    people: Entrants, strata: int, schedule: Schedule, cutoff: float, *, is_timed: bool
 ) -> Released:
     """Without times, everyone is taken to have entered at once."""
     if not is_timed:
-        plans = [plan._replace(until=cutoff) if plan.until == 0 else plan for plan in plans]
-    schedule = _find_pauses(people, plans, cutoff)
-    cohorts = _cut_cohorts(people, strata, schedule, is_timed=is_timed)
-    risk_sets = _form_risk_sets(people, cohorts, schedule)
+        moved = (plan._replace(until=plan.until or cutoff) for plan in schedule.plans)
+        schedule = Schedule(tuple(moved))
+    timeline = _find_pauses(people, schedule, cutoff)
+    cohorts = _cut_cohorts(people, strata, timeline, is_timed=is_timed)
+    risk_sets = _form_risk_sets(people, cohorts, timeline)
     return Released(
-        list(_order_the_bets(risk_sets, len(cohorts.of_cell), schedule, cutoff)),
+        list(_order_the_bets(risk_sets, len(cohorts.of_cell), timeline, cutoff)),
         risk_sets.tables,
         risk_sets.strata,
         risk_sets.due,
@@ -191,59 +181,40 @@ def release(
     )
 
 
-def _find_pauses(people: People, plans: Sequence[Plan], cutoff: float) -> _Schedule:
-    """A plan that ends must have bet on all its events. So must one that changes: a report shows
-    the events that wait, and the new plan may rest on them."""
+def _find_pauses(people: Entrants, schedule: Schedule, cutoff: float) -> _Timeline:
+    """A pause splits the follow-up: what came before it has been bet on."""
     times, is_own = people.ends[people.is_event], people.role[people.is_event] < 2
     event_times = np.sort(times)
     own_times = event_times if is_own.all() else np.sort(times[is_own])
-    first_entry = people.entry.min(initial=math.inf)
-    changes = [plan.until for plan in plans if first_entry <= plan.until <= cutoff]
-    ends = _ends_of(plans, event_times, cutoff)
-    pauses = np.array(sorted({*ends, *changes}), float)
-    return _Schedule(plans, event_times, own_times, pauses, ends)
+    pauses = schedule.pauses(event_times, people.entry.min(initial=math.inf), cutoff)
+    return _Timeline(schedule, pauses, event_times, own_times)
 
 
-def _ends_of(plans: Sequence[Plan], event_times: Floats, cutoff: float) -> Floats:
-    """The times at which a plan's events had all happened, or a final look came."""
-    ends: list[float] = []
-    start, done = -math.inf, 0
-    for planned, until, is_final in plans:
-        if is_final:
-            ends.append(until)
-        elif planned is not None and done < planned <= len(event_times):
-            end = max(float(event_times[planned - 1]), math.nextafter(start, math.inf))
-            ends += [end] if end <= until else []
-        done = int(np.searchsorted(event_times, ends[-1], "right")) if ends else 0
-        start = max(start, until)
-    return np.array([end for end in ends if end <= cutoff])
-
-
-def _cut_cohorts(people: People, strata: int, schedule: _Schedule, *, is_timed: bool) -> _Cohorts:
+def _cut_cohorts(people: Entrants, strata: int, timeline: _Timeline, *, is_timed: bool) -> _Cohorts:
     """Their sizes go by the first plan that took records, so that a later one cannot recut them."""
     entry, stratum = people.entry, people.stratum
-    planned = schedule.plan_at(entry.min(initial=math.inf))
+    planned = int(timeline.schedule.planned_at(entry.min(initial=math.inf)))
     cohort, closings = np.empty(len(entry), np.int32), np.empty(len(entry))
     count = cut_cohorts(
-        entry, stratum, strata, planned, _COHORT_FACTOR, schedule.pauses, cohort, closings
+        entry, stratum, strata, planned, _COHORT_FACTOR, timeline.pauses.times, cohort, closings
     )
     cells, cell = _numbered(cohort, stratum, count, strata)
     closings = closings[:count] if is_timed else np.zeros(count)
     return _Cohorts(cohort, closings, cell, *np.divmod(cells, strata))
 
 
-def _form_risk_sets(people: People, cohorts: _Cohorts, schedule: _Schedule) -> _RiskSets:
+def _form_risk_sets(people: Entrants, cohorts: _Cohorts, timeline: _Timeline) -> _RiskSets:
     """Each holds only the follow-up between two pauses, since that before has been bet on."""
 
     def tables_of(part: tuple[slice, float, float]) -> Tables:
         rows, start, stop = part
-        some, cell = People._make(column[rows] for column in people), cohorts.cell[rows]
+        some, cell = Entrants._make(column[rows] for column in people), cohorts.cell[rows]
         first, last = int(cell.min()), int(cell.max())
         tables = some.between(start, stop).risk_sets(cell - first, last + 1 - first)
         tables["cell"] += first
         return tables
 
-    spans = [span for span in schedule.spans if np.ptp(schedule.events_by(span))]
+    spans = [span for span in timeline.pauses.spans if np.ptp(timeline.events_by(span))]
     parts = [(rows, *span) for span in spans for rows in _whole_cohorts(cohorts.of_person)]
     found = list((mapped if len(parts) > len(spans) else map)(tables_of, parts))
     next_pause = np.repeat([stop for _, _, stop in parts], np.array(list(map(len, found)), int))
@@ -255,17 +226,21 @@ def _form_risk_sets(people: People, cohorts: _Cohorts, schedule: _Schedule) -> _
 
 
 def _order_the_bets(
-    risk_sets: _RiskSets, cells: int, schedule: _Schedule, cutoff: float
+    risk_sets: _RiskSets, cells: int, timeline: _Timeline, cutoff: float
 ) -> Iterator[tuple[Tables, float]]:
     """The tables that are released by the cutoff, in runs, each with its planned events."""
-    for start, stop in schedule.spans:
+    for start, stop in timeline.pauses.spans:
         chosen = np.flatnonzero((risk_sets.time > start) & (risk_sets.time <= min(stop, cutoff)))
         tables = _in_steps(risk_sets, chosen[_in_order(risk_sets.due[chosen])], stop, cells)
-        tables["arrived"] = schedule.events_by(tables["time"])
-        tables["seen"] = np.searchsorted(schedule.own_times, tables["time"], "right")
+        tables["arrived"] = timeline.events_by(tables["time"])
+        tables["seen"] = np.searchsorted(timeline.own_times, tables["time"], "right")
         # At a plan's end, ties may have brought more events than were planned, and all are bet on.
-        last = int(np.searchsorted(tables["time"], stop)) if stop in schedule.ends else len(tables)
-        yield tables[:last], float(schedule.plan_at(stop))
+        last = (
+            int(np.searchsorted(tables["time"], stop))
+            if stop in timeline.pauses.ends
+            else len(tables)
+        )
+        yield tables[:last], float(timeline.schedule.planned_at(stop))
         if last < len(tables):
             yield tables[last:], float(tables["arrived"][-1])
 

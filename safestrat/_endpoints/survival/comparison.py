@@ -10,30 +10,29 @@ from numpy.typing import NDArray
 
 from ..._base.findings.fixed_test import FixedTest
 from ..._base.findings.parts import AverageEffect, Crossing, Effect, StratumRow, Subject
-from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.labels import Label
 from ..._base.results import Interval
 from ..._base.threads import side_by_side
 from ..._core.events.tables import TABLE_TYPE, feed_tables
 from ..._core.planned.engine import PlannedEngine
 from ..._input.cells.durations import converted
-from ..._input.layout import Layout
-from ..._input.rows import Rows
-from ..binary.tables import shares_shift, two_groups
-from ..endpoint import News, Standing, by_role, roles_of
-from ..event_use import events_alone, events_in, unused_events
+from ..._input.stretches import shares_shift
+from ..comparison import News, Standing, by_role, filled_strata
 from ..on_events import (
     OnEvents,
     PartialLikelihood,
     Tables,
+    events_alone,
+    events_in,
     fixed_test,
     informative,
     log_rank_terms,
     residuals,
+    unused_events,
 )
-from ..on_tables import filled_strata
-from ..outlook import Outlook, Position, Score, outlook_from
-from .cohorts import FollowUp, People, release
+from ..outlook import Outlook, Position, Progress, outlook_from
+from .cohorts import FollowUp, release
+from .rows import SurvivalRows
 from .summary import PLAIN_SCORE, KaplanMeier, SurvivalSummary
 from .ties import GroupedLikelihood, Ties
 
@@ -42,20 +41,6 @@ _STALE = 0.05
 _STRETCHES = 200
 # Hazards are said to cross if the log-rank test has this standard score on each side of the turn.
 _PLAIN_PART = 2.5
-# Fewer different durations than this do not show that they were rounded.
-_FEWEST_STEPS = 3
-
-
-def people_of(rows: Rows, roles: NDArray[np.int8] | None = None) -> People:
-    """The follow-up of rows that are a person each. Without `roles`, all are controls."""
-    roles = np.zeros(len(rows), np.int8) if roles is None else roles
-    duration, ends = rows.values["duration"], rows.values["ends"]
-    return People(rows.entries().time, duration, rows.successes > 0, rows.stratum, roles, ends)
-
-
-def cutoff_of(rows: Rows) -> float:
-    """The user's, or else the latest end of anyone's follow-up."""
-    return float(rows.values["ends"].max(initial=-1e300)) if rows.cutoff is None else rows.cutoff
 
 
 class _Usual(NamedTuple):
@@ -69,38 +54,27 @@ class _Usual(NamedTuple):
 
 
 class SurvivalComparison(OnEvents):
-    def __init__(
-        self, layout: Layout, hypothesis: Hypothesis, planned: int | None, group: int, strata: int
-    ) -> None:
-        super().__init__(hypothesis, planned, group, strata, by_stratum=bool(layout.stratum))
-        self.layout = layout
-
-    def take(self, news: News) -> None:
-        rows = news.rows
+    def bet(self, news: News) -> Standing:
+        rows, self.planned = news.rows, news.schedule.planned
         self.widen(len(rows.strata))
-        self.people = people_of(rows, roles_of(rows.group, self.group))
-        self.cutoff = cutoff_of(rows)
-        self.released = release(
-            self.people,
-            max(len(rows.strata), 1),
-            news.plans,
-            self.cutoff,
-            is_timed=rows.time is not None,
-        )
-        _, self.usual = side_by_side(len(rows), lambda: self._bet(news), lambda: self._usual(rows))
-        self.planned = news.plans[-1].planned
+        self.people = rows.entrants(self.roles_of(rows.group))
+        self.cutoff: float = rows.now
+        strata, is_timed = max(len(rows.strata), 1), rows.time is not None
+        self.released = release(self.people, strata, news.schedule, self.cutoff, is_timed=is_timed)
+        _, self.usual = side_by_side(len(rows), self._feed, lambda: self._usual(rows))
         # If the groups' shares changed, only people of one cohort are comparable.
-        self.is_by_cohort = rows.time is not None and shares_shift(two_groups(rows, self.group))
+        self.is_by_cohort = is_timed and shares_shift(rows.of_two_groups(self.group))
         self.estimate = self.usual.test.estimate
         if self.is_by_cohort:
             self.estimate = _likelihood(self.released.risk_sets, self.usual.ties).ratio()
+        return self.standing()
 
-    def _bet(self, news: News) -> None:
+    def _feed(self) -> None:
         for tables, planned in self.released.runs:
             feed_tables(self.monitor, tables, planned)
-        feed_tables(self.monitor, np.zeros(0, TABLE_TYPE), news.plans[-1].planned or 0)
+        feed_tables(self.monitor, np.zeros(0, TABLE_TYPE), self.planned or 0)
 
-    def _usual(self, rows: Rows) -> _Usual:
+    def _usual(self, rows: SurvivalRows) -> _Usual:
         follow_up = self.people.by_duration()
         tables = informative(follow_up.risk_sets(rows.stratum, len(rows.strata)))
         ties = Ties.of(tables)
@@ -110,7 +84,7 @@ class SurvivalComparison(OnEvents):
         curves = _kaplan_meier(follow_up, self._unit(rows)[1])
         return _Usual(tables, ties, test, _trend(tables, test.estimate), tuple(curves))
 
-    def _unit(self, rows: Rows) -> tuple[str | None, float]:
+    def _unit(self, rows: SurvivalRows) -> tuple[str | None, float]:
         """The name of the durations' unit, if it is known; and its length in that of the times."""
         name, of_times = self.layout.outcome.unit, rows.time and rows.time.unit
         if of_times:
@@ -134,18 +108,6 @@ class SurvivalComparison(OnEvents):
         estimate = _likelihood(tables, self.usual.ties).ratio()
         return Effect(self.hypothesis.effect, estimate, interval)
 
-    @property
-    def grain(self) -> float:
-        """How far rounding may have moved an event in time: the step of the durations, if they are
-        whole numbers of one that is coarser than the entry times. Otherwise 0."""
-        durations = np.unique(np.append(0, self.people.duration[self.people.is_event]))
-        gaps = np.diff(self.people.entry)
-        if len(durations) < _FEWEST_STEPS:
-            return 0.0
-        step = float(np.diff(durations).min())
-        is_whole = np.allclose(durations / step, np.rint(durations / step), rtol=0, atol=0.01)
-        return step if is_whole and gaps[gaps > 0].min(initial=step) < 0.9 * step else 0.0
-
     def outlook(self, engine: PlannedEngine) -> Outlook:
         """A report shows the events that wait, so the outlook allows for them."""
         position, null, estimate = Position(*engine.position()), self.hypothesis.null, self.estimate
@@ -157,15 +119,11 @@ class SurvivalComparison(OnEvents):
         waiting = float(scores[waits].sum()) / math.sqrt(float(variances[waits].sum()) or 1.0)
         return outlook_from(
             position,
-            Score(math.log(estimate / null) * math.sqrt(float(variances.sum())), share),
-            Score(waiting, max(share - (1 - position.ahead), 0.0)),
+            Progress(math.log(estimate / null) * math.sqrt(float(variances.sum())), share),
+            Progress(waiting, max(share - (1 - position.ahead), 0.0)),
         )
 
-    def dump(self) -> dict[str, bytes]:
-        """Nothing: follow-up grows, so every look starts from the data."""
-        return {}
-
-    def summary(self, rows: Rows, totals: NDArray[np.float64]) -> SurvivalSummary:
+    def summary(self, rows: SurvivalRows, totals: NDArray[np.float64]) -> SurvivalSummary:
         people, released, count = self.people, self.released, len(rows.strata)
 
         def by_stratum(which: NDArray[np.bool_]) -> NDArray[np.int64]:
@@ -219,7 +177,7 @@ class SurvivalComparison(OnEvents):
         places = np.minimum((released.due - start) * (_STRETCHES / length), _STRETCHES)
         return self.average(estimate, released.risk_sets, places.astype(np.intp))
 
-    def _crossing(self, rows: Rows) -> Crossing | None:
+    def _crossing(self, rows: SurvivalRows) -> Crossing | None:
         """Where the log-rank score turns, if it plainly goes one way before and the other after."""
         tables, trend = self.usual.tables, self.usual.trend
         if abs(trend) < PLAIN_SCORE:
@@ -241,12 +199,9 @@ class SurvivalComparison(OnEvents):
         unit, length = self._unit(rows)
         return Crossing(turn / length, unit, before, after)
 
-    def _subject(self, rows: Rows) -> Subject:
-        coding, outcome = rows.coding, self.layout.outcome
-        subject = Subject(
-            coding.control, (*coding.groups, None)[self.group], coding.success, str(outcome.event)
-        )
-        return subject if coding.success is not None else replace(subject, measured="the event")
+    def _subject(self, rows: SurvivalRows) -> Subject:
+        unnamed = "the event" if rows.coding.success is None else None
+        return self.subject(rows, self.layout.outcome.event, measured=unnamed)
 
     @property
     def _lag(self) -> float:

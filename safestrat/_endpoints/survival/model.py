@@ -10,14 +10,16 @@ from numpy.typing import NDArray
 from ..._base import checks
 from ..._base.wording import significant
 from ..._core.events.tables import TABLE_TYPE
-from ..._design.result import Assumed
-from ..binary.rates import stratum_shares
-from ..endpoint import Plan
-from ..on_events import EventsModel, Tables, informative, log_rank_terms
-from .cohorts import People, after, release
+from ..on_events import Tables, informative, log_rank_terms
+from ..planning.events import EventsModel
+from ..planning.model import Assumed
+from ..planning.scenario import stratum_shares
+from ..schedule import Schedule
+from .cohorts import Entrants, after, release
 
 # Without a median, people are taken to enter for this many medians.
 _USUAL_ACCRUAL = 1.5
+_OF_THE_PEOPLE = ("control_median", "accrual", "follow_up", "dropout")
 _PATTERNS = 10
 # A larger trial is simulated at this size, and only this many of its tables are bet on.
 _MOST_PEOPLE = 20_000
@@ -25,12 +27,10 @@ _MOST_TABLES = 120
 
 
 class SurvivalModel(EventsModel):
-    options = ("control_median", "accrual", "follow_up", "dropout")
-
     def __init__(self, given: Mapping[str, Any]) -> None:
         super().__init__(given)
         self.shares, self.is_stated = stratum_shares(given), given["control_median"] is not None
-        if any(given[name] is not None for name in self.options) and not (
+        if any(given[name] is not None for name in _OF_THE_PEOPLE) and not (
             self.is_stated and given["accrual"] is not None
         ):
             raise ValueError(
@@ -76,7 +76,7 @@ class SurvivalModel(EventsModel):
         leaving = rng.exponential(size=count) / max(-math.log1p(-self.dropout), 1e-100)
         entry = np.sort(rng.random(count)) * self.accrual
         duration = np.minimum(events, leaving)
-        people = People(
+        people = Entrants(
             entry,
             duration,
             events < leaving,
@@ -84,11 +84,11 @@ class SurvivalModel(EventsModel):
             group.astype(np.int8),
             after(entry, duration),
         )
-        plans = [Plan(max(min(planned, int(people.is_event.sum())), 1), math.inf)]
+        schedule = Schedule.of(max(min(planned, int(people.is_event.sum())), 1))
         times = np.sort(people.ends[people.is_event])
         end = float(times[:planned].max(initial=0))
-        people = People._make(column[entry <= end] for column in people).censored_at(end)
-        runs = release(people, len(self.shares), plans, end, is_timed=self.accrual > 0).runs
+        people = Entrants._make(column[entry <= end] for column in people).censored_at(end)
+        runs = release(people, len(self.shares), schedule, end, is_timed=self.accrual > 0).runs
         return np.concatenate([np.zeros(0, TABLE_TYPE), *(tables for tables, _ in runs)])
 
     def patterns(self, size: float, planned: int, seed: int) -> list[tuple[Tables, float]]:

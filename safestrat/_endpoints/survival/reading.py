@@ -1,6 +1,6 @@
 """Reads each person's follow-up, and whether it ended in the event."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,20 +11,20 @@ from ..._base import checks
 from ..._base.by_index import first_true
 from ..._base.caveats import Caveat
 from ..._base.labels import Label, in_order
-from ..._input.cells.column import Coded, Mask
+from ..._input.cells.column import Mask
 from ..._input.cells.durations import converted, unit_named
 from ..._input.cells.numbers import amounts_of, blanks_as_zeros, numbers_of
 from ..._input.cells.spelling import tidied, truth_of
 from ..._input.cells.times import Times, times_of
 from ..._input.coding import CENSORED, Coding
-from ..._input.encoding import Columns, Exclusions, Reader
-from ..._input.layout import Name
-from ..._input.people import MeasuredLayout, PeopleReader
+from ..._input.encoding import Columns, Exclusions
+from ..._input.layout import Clues, Layout, Name
+from ..._input.people import PeopleReader
 from ..._input.rows import Rows
-from ..._input.sources.request import Sheet
 from ..._input.suspicions.censoring import days_of
-from .cohorts import DURATION_DIGITS, rounded
+from .cohorts import DURATION_DIGITS, after, rounded
 from .outcome import TimeToEvent
+from .rows import SurvivalRows
 from .status import is_called_censored, reversed_status
 from .units import better_unit, misread_follow_up, too_long
 
@@ -34,37 +34,11 @@ Floats = NDArray[np.float64]
 _ZERO = 1e-70
 
 
-class SurvivalLayout(MeasuredLayout):
-    options = ("success", "count")
-    rules = (*MeasuredLayout.rules, CENSORED)
-    outcome: TimeToEvent
-
-    @property
-    def measures(self) -> Sequence[Name]:
-        names = self.outcome.duration, self.outcome.end, self.outcome.event, self.outcome.censored
-        return [name for name in names if name is not None]
-
-    def _check_roles(self) -> None:
-        super()._check_roles()
-        if self.outcome.end is not None and self.time is None:
-            raise ValueError("the option 'end' needs the option 'time', for when people entered")
-        if self.time in self.measures:
-            raise ValueError("the option 'time' is when people entered, and not their follow-up")
-
-    def _reader(self, columns: Columns, coding: Coding, found: Sheet) -> Reader:
-        return _FollowUp(columns, coding, self.outcome)
-
-    def _doubts(self, rows: Rows, found: Sheet) -> Iterator[Caveat]:
-        yield from super()._doubts(rows, found)
-        yield from reversed_status(self.outcome, rows, is_named=rows.coding.names_success)
-        if self.time is not None and rows.time and rows.time.unit and self.outcome.end is None:
-            yield from misread_follow_up(self.outcome, self.time, rows, found.head)
-
-
 class _FollowUp(PeopleReader):
-    def __init__(self, columns: Columns, coding: Coding, outcome: TimeToEvent) -> None:
-        super().__init__(columns, coding)
-        self.outcome, (self.lengths, self.status) = outcome, columns.measures.values()
+    def __init__(self, layout: Any, columns: Columns, coding: Coding) -> None:
+        super().__init__(layout, columns, coding)
+        self.outcome: TimeToEvent = layout.outcome
+        self.lengths, self.status = columns.measures.values()
         self.notes: tuple[str, ...] = ()
         self.has_own_unit = False
         # The value that was taken for the event, if the user has not named it and it may surprise.
@@ -86,13 +60,18 @@ class _FollowUp(PeopleReader):
         if time is not None and self.outcome.end is None:
             self._refuse_another_unit(time, exclusions.kept)
 
-    def rows(self, kept: Mask, strata: tuple[Label, ...], stratum: Any) -> tuple[Rows, Coded]:
-        durations = rounded(blanks_as_zeros(self.durations), DURATION_DIGITS)
-        rows = self.rows_with(kept, strata, stratum, self.is_event, duration=durations)
+    def measured(self, rows: Rows, kept: Mask) -> Rows:
+        coding, time = rows.coding, rows.time
         if self.inferred_event is not None:
-            coding = replace(rows.coding, success=self.inferred_event, is_inferred=True)
-            rows = replace(rows, coding=coding)
-        return replace(rows, notes=self.notes, has_own_unit=self.has_own_unit), self.places
+            coding = replace(coding, success=self.inferred_event, is_inferred=True)
+        if time is not None and (time.unit or not time.unit_of_numbers):
+            time = replace(time, unit_of_numbers=self.outcome.unit)
+        rows = replace(rows, coding=coding, time=time, notes=self.notes)
+        durations = rounded(blanks_as_zeros(self.durations), DURATION_DIGITS)
+        rows = self.one_each(rows, kept, events=self.is_event.view(np.int8), duration=durations)
+        ends = after(rows.clock, rows.measures["duration"])
+        rows = replace(rows, measures={**rows.measures, "ends": ends})
+        return SurvivalRows(**vars(rows), has_own_unit=self.has_own_unit)
 
     def _refuse(self, rows: Mask, why: str) -> None:
         """Raises ValueError for the duration in the first of these rows, if there are any."""
@@ -209,3 +188,29 @@ class _FollowUp(PeopleReader):
                 f"{why}. Bare numbers cannot be converted: give both in one unit, or "
                 "give the option 'time' dates"
             )
+
+
+class SurvivalLayout(Layout):
+    reader_type = _FollowUp
+    rules = ("error", "drop", CENSORED)
+    takes = ("success", "count")
+    outcome: TimeToEvent
+
+    @property
+    def measures(self) -> Mapping[str, Name]:
+        roles = ("duration", "end", "event", "censored")
+        return {role: name for role in roles if (name := getattr(self.outcome, role)) is not None}
+
+    def check(self, given: Mapping[str, Any]) -> None:
+        super().check(given)
+        if self.outcome.end is not None and self.time is None:
+            raise ValueError("the option 'end' needs the option 'time', for when people entered")
+        if self.time in self.measures.values():
+            raise ValueError("the option 'time' is when people entered, and not their follow-up")
+
+    def doubts(self, rows: Rows, clues: Clues) -> Iterator[Caveat]:
+        assert isinstance(rows, SurvivalRows)
+        yield from super().doubts(rows, clues)
+        yield from reversed_status(self.outcome, rows, is_named=rows.coding.names_success)
+        if self.time is not None and rows.time and rows.time.unit and self.outcome.end is None:
+            yield from misread_follow_up(self.outcome, self.time, rows, clues.sheet.head)

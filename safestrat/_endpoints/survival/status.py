@@ -48,4 +48,6 @@ def _events_end_together(rows: Rows) -> bool:
     some = slice(None, None, len(rows) // _ENOUGH_PEOPLE + 1)
     unit = converted(1.0, "days", rows.time.unit) if rows.time and rows.time.unit else 1.0
     entries = [] if rows.time is None else [rows.time.keys[some] / unit]
-    return is_censored(rows.values["duration"][some] / unit, entries, rows.successes[some] > 0)
+    return is_censored(
+        rows.measures["duration"][some] / unit, entries, rows.measures["events"][some] > 0
+    )

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..binary.effects import rates_with
 from ..on_events import PartialLikelihood, Tables, informative, log_rank_terms
+from ..on_tables import log_odds_ratio
+from ..table_rates import rates_with
 
 # In standard errors, for each unit of the log ratio: a bias below this is left alone.
 _NEGLIGIBLE_BIAS = 0.2
@@ -77,12 +78,4 @@ class GroupedLikelihood(PartialLikelihood):
 
 
 def _mantel_haenszel(tables: Tables) -> tuple[float, float]:
-    """The log odds ratio, and its standard error by Robins, Breslow and Greenland's formula."""
-    ya, na, yb, nb = (tables[name] for name in ("ya", "na", "yb", "nb"))
-    for_b, for_a = yb * (na - ya) / (na + nb), ya * (nb - yb) / (na + nb)
-    sum_b, sum_a = float(for_b.sum()), float(for_a.sum())
-    if min(sum_b, sum_a) == 0:
-        return (math.copysign(math.inf, sum_b - sum_a) if sum_b != sum_a else 0.0), math.inf
-    agree = (yb + na - ya) / (na + nb)
-    variance = (agree / sum_b + (1 - agree) / sum_a) @ (for_b / sum_b + for_a / sum_a) / 2
-    return math.log(sum_b / sum_a), math.sqrt(variance)
+    return log_odds_ratio(*(tables[name] for name in ("ya", "na", "yb", "nb")))

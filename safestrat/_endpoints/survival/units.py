@@ -14,10 +14,10 @@ from ..._input.cells.durations import DAY, DAYS_IN, LONGEST_LIFE_IN_YEARS, conve
 from ..._input.cells.numbers import amounts_of
 from ..._input.cells.spelling import MISSING_TEXTS
 from ..._input.layout import Name
-from ..._input.rows import Rows
 from ..._input.sources.request import Head
 from ..._input.suspicions.censoring import days_of
 from .outcome import TimeToEvent
+from .rows import SurvivalRows
 
 Floats = NDArray[np.float64]
 
@@ -53,7 +53,9 @@ def _spread(values: Floats) -> float:
     return float(np.ptp(np.quantile(values, [0.25, 0.75])))
 
 
-def misread_follow_up(outcome: TimeToEvent, time: Name, rows: Rows, head: Head) -> Iterator[Caveat]:
+def misread_follow_up(
+    outcome: TimeToEvent, time: Name, rows: SurvivalRows, head: Head
+) -> Iterator[Caveat]:
     """Warnings on durations, beside times of entry that have a unit."""
     assert rows.time is not None
     name, unit = checks.shown(outcome.duration), outcome.unit
@@ -80,9 +82,9 @@ def misread_follow_up(outcome: TimeToEvent, time: Name, rows: Rows, head: Head) 
         )
 
 
-def _runs_past_the_data(rows: Rows) -> bool:
-    entries = rows.entries().time
-    last, end = entries.max(), (entries + rows.values["duration"]).max()
+def _runs_past_the_data(rows: SurvivalRows) -> bool:
+    entries = rows.clock
+    last, end = entries.max(), (entries + rows.measures["duration"]).max()
     is_long = end - last > max(2 * _YEAR, _LONG_AFTER * np.ptp(entries))
     return bool(last < now() * 1e6 < end - _YEAR or (is_long and (entries % (DAY / 96)).any()))
 

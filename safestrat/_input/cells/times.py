@@ -30,6 +30,7 @@ _MICROSECOND = timedelta(microseconds=1)
 _MANY = 500
 # A numbered period's later numbers are below this.
 _BASE = 10**4
+_WITH_A_POINT = "with a decimal point"
 AS_NUMBERED = "as numbered periods"
 _AS_DURATIONS = "as durations"
 # Databases write an infinite date as the largest that they can hold.
@@ -39,7 +40,7 @@ _SUMMER_TIME = DAY // 24
 # Tried in turn. Within one entry, all the readings that fit must give the same order.
 _READINGS: list[dict[str, calendar.Reading]] = [
     {
-        "with a decimal point": calendar.number(".", ","),
+        _WITH_A_POINT: calendar.number(".", ","),
         "with a decimal comma": calendar.number(",", "."),
         "as a month and a year": calendar.month_and_year,
         "as a day and a month": calendar.day_and_month,
@@ -72,6 +73,10 @@ class Times:
     # What a bare number stands for, if the column's title or the outcome says so.
     unit_of_numbers: str | None = None
     zone: Zone | None = None
+
+    @property
+    def are_plain_numbers(self) -> bool:
+        return self.kind == "number" and self.reading in ("", _WITH_A_POINT)
 
     def on_its_clock(self, key: float) -> float:
         """An instant, as the column's own clock shows it."""
@@ -195,7 +200,7 @@ def _text_of(value: Any) -> str:
         return value.isoformat().lower()
     if isinstance(value, float) and value % 1 and f"{value:.4f}"[-4:-2] in ("19", "20"):
         # 11.2020 must not lose its last digit.
-        return f"{value:.4f}" if float(f"{value:.4f}") == value else repr(value)
+        return f"{value:.4f}" if float(f"{value:.4f}") == value else repr(float(value))
     return folded(str(as_label(int(value) if isinstance(value, bool) else value))).replace(
         "\u2212", "-"
     )

@@ -38,11 +38,6 @@ class Request:
     encoding: str | None = None
     sheet: str | None = None
 
-    @property
-    def is_of_people(self) -> bool:
-        """Whether a row is one person."""
-        return not self.sizes
-
 
 @dataclass(frozen=True)
 class Head:

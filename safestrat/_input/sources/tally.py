@@ -27,7 +27,7 @@ _MOST_GROUPS = 100
 
 
 @dataclass(frozen=True)
-class Tally:
+class Recurrence:
     # The rows that have a value, and the distinct values.
     filled: int
     distinct: int
@@ -95,7 +95,7 @@ class Profile:
         return Profile(cells, groups).tally.mixing > MIXED
 
     @cached_property
-    def tally(self) -> Tally:
+    def tally(self) -> Recurrence:
         identities = identities_of(self.cells)
         ranked = np.sort(identities[identities != 0])
         is_repeat = ranked[1:] == ranked[:-1]
@@ -106,7 +106,7 @@ class Profile:
         groups = self.groups if sizes[0] > sizes[1] else None
         column = None if groups is None else Spellings().column(labelled(groups))
         if column is None or not 0 < len(labels := column.present()) <= _MOST_GROUPS:
-            return Tally(*sizes, np.zeros((0, 1)), np.zeros(0, np.intp))
+            return Recurrence(*sizes, np.zeros((0, 1)), np.zeros(0, np.intp))
         group = column.indexes_in(labels)
         value = numbered(identities)
         size = (int(value.max(initial=0)) + 1) * len(labels)
@@ -115,7 +115,7 @@ class Profile:
         example = np.zeros(len(counts), np.intp)
         example[value] = np.arange(len(value))
         repeats = np.flatnonzero(counts[1:].sum(axis=1) > 1) + 1
-        return Tally(*sizes, counts[repeats].astype(float), example[repeats])
+        return Recurrence(*sizes, counts[repeats].astype(float), example[repeats])
 
 
 def glance(rows: int) -> NDArray[np.intp]:

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks
+from ..._base.by_index import combined
 from ..._base.caveats import Caveat, doubt
-from ..._endpoints.counted.tables import combined
 from ..cells.column import Cells
 from ..cells.spelling import words_of
-from ..rows import Rows
+from ..rows import EVENTS, Rows
 from ..sources.profiles import is_called_a_supply, is_called_an_id
 from ..sources.tally import FEWEST_UNITS, Profile, identities_of, numbered
 from .censoring import days_of, numbers_in
@@ -63,13 +63,13 @@ def is_a_unit(profile: Profile, read_with: Callable[..., Rows], *, is_poisson: b
         rows = read_with(strata=[profile.cells])
     except ValueError:
         return False
-    events = rows.successes
-    if (numbers := rows.values.get("outcome")) is not None and len(rows):
-        events = rows.total * (numbers > numbers.mean())
+    if (events := rows.events) is None:
+        numbers = next(iter(rows.measures.values()))
+        events = rows.people * (len(numbers) * numbers > numbers.sum())
     unit = combined(rows.stratum, rows.group)
     group = np.zeros(unit.max(initial=-1) + 1, np.intp)
     group[unit] = rows.group
-    sums = np.bincount(unit, events), np.bincount(unit, _sizes(rows))
+    sums = np.bincount(unit, events), np.bincount(unit, rows.at_risk)
     excess, bound = _excess(*sums, group, np.ones(len(group)), is_poisson=is_poisson)
     return excess > _HARMLESS and bound < _BOUND_FOR_BATCHES
 
@@ -124,7 +124,7 @@ def are_places(groups: Cells, *columns: Cells) -> bool:
 
 def of_counts(rows: Rows, frequency: NDArray[Any] | None, *, is_poisson: bool) -> Iterator[Caveat]:
     """A warning if rows of counts vary too much. Each stands for `frequency` equal rows."""
-    events, step = rows.successes, len(rows) // _ENOUGH_ROWS + 1
+    events, step = rows.measures[EVENTS], len(rows) // _ENOUGH_ROWS + 1
     if events.max(initial=0) < 2:
         return
     # A few very busy users are enough to do harm, so the sample keeps them.
@@ -140,8 +140,8 @@ def of_counts(rows: Rows, frequency: NDArray[Any] | None, *, is_poisson: bool) -
     cell = combined(
         ((at_each_time.cumsum() - at_each_time) // stretch)[time], rows.stratum, rows.group
     )
-    events = rows.successes.astype(float)
-    excess, bound = _excess(events, _sizes(rows), cell, weights, is_poisson=is_poisson)
+    events = events[is_taken].astype(float)
+    excess, bound = _excess(events, rows.at_risk, cell, weights, is_poisson=is_poisson)
     if excess > _HARMLESS and bound < _BOUND:
         yield doubt(
             "overdispersed",
@@ -151,12 +151,6 @@ def of_counts(rows: Rows, frequency: NDArray[Any] | None, *, is_poisson: bool) -
             "sites, each with all groups, name those with the option 'time' or the option "
             "'stratum'.",
         )
-
-
-def _sizes(rows: Rows) -> Floats:
-    """What each row's events are in proportion to."""
-    people = np.ones(len(rows)) if rows.kind == "events" else rows.total.astype(float)
-    return rows.values.get("exposure", people)
 
 
 def _excess(

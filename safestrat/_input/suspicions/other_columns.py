@@ -3,15 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from ..._base import checks
 from ..._base.by_index import distinct_values
 from ..._base.caveats import Caveat, doubt
 from ..cells.column import Cells
 from ..cells.counts import BLANK, counts_of
 from ..cells.spelling import MISSING_TEXTS, words_of
-from ..rows import Rows
 from ..sources.profiles import PEOPLE, is_called_an_id
 from ..sources.tally import Profile
 
@@ -20,14 +17,8 @@ _FREQUENCY = re.compile(
     rf"total)( of)? ?({PEOPLE})"
     rf"|({PEOPLE}) (count|n)|patients|subjects|participants|persons|people|users|visitors"
 )
-_LARGEST_CROSS_TABLE = 200
 # With more rows than this for each value, a column called an id is that of a site or the like.
 _MOST_ROWS_EACH = 50
-
-
-def of_counts(rows: Rows, others: Sequence[Cells]) -> Iterator[Caveat]:
-    """A warning if a row seems to stand for several people."""
-    return of_named_counts(others, is_cross_table=_is_cross_table(rows))
 
 
 def of_named_counts(others: Sequence[Cells], *, is_cross_table: bool = False) -> Iterator[Caveat]:
@@ -51,15 +42,6 @@ def _holds_counts(cells: Cells) -> bool:
     counts = counts[counts != BLANK]
     is_numbering = len(distinct_values(counts)) == len(counts) == counts.max(initial=0)
     return bool(counts.max(initial=0) > 1 and not is_numbering)
-
-
-def _is_cross_table(rows: Rows) -> bool:
-    """Nearly every combination of stratum, group and outcome has a row, and none has two."""
-    if not 4 <= len(rows) <= _LARGEST_CROSS_TABLE:
-        return False
-    cells = np.unique(np.column_stack([rows.stratum, rows.group, rows.successes]), axis=0)
-    possible = 2 * len(rows.strata) * len(rows.coding.groups)
-    return bool(len(cells) == rows.total.sum() >= 0.75 * possible)
 
 
 def of_ids(profiles: Sequence[Profile]) -> Iterator[Caveat]:

@@ -8,8 +8,8 @@ from ..._base.caveats import Caveat
 from ..._base.findings.parts import Compared, Effect
 from ..._base.labels import Label
 from ..._base.results import Interval
+from ..._endpoints.binary.fixed_n import FixedN
 from ..blocks.origin import Origin
-from ..procedures.fixed_n import FixedN
 
 
 class Queue(NamedTuple):

@@ -10,8 +10,8 @@ from ..._base.findings.printed import Printed
 from ..._base.findings.sections import Section
 from ..._base.labels import ByStratum, Label
 from ..._base.results import Interval
+from ..._endpoints.binary.fixed_n import FixedN
 from ..procedures.extreme_cs import MaxCS, MinCS
-from ..procedures.fixed_n import FixedN
 from ..procedures.mean_cs import MeanCS
 from ..procedures.safe_cmh import SafeCMH
 from ..procedures.safe_test import SafeTest

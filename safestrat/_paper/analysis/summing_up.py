@@ -7,11 +7,12 @@ import numpy as np
 
 from ..._base.findings.parts import Direction, Heterogeneity, StratumRow, Verdict
 from ..._endpoints.binary.estimates import sums_of
-from ..._endpoints.variation import on_the_scale
+from ..._endpoints.binary.fixed_n import FixedN, fixed_n_of
+from ..._endpoints.binary.variation import on_the_scale
 from ..blocks.blocks import Blocks, origin_of
 from ..blocks.summaries import sizes_vary, tables_in, totals_by_stratum
 from ..procedures.base import engine_of, settings_of
-from ..procedures.fixed_n import FixedN, fixed_n, fixed_n_of
+from ..procedures.fixed_n import fixed_n
 from ..procedures.safe_cmh import SafeCMH
 from ..procedures.safe_heterogeneity import HeterogeneityAtOneLook
 from ..procedures.safe_test import SafeTest

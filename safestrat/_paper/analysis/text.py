@@ -7,7 +7,8 @@ from ..._base.findings import phrases
 from ..._base.findings.sections import Paragraphs, Section, Title
 from ..._base.hypotheses.scales import scale_of
 from ..._base.labels import UNSTRATIFIED
-from ..._base.wording import counted, from_log, percent, span
+from ..._base.wording import counted, figure, from_log, percent, significant, span
+from ..._endpoints.binary.fixed_n import FixedN
 from .analysis import Analysis
 
 _SUMMARIES = {
@@ -124,7 +125,7 @@ def _summaries(findings: Analysis) -> Iterator[tuple[str, str]]:
                 f"{phrases.names(findings.e_bh)}."
             ),
         )
-    if classical := phrases.fixed_n(findings.fixed_n, findings.fixed_n_by):
+    if classical := _fixed_n(findings.fixed_n, findings.fixed_n_by):
         yield "Fixed n", classical
 
 
@@ -149,3 +150,18 @@ def _records(findings: Analysis) -> list[str]:
             "rows in the same order, with new ones only at the end."
         )
     return parts
+
+
+def _fixed_n(result: FixedN, tables_by: str) -> str | None:
+    """The paragraph on the usual test; None if there is none."""
+    if result.risk_difference is None:
+        return None
+    p_value = phrases.p_value(result.p_value)
+    return (
+        f"{phrases.for_comparison(tables_by)}: "
+        f"Cochran-Mantel-Haenszel statistic {significant(result.statistic)}, p {p_value} for no "
+        "effect; "
+        "Mantel-Haenszel risk difference "
+        f"{figure(result.risk_difference, result.interval)}, Miettinen-Nurminen "
+        f"{span(result.interval)} ({percent(1 - result.alpha)} interval)."
+    )

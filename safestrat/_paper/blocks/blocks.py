@@ -21,7 +21,7 @@ from .origin import FROM_COUNTS, Origin
 from .packing import pack, pack_strata, unpack
 
 if TYPE_CHECKING:
-    from ..._input.rows import Rows
+    from ..._endpoints.binary.rows import YesNoRows
 
 
 class Blocks:
@@ -289,18 +289,17 @@ def _rows(
     treatment: object,
     success: object,
     missing: object,
-) -> Rows:
+) -> YesNoRows:
     """The records in these columns, checked and coded."""
+    from ..._endpoints.binary.reading import columns_of, records_of
     from ..._input.coding import Coding
-    from ..._input.encoding import columns_of, encode, reader_of
 
     if isinstance(group, str) and isinstance(outcome, str):
         raise ValueError("group and outcome must be the columns themselves, not their names")
     coding = Coding.literal(control, treatment, success, missing)
     columns = columns_of(group, outcome, stratum, period)
-    if columns.outcome is not None:
-        coding.refuse_absent_successes(columns.outcome)
-    return encode(reader_of(columns, coding), None, "period")
+    coding.refuse_absent_successes(*columns.measures.values())
+    return records_of(columns, coding)
 
 
 def _unpickle(

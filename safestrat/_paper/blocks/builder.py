@@ -10,9 +10,9 @@ from ..._base.labels import ByStratum
 from ..._base.limits import MAX_OUTCOMES
 from ..._base.stateful import Snapshot, Stateful
 from ..._base.wording import counted
+from ..._endpoints.binary.reading import columns_of, records_of
+from ..._endpoints.binary.rows import YesNoRows
 from ..._input.coding import Coding
-from ..._input.encoding import columns_of, encode, reader_of
-from ..._input.rows import Rows
 from .blocks import Blocks, assemble
 from .origin import origin_for
 from .pairing import Pairer
@@ -66,9 +66,9 @@ class BlockBuilder(Stateful):
     def add(self, group: Any, outcome: Any, stratum: Any = None) -> Blocks:
         """Takes one record or several, and returns the blocks that they finish, perhaps none."""
         columns = columns_of(group, outcome, stratum)
-        return self._add(lambda coding: encode(reader_of(columns, coding), None))
+        return self._add(lambda coding: records_of(columns, coding))
 
-    def _add(self, read: Callable[[Coding], Rows]) -> Blocks:
+    def _add(self, read: Callable[[Coding], YesNoRows]) -> Blocks:
         """The blocks that are finished by the rows which `read` gives."""
         with self._lock:
             # First, so that a warning which is raised as an error cannot lose finished blocks.
@@ -154,7 +154,7 @@ class BlockBuilder(Stateful):
         )
 
 
-def add_rows(builder: BlockBuilder, read: Callable[[Coding], Rows]) -> Blocks:
+def add_rows(builder: BlockBuilder, read: Callable[[Coding], YesNoRows]) -> Blocks:
     """Adds the rows that `read` gives for the builder's labels, and warns at once."""
     blocks = builder._add(read)  # noqa: SLF001
     builder._warn_once()  # noqa: SLF001

@@ -15,9 +15,6 @@ from ..._input.cells.spelling import key_of
 from ..._input.suspicions import strata_alike
 from .order_checks import POINTER, Arms
 
-_LARGE_SHARE = 0.2
-_LEAST_UNUSED = 20
-
 
 def unused(arms: Arms) -> NDArray[np.float64]:
     """The records that are in no block, by stratum and group."""
@@ -36,13 +33,6 @@ def on_the_strata(strata: Sequence[Label], records: NDArray[Any]) -> Iterator[Ca
             + (" Is the stratum an id?" if is_id else ""),
         )
     yield from strata_alike.suspected(strata, key_of)
-
-
-def many_unused(waiting: float, total: float, where: str) -> str | None:
-    """A sentence on the unused records, if they are many; else None."""
-    if waiting < max(_LEAST_UNUSED, _LARGE_SHARE * total):
-        return None
-    return f"{waiting:,.0f} of {total:,.0f} records ({waiting / total:.0%}) are {where}."
 
 
 def better_sizes(arms: Arms, fall_out_of_step: Callable[[NDArray[Any]], bool]) -> str:

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from ..._base.caveats import Caveat, doubt
+from ..._base.tallies import many_unused
+from ..._endpoints.binary.rows import YesNoRows
 from ..._endpoints.binary.tables import classical_tables
 from ..._input.cells.column import Column, Places
-from ..._input.rows import Rows
 from . import diagnostics
 from .order_checks import POINTER
 from .origin import Kind, Origin, origin_for
@@ -18,13 +19,13 @@ from .pairing import Pairer
 Parts = tuple[Any, Column, Origin]
 
 
-def paired(rows: Rows, na: Any, nb: Any) -> Parts:
+def paired(rows: YesNoRows, na: Any, nb: Any) -> Parts:
     """Blocks of na controls and nb treated, formed first in, first out."""
     rows, pairer = rows.in_order(), Pairer(rows.coding, na, nb)
     return *pairer.add(rows), pairer.origin(rows)
 
 
-def tabulated(rows: Rows, *, last_is_open: bool) -> Parts:
+def tabulated(rows: YesNoRows, *, last_is_open: bool) -> Parts:
     """A table for each time and stratum, in that order."""
     rows = rows.in_order()
     ranks, count = rows.time_ranks(), len(rows.strata)
@@ -36,9 +37,7 @@ def tabulated(rows: Rows, *, last_is_open: bool) -> Parts:
     open_records, is_lonely = int(unused.sum()), tables[:, 1::2].min(axis=1) == 0
     np.add.at(unused, strata[is_lonely], tables[is_lonely, 1::2])
     lonely = int(unused.sum()) - open_records
-    waste = diagnostics.many_unused(
-        lonely, rows.total.sum(), "in tables that lack a group, and go unused"
-    )
+    waste = many_unused(lonely, rows.people.sum(), "in tables that lack a group, and go unused")
     people = rows.tables(rows.stratum, count)[:, 1::2]
     found = [*_merged(rows), *diagnostics.on_the_strata(rows.strata, people)]
     if waste:
@@ -54,9 +53,9 @@ def tabulated(rows: Rows, *, last_is_open: bool) -> Parts:
     return tables.T, Column("stratum", strata, Places(), rows.strata), origin
 
 
-def _merged(rows: Rows) -> Iterator[Caveat]:
+def _merged(rows: YesNoRows) -> Iterator[Caveat]:
     """A stratum and group may have a row for each outcome. More are likely to be days."""
-    mixed = (rows.successes > 0) & (rows.successes < rows.total)
+    mixed = (rows.successes > 0) & (rows.successes < rows.people)
     cells = np.bincount(2 * rows.stratum + rows.group, 1.0 + mixed)
     if rows.time is None and cells.max(initial=0) > 2:
         yield doubt(
@@ -67,7 +66,7 @@ def _merged(rows: Rows) -> Iterator[Caveat]:
         )
 
 
-def as_listed(rows: Rows, *, has_strata: bool) -> Parts:
+def as_listed(rows: YesNoRows, *, has_strata: bool) -> Parts:
     """A block for each of the source's tables."""
     rows = rows.in_order()
     tables = rows.each_table()

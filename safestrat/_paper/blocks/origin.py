@@ -9,8 +9,8 @@ from ..._base.caveats import Caveat, Reason
 from ..._base.labels import Label
 
 if TYPE_CHECKING:
+    from ..._endpoints.binary.rows import YesNoRows
     from ..._endpoints.binary.tables import Classical
-    from ..._input.rows import Rows
 
 Kind = Literal["counts", "records", "periods", "tables"]
 
@@ -45,7 +45,7 @@ class Origin(NamedTuple):
 FROM_COUNTS = Origin()
 
 
-def origin_for(rows: Rows, kind: Kind, warnings: Iterable[Caveat] = ()) -> Origin:
+def origin_for(rows: YesNoRows, kind: Kind, warnings: Iterable[Caveat] = ()) -> Origin:
     """What blocks that are made from these rows remember of them."""
     control, treatment, *_ = (*rows.coding.groups, None)
     return Origin(

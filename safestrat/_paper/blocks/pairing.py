@@ -11,11 +11,12 @@ from ..._base import checks, labels, limits
 from ..._base.by_index import looked_up
 from ..._base.caveats import Caveat, by_phrase, doubt
 from ..._base.labels import Label
+from ..._base.tallies import many_unused
 from ..._core.counts.pairing import FIELDS, Pairing
+from ..._endpoints.binary.rows import YesNoRows
 from ..._endpoints.binary.tables import classical_tables
 from ..._input.cells.column import Column, Places
 from ..._input.coding import Coding
-from ..._input.rows import Rows
 from . import diagnostics, order_checks
 from .origin import Origin, origin_for
 
@@ -40,7 +41,7 @@ class Pairer:
         self.records = 0
         self.core = Pairing()
 
-    def add(self, rows: Rows) -> tuple[NDArray[np.int32], Column]:
+    def add(self, rows: YesNoRows) -> tuple[NDArray[np.int32], Column]:
         """The ya, na, yb and nb of the blocks that these records finish, and their strata."""
         strata = labels.matched(rows.strata, self.index)
         self._admit([label for label in strata if label not in self.index])
@@ -102,7 +103,7 @@ class Pairer:
             return order_checks.fall_out_of_step(order, sizes)
 
         yield from diagnostics.on_the_strata(strata, arms["records"])
-        waste = diagnostics.many_unused(diagnostics.unused(arms).sum(), self.records, "in no block")
+        waste = many_unused(diagnostics.unused(arms).sum(), self.records, "in no block")
         lag = order_checks.OUT_OF_STEP if fall_out_of_step(arms["size"]) else None
         if lag or waste:
             advice = diagnostics.better_sizes(arms, fall_out_of_step)
@@ -110,7 +111,7 @@ class Pairer:
         if disorder := order_checks.outcome_problem(arms):
             yield doubt("order", disorder)
 
-    def origin(self, rows: Rows) -> Origin:
+    def origin(self, rows: YesNoRows) -> Origin:
         """Of the blocks from these rows, which are all that were added."""
         problems = self.problems(2 * rows.stratum + rows.group)
         return origin_for(rows, "records", problems)._replace(

@@ -5,20 +5,30 @@ from typing import Any
 
 from ..._base import checks
 from ..._base.effort import Effort
+from ..._endpoints.binary.effects import EFFECTS
 from ..._endpoints.binary.rates import Rates
-from ..._endpoints.binary.scenario import Scenario
+from ..._endpoints.planning.scenario import Scenario
 from ..procedures.base import settings_of
 from ..procedures.safe_test import SafeTest
+from ..settings.crosstalk import KnownDifference, KnownOddsRatio
 from .design_result import Design
 from .search import Case, Planner
 from .simulate import MAX_BLOCKS
 
+_KNOWN: dict[str, type[KnownDifference | KnownOddsRatio]] = {
+    "risk_difference": KnownDifference,
+    "odds_ratio": KnownOddsRatio,
+}
+
 
 def open_ended_design(given: Mapping[str, Any], effort: Effort) -> Design:
     """From the arguments of `design`."""
-    rates, crosstalk, effect = Rates.checked(given), given["crosstalk"], given["effect"]
+    crosstalk, effect = given["crosstalk"], given["effect"]
+    if effect not in EFFECTS:
+        raise ValueError(f"a design for the effect {effect} needs the option 'planned'")
+    rates = Rates.checked(given)
     settings = {name: given[name] for name in ("alpha", "alternative", "null", "prior")}
-    checked, known = settings_of(SafeTest(crosstalk=crosstalk, **settings)), rates.effect.known
+    checked, known = settings_of(SafeTest(crosstalk=crosstalk, **settings)), _KNOWN.get(effect)
     is_restricted = checks.flag(given["restricted"], "restricted")
     if is_restricted and (known is None or crosstalk != "adaptive"):
         raise ValueError("restricted needs a risk difference or an odds ratio, and no crosstalk")

@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from ..._base.hypotheses.scales import scale_of
 from ..._base.wording import counted
-from ..._endpoints.binary.scenario import Scenario
+from ..._endpoints.planning.scenario import Scenario
 from .simulation_result import Estimate, Simulation
 
 _RATES_SHOWN = 8
@@ -88,7 +89,7 @@ class Design:
             test += f", with null {self.null:g} and alternative {self.alternative}"
         trials = counted(self.simulation.trials, "simulated trial")
         lines = {
-            "Effect": f"{self.effect.replace('_', ' ')} {self.effect_size:.4g}",
+            "Effect": f"{scale_of(self.effect).title} {self.effect_size:.4g}",
             "Power": f"{stated(self.power)} {test}",
             "Plan for": f"{self.blocks:,}{error} blocks ({counted(self.outcomes, 'outcome')})",
             "Expect": f"{self.expected_blocks.value:,.0f} +/- "
@@ -104,7 +105,7 @@ class Design:
         """What a rejection would show, as a phrase."""
         side = {"greater": "above", "less": "below"}.get(self.alternative, "other than")
         scope = " in some stratum; that need not hold in each" if strata > 1 else ""
-        return f"the {self.effect.replace('_', ' ')} is {side} {self.null:g}{scope}"
+        return f"the {scale_of(self.effect).title} is {side} {self.null:g}{scope}"
 
     def _rates(self) -> str:
         """The rates that were simulated, as a phrase."""

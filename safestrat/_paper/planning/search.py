@@ -9,7 +9,7 @@ from ..._base.effort import Effort
 from ..._base.hypotheses.grid import SCALES
 from ..._core.bet.projection import project
 from ..._endpoints.binary.rates import Rates
-from ..._endpoints.binary.scenario import Scenario
+from ..._endpoints.planning.scenario import Scenario
 from ..procedures.safe_test import SafeTest
 from .simulate import job_for
 from .simulation_job import run_all

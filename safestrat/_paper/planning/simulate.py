@@ -9,7 +9,7 @@ from ..._base import checks, limits
 from ..._base.effort import Seed, effort_of
 from ..._base.hypotheses import grid
 from ..._base.hypotheses.scales import scale_of
-from ..._endpoints.binary.scenario import Scenario, order_for
+from ..._endpoints.planning.scenario import Scenario, order_for
 from ..procedures.base import Procedure, declared_strata, settings_of
 from ..procedures.extreme_cs import MaxCS, MinCS
 from ..procedures.mean_cs import MeanCS
@@ -18,7 +18,7 @@ from ..procedures.safe_cmh import SafeCMH
 from ..procedures.safe_heterogeneity import SafeHeterogeneity
 from ..procedures.safe_test import SafeTest
 from ..procedures.stratum_cs import StratumCS
-from .simulation_job import Job, Truths, run_all
+from .simulation_job import Batch, Truths, run_all
 from .simulation_result import Simulation
 
 MAX_BLOCKS = 10**10
@@ -92,7 +92,7 @@ def job_for(
     seed: int,
     looks: Sequence[int] | None = None,
     ignore_strata: bool = False,
-) -> Job:
+) -> Batch:
     """All that a worker needs in order to simulate a procedure, checked."""
     if not isinstance(procedure, Procedure):
         raise TypeError(f"procedure must be a test or a sequence, not {checks.shown(procedure)}")
@@ -108,7 +108,7 @@ def job_for(
     times = _looks(looks, _horizon(scenario, blocks))
     truths = _truths(procedure, grid.SCALES[effect], rates)
     kind, settings = type(procedure), settings_of(procedure)
-    return Job(kind, settings, scenario, order, merges, times, truths, scale_of(effect).none, seed)
+    return Batch(kind, settings, scenario, order, merges, times, truths, scale_of(effect).none, seed)
 
 
 def _horizon(scenario: Scenario, blocks: int | None) -> int:

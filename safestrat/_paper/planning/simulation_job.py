@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..._base.workers import in_tasks
 from ..._core.simulation.trials import Trials
-from ..._endpoints.binary.scenario import Scenario, population_of
+from ..._endpoints.planning.scenario import Scenario, population_of
 from ..procedures.base import Procedure, admit, declared_strata, engine_of
 from ..procedures.evidence import Evidence
 from .simulation_result import Outcomes
@@ -33,7 +33,7 @@ class Truths(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Job:
+class Batch:
     """Holds settings and not objects, so that it can be sent to another process."""
 
     kind: type[Procedure[Any]]
@@ -55,7 +55,7 @@ class Job:
         return procedure
 
 
-def run(job: Job, first: int, count: int, cancelled: NDArray[np.uint8]) -> Outcomes:
+def run(job: Batch, first: int, count: int, cancelled: NDArray[np.uint8]) -> Outcomes:
     """Runs trials number `first` and on. A thread gives up when cancelled[0] is set."""
     trials = Trials(
         engine_of(job.procedure()),
@@ -77,7 +77,7 @@ def run(job: Job, first: int, count: int, cancelled: NDArray[np.uint8]) -> Outco
 
 
 def run_all(
-    jobs: Sequence[Job], trials: int, executor: Executor, progress: bool | None
+    jobs: Sequence[Batch], trials: int, executor: Executor, progress: bool | None
 ) -> list[Outcomes]:
     """The outcomes of each job's trials."""
     sizes = [_trials_per_task(job, trials, len(jobs)) for job in jobs]
@@ -87,7 +87,7 @@ def run_all(
     ]
 
 
-def _trials_per_task(job: Job, trials: int, jobs: int) -> int:
+def _trials_per_task(job: Batch, trials: int, jobs: int) -> int:
     """It depends on the job alone, so that sums are rounded alike on every executor."""
     size = min(
         _TASK_COST / (engine_of(job.procedure()).cost * job.looks[-1]),

@@ -7,9 +7,8 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..._base.findings.parts import Effect, StratumRow
-from ..._base.hypotheses.scales import Scale, scale_of
+from ..._base.hypotheses.scales import Scale, one_sided, scale_of
 from ..._base.wording import percent, span
-from ..._endpoints.binary.estimates import one_sided
 from ..._paper.analysis import report, text
 from ..._paper.analysis.report import Report
 from . import style

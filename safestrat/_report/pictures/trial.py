@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.hypotheses.scales import scale_of
 from ..._trial.findings import Findings, Monitored
 from . import style
 from .courses import draw_band, draw_evidence, drawn_range, frame
@@ -89,7 +88,7 @@ def trial_evidence(findings: Findings, ax: Axes) -> Axes:
 def trial_bands(findings: Findings, ax: Axes) -> Axes:
     """Draws each treatment's interval over time."""
     axis, verdict = _Axis(findings), findings.comparisons[0].verdict
-    none, limits = scale_of(verdict.effect).none, drawn_range(verdict.effect)
+    none, limits = verdict.scale.none, drawn_range(verdict.effect)
     if np.isinf(limits).any():
         # An endless band must end somewhere, far out of view.
         known = np.concatenate(
@@ -126,7 +125,7 @@ def trial_curves(findings: Findings, ax: Axes) -> Axes:
     """The outcome's own curves for each group, with their numbers under the axis."""
     groups: dict[object, Any] = {}
     for each in findings.comparisons:
-        if curves := each.summary.curves():
+        if curves := each.words.curves:
             names = each.subject.control, each.subject.treatment
             groups |= dict(zip(names, curves.groups, strict=True))
             ax.set(xticks=curves.ticks, ylim=(0, 1.02), ylabel=curves.y_title)
@@ -161,7 +160,7 @@ def trial_forest(findings: Findings) -> Forest:
             own = [row._replace(name=f"{row.name}: {arm}", series=i) for row in own]
         entries += own
     omitted = sum(max(len(each.rows) - most, 0) for each in comparisons)
-    is_approximate = any(each.rows and each.summary.strata_are_approximate for each in comparisons)
+    is_approximate = any(each.rows and each.words.strata_are_approximate for each in comparisons)
     return Forest(entries, verdict.effect, verdict.alpha, verdict.null, omitted, is_approximate)
 
 
@@ -171,4 +170,4 @@ def has_course(findings: Findings) -> bool:
 
 
 def has_curves(findings: Findings) -> bool:
-    return any(each.summary.curves() for each in findings.comparisons)
+    return any(each.words.curves for each in findings.comparisons)

@@ -14,17 +14,6 @@ safestratTrial <- function(..., designObj = NULL) {
   asTrial(callPython("trial", settings = settings))
 }
 
-safestratTimeToEvent <- function(duration = NULL, event = NULL, censored = NULL, end = NULL, unit = NULL) {
-  if (is.null(event) && is.null(censored) && !is.null(duration)) event <- paste0(duration, ".status")
-  setting("TimeToEvent", duration = duration, end = end, event = event, censored = censored, unit = unit)
-}
-
-safestratEvents <- function(events, exposure = NULL) setting("Events", events = events, exposure = exposure)
-
-safestratNumeric <- function(column, covariates = NULL, bounds = NULL) {
-  setting("Numeric", column = column, covariates = covariates, bounds = bounds)
-}
-
 asCutoff <- function(x) {
   if (inherits(x, "POSIXt")) format(as.POSIXct(x), "%Y-%m-%d %H:%M:%OS6%z")
   else if (inherits(x, "difftime")) sprintf("%.6f seconds", as.double(x, units = "secs"))

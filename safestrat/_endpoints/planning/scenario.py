@@ -132,3 +132,22 @@ def _spread(
         return tuple(labels.aligned(labels.by_label(values, name, check), name, strata))
     checked = [check(value, f"{name}[{i}]") for i, value in enumerate(checks.items(values, name))]
     return tuple(labels.aligned(checked, name, strata))
+
+
+def arrivals_of(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments of a `Scenario` for the strata's shares and the block sizes."""
+    control_rate, n_strata, shares = given["control_rate"], given["n_strata"], given["shares"]
+    na, nb = given["na"], given["nb"]
+    if n_strata is not None:
+        count = checks.whole(n_strata, "n_strata", 1, limits.MAX_STRATA)
+        rates = 0 if control_rate is None else control_rate
+        told = len(Scenario(rates, 0, shares=shares, na=na, nb=nb).strata)
+        if told not in (1, count):
+            raise ValueError(f"n_strata is {count}, but the other arguments describe {told}")
+        shares = [1] * count if told == 1 else shares
+    return {"shares": shares, "na": na, "nb": nb}
+
+
+def stratum_shares(given: Mapping[str, Any]) -> tuple[float, ...]:
+    """From the arguments of `design`, where there are no rates."""
+    return Scenario(0, 0, **arrivals_of(given)).shares

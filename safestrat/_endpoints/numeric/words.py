@@ -1,0 +1,142 @@
+"""The words of a report on a numeric outcome."""
+
+import math
+from collections.abc import Iterator
+from statistics import NormalDist
+
+from ..._base import checks
+from ..._base.caveats import Caveat, doubt
+from ..._base.findings import phrases
+from ..._base.hypotheses.hypothesis import Hypothesis
+from ..._base.results import Interval
+from ..._base.wording import counted, figure, in_percent, printable, significant
+from ..._core.numeric.blocks import SMALLEST_BLOCK
+from ..summary import Words, on_the_unused
+from .summary import Moments, NumericSummary
+
+# A sound covariate is flagged at one look with about this chance.
+_FALSE_ALARM = 2e-4
+# Bounds are advised for a kurtosis, or a ratio of the groups' deviations, beyond these.
+_HEAVY_TAILS = 10
+_UNEQUAL_SPREADS = 1.4
+_FEWEST_TO_TELL = 30
+
+
+def words(summary: NumericSummary, hypothesis: Hypothesis) -> Words:
+    people = sum(group.people for group in summary.groups)
+    return Words(
+        groups=_on_the_groups(summary),
+        other_scales=_on_other_scales(summary, hypothesis.alternative),
+        method=_on_the_method(summary),
+        fixed_n=_on_fixed_n(summary),
+        unused=on_the_unused(summary),
+        strata="The figures are means, and people.",
+        strata_are_approximate=True,
+        # In larger strata, those who wait are only filling the next block.
+        is_wasteful=people < SMALLEST_BLOCK * len(summary.rows),
+        outside=_on_an_estimate_outside(summary),
+        notes=list(_notes(summary)),
+        caveats=list(_caveats(summary)),
+    )
+
+
+def _on_the_groups(summary: NumericSummary) -> tuple[str, str]:
+    # Means that are close must not look equal.
+    gap = Interval(0, 5 * abs(summary.estimate or 0))
+
+    def stated(group: Moments, name: str) -> str:
+        mean = "none" if group.mean is None else figure(group.mean, gap)
+        spread = (
+            ""
+            if group.deviation is None
+            else f" (standard deviation {significant(group.deviation)})"
+        )
+        return f"{mean}{spread} in {group.people:,} under {name}"
+
+    control, treated = map(stated, summary.groups, phrases.groups(summary.subject))
+    parts = [f"Of {phrases.event(summary.subject)}: {control}, and {treated}."]
+    if summary.bounds is not None:
+        low, high = summary.bounds
+        parts.append(f"Cut to the bounds {low:g} and {high:g}: {counted(summary.cut, 'outcome')}.")
+    if summary.explained is not None:
+        parts.append(f"The covariates remove {summary.explained:.0%} of the variance.")
+    return "Means", " ".join(parts)
+
+
+def _on_other_scales(summary: NumericSummary, alternative: str) -> str:
+    parts = []
+    if (lift := summary.lift) is not None:
+        share, ends = in_percent(lift.estimate, lift.interval, alternative)
+        parts.append(f"That is a lift of {share} (approximately {ends}).")
+    if summary.interval_is_approximate:
+        parts.append(
+            "The interval is only approximate: it is for an effect that shifts every outcome "
+            "alike, but most outcomes are one value."
+        )
+    elif summary.bounds is None:
+        parts.append("The interval is for an effect that shifts every outcome alike.")
+    return " ".join(parts)
+
+
+def _on_fixed_n(summary: NumericSummary) -> str | None:
+    is_known = math.isfinite(summary.fixed_n.interval.low) or math.isfinite(
+        summary.fixed_n.interval.high
+    )
+    return phrases.fixed_test(summary.fixed_n) if is_known else None
+
+
+def _on_the_method(summary: NumericSummary) -> str:
+    text = "a sequential permutation test in blocks of concurrent participants"
+    if summary.is_shuffled:
+        text += ", who were bet on one by one in a shuffled order"
+    if summary.bounds is not None:
+        text += f", with outcomes cut to {summary.bounds[0]:g} and {summary.bounds[1]:g}"
+    if summary.imbalance:
+        text += f", adjusted for {', '.join(map(printable, summary.imbalance))}"
+    return text
+
+
+def _on_an_estimate_outside(summary: NumericSummary) -> str:
+    earlier = ", or earlier data may have rejected that value for good" * (summary.steps > 1)
+    return (
+        "An estimate lies outside its interval. A few extreme outcomes may have moved the "
+        f"estimate more than the test{earlier}."
+    )
+
+
+def _caveats(summary: NumericSummary) -> Iterator[Caveat]:
+    if summary.interval_is_approximate and summary.fixed_n.hypothesis.has_margin:
+        yield doubt(
+            "margin_needs_bounds",
+            "Without bounds, a margin is tested as a shift of every outcome alike. But most "
+            "outcomes are one value, so the test can show a margin that does not hold. Give "
+            "the option 'bounds'.",
+        )
+    alarm = -NormalDist().inv_cdf(_FALSE_ALARM / 2 / max(summary.columns, 1))
+    for name in (name for name, score in summary.imbalance.items() if score > alarm):
+        yield doubt(
+            "covariate_differs",
+            f"The covariate {checks.shown(name)} differs between the groups more than chance "
+            "allows. If it was measured after randomisation, it biases the result: leave it "
+            "out.",
+        )
+
+
+def _notes(summary: NumericSummary) -> Iterator[str]:
+    if (
+        summary.bounds is not None
+        or min(group.people for group in summary.groups) < _FEWEST_TO_TELL
+    ):
+        return
+    narrow, wide = sorted(group.deviation or 0 for group in summary.groups)
+    signs = {
+        "is mostly one value": summary.is_mostly_one_value,
+        "has heavy tails": max(group.kurtosis for group in summary.groups) > _HEAVY_TAILS,
+        "spreads differently in the groups": wide > _UNEQUAL_SPREADS * narrow,
+    }
+    if found := [sign for sign, holds in signs.items() if holds]:
+        yield (
+            f"The outcome {' and '.join(found)}, so the effect may be far from a shift, and "
+            "the interval may miss the difference in means. The option 'bounds' makes it exact "
+            "for that. The test of no effect holds either way."
+        )

@@ -1,0 +1,50 @@
+"""What a plan counts."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import TypeVar
+
+from .._base import wording
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class PlanUnit(ABC):
+    one: str
+    many: str
+    # The word for one in a trial's `repr`, and for many in a paper.
+    plain: str
+    formal: str
+
+    def counted(self, number: int) -> str:
+        return wording.counted(number, self.one, self.many)
+
+    @abstractmethod
+    def of(self, people: T, events: T) -> T:
+        """Whichever of the two the plan counts."""
+
+    @abstractmethod
+    def extent(self, people: int | None, events: int | None) -> str:
+        """Such as "520 people with 301 events". A count that is not known is None."""
+
+
+class _Entrants(PlanUnit):
+    def of(self, people: T, events: T) -> T:
+        return people
+
+    def extent(self, people: int | None, events: int | None) -> str:
+        return self.counted(people or 0)
+
+
+class _Events(PlanUnit):
+    def of(self, people: T, events: T) -> T:
+        return events
+
+    def extent(self, people: int | None, events: int | None) -> str:
+        among = "" if people is None else f"{wording.PEOPLE.counted(people)} with "
+        return among + self.counted(events or 0)
+
+
+OF_PEOPLE: PlanUnit = _Entrants("person", "people", "outcome", "participants")
+OF_EVENTS: PlanUnit = _Events("event", "events", "event", "events")

@@ -1,0 +1,14 @@
+# The kinds of outcome. tests/support/r_constructors.py writes this file.
+
+safestratTimeToEvent <- function(duration = NULL, event = NULL, censored = NULL, end = NULL, unit = NULL) {
+  if (is.null(event)) event <- if (is.null(censored) && !is.null(duration)) paste0(duration, ".status")
+  setting("TimeToEvent", duration = duration, event = event, censored = censored, end = end, unit = unit)
+}
+
+safestratEvents <- function(events, exposure = NULL) {
+  setting("Events", events = events, exposure = exposure)
+}
+
+safestratNumeric <- function(column, covariates = NULL, bounds = NULL) {
+  setting("Numeric", column = column, covariates = covariates, bounds = bounds)
+}

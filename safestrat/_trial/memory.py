@@ -1,0 +1,176 @@
+"""How a trial remembers its earlier looks: one class for each way."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from .._base.caveats import Caveat, doubt
+from .._base.wording import counted
+from .._endpoints.comparison import Comparison, News, Standing
+from .._endpoints.on_tables import OnTables
+from .._endpoints.schedule import Plan, Schedule
+from .._input.rows import Rows
+from .._input.stretches import shares_shift
+from .counting import ChangedRecords, Counted, count
+from .ledger import NEVER
+from .protocol import Protocol
+from .state import TrialState
+
+KEEP_THE_TRIAL = Caveat(
+    "keep_the_trial",
+    "No column of times was named, so all that is new at a look counts as one table for each "
+    "stratum. To look again, keep this trial (with save, or --state in the shell) and give it all "
+    "the data so far: starting afresh at each look can break the guarantee.",
+)
+_MIXED_TIMES = doubt(
+    "mixed_times",
+    "Many records came late while the groups' shares changed, so people of different times were "
+    "compared. Did a mistyped date make the trial run ahead? Mend it, and set the option "
+    "'revised'.",
+)
+_ONE_LOOK = (
+    "these are other data than at the last look. Without the option 'time', nothing says who is "
+    "new, so a trial with this outcome has one look only. Name the column of the times at which "
+    "people entered, in a new trial"
+)
+# This share of the people may come late without a word of doubt.
+_FEW_LATE = 0.01
+
+# Each treatment's comparison and where it stands, and what is saved of them.
+Bets = tuple[list[Comparison], list[Standing], dict[str, bytes]]
+
+
+class Memory(ABC):
+    def __init__(self, protocol: Protocol) -> None:
+        self.protocol, self.is_timed = protocol, protocol.layout.time is not None
+
+    @abstractmethod
+    def count(self, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
+        """Sorts a look's rows into those that were seen, are new, came late or must wait."""
+
+    @abstractmethod
+    def bet(self, counted: Counted, schedule: Schedule, *, is_afresh: bool) -> Bets:
+        """Places the bets. If `is_afresh`, none are left from the earlier looks."""
+
+    @abstractmethod
+    def remarks(self, counted: Counted) -> Iterator[Caveat | str]:
+        """The warnings and the notes on how the look depends on the earlier ones."""
+
+    def is_whole(self, state: TrialState) -> bool:
+        """Whether a saved state has all that it needs."""
+        return not state.buffers
+
+
+class GoesOn(Memory):
+    """It saves its bets, and feeds them only what is new."""
+
+    def count(self, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
+        found = count(self.protocol, state, rows, last_is_open=last_is_open)
+        if not (found.rows.has_people and found.late > _FEW_LATE * found.state.ledger.counts.sum()):
+            return found
+        # Late records are compared with all those of their span of time.
+        rows, ledger = found.rows, state.ledger.widened(len(found.rows.strata), NEVER)
+        spans = np.where(rows.are_by(ledger.reached), np.searchsorted(ledger.ends, rows.clock), -1)
+        rows = replace(rows, group=np.minimum(rows.group, 1))
+        if any(shares_shift(rows.take(spans == span)) for span in found.late_spans):
+            return replace(found, state=replace(found.state, has_mixed_times=True))
+        return found
+
+    def restored(self, state: TrialState, planned: int | None) -> list[OnTables]:
+        """Each treatment's bets, as the last look left them."""
+        all_of_them = self.protocol.comparisons_for(planned, len(state.strata))
+        comparisons = [each for each in all_of_them if isinstance(each, OnTables)]
+        if state.buffers and not all(each.restore(state.buffers) for each in comparisons):
+            raise ValueError("the state is not one that a Trial can have")
+        return comparisons
+
+    def bet(self, counted: Counted, schedule: Schedule, *, is_afresh: bool) -> Bets:
+        rows, entries, batches = counted.taken, counted.entries, counted.batches
+        # The saved bets know only the strata of their time.
+        state = replace(counted.state, strata=rows.strata[: counted.strata_before])
+        if is_afresh:
+            # Each stage keeps its own plan, since a later one may rest on its results.
+            is_done = np.zeros(len(rows), bool)
+            for stage, plan in zip(state.stages, schedule.plans, strict=False):
+                is_in = stage.holds(entries, rows.strata) & ~is_done
+                is_done |= is_in
+                own = Schedule((plan, Plan(plan.planned)))
+                *_, buffers = self._fed(state, News(rows.take(is_done), [entries.take(is_in)], own))
+                state = replace(state, strata=rows.strata, buffers=buffers)
+            batches = [entries.take(~is_done)]
+        return self._fed(state, News(rows, batches, schedule))
+
+    def _fed(self, state: TrialState, news: News) -> Bets:
+        comparisons = self.restored(state, news.schedule.planned)
+        standings = [each.bet(news) for each in comparisons]
+        buffers = {name: data for each in comparisons for name, data in each.dump().items()}
+        return [*comparisons], standings, buffers
+
+    def remarks(self, counted: Counted) -> Iterator[Caveat | str]:
+        if counted.state.has_mixed_times:
+            yield _MIXED_TIMES
+        if counted.late:
+            yield (
+                f"{_came_late(counted)} passed, and counted as new. So a new trial on the same "
+                "data would give other figures. If the last time is still filling, set the option "
+                "'last_is_open' at every look."
+            )
+        if not self.is_timed and counted.state.looks.count <= 1:
+            yield KEEP_THE_TRIAL
+
+    def is_whole(self, state: TrialState) -> bool:
+        return bool(self.restored(state, self.protocol.planned)) and bool(
+            state.buffers or not state.strata
+        )
+
+
+class Replays(Memory):
+    """It saves no bets, and works them out from all the data and the history of the plan."""
+
+    def count(self, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
+        if not self.is_timed:
+            return self._count_once(state, rows)
+        found = count(self.protocol, state, rows, last_is_open=last_is_open)
+        if not (found.late and len(state.ledger.ends) and (grain := found.taken.grain)):
+            return found
+        # Some only seem late, because rounding has moved them or the last cutoff.
+        ledger = state.ledger.widened(len(found.rows.strata), NEVER)
+        gained = ledger.recounted(found.entries)[0] - ledger.counts
+        return replace(found, late=int(gained[:-1][ledger.ends < ledger.latest - grain].sum()))
+
+    def _count_once(self, state: TrialState, rows: Rows) -> Counted:
+        """Without times the data may not change, and a pending outcome holds back everyone."""
+        try:
+            found = count(self.protocol, state, rows, last_is_open=False)
+        except ChangedRecords:
+            raise ValueError(_ONE_LOOK) from None
+        if found.late_spans and state.ledger.counts.any():
+            raise ValueError(_ONE_LOOK)
+        if rows.pending is None:
+            return found
+        nobody = np.zeros(0, np.intp)
+        return replace(found, taken=found.taken.take(nobody), entries=found.entries.take(nobody))
+
+    def bet(self, counted: Counted, schedule: Schedule, *, is_afresh: bool) -> Bets:
+        comparisons = self.protocol.comparisons_for(schedule.planned, len(counted.rows.strata))
+        news = News(counted.taken, counted.batches, schedule)
+        return comparisons, [each.bet(news) for each in comparisons], {}
+
+    def remarks(self, counted: Counted) -> Iterator[Caveat | str]:
+        if counted.late:
+            yield Caveat(
+                "late_records",
+                f"{_came_late(counted)} taken to be complete, so those times were worked out "
+                "afresh. That makes the error rate approximate. At each look, give the option "
+                "'cutoff' a time before which the data are complete.",
+            )
+
+
+def _came_late(found: Counted) -> str:
+    return f"{counted(found.late, 'record')} came late, for times that an earlier look had"
+
+
+def memory_of(protocol: Protocol) -> Memory:
+    return (GoesOn if protocol.endpoint.keeps_bets else Replays)(protocol)
