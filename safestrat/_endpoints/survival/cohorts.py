@@ -164,15 +164,17 @@ class _RiskSets(NamedTuple):
 def release(
     people: Entrants, strata: int, schedule: Schedule, cutoff: float, *, is_timed: bool
 ) -> Released:
-    """Without times, everyone is taken to have entered at once."""
+    """The steps of "A time to an event" in docs/methods.md."""
     if not is_timed:
+        # Everyone entered at once, at time 0, so a plan that ended with them holds to the cutoff.
         moved = (plan._replace(until=plan.until or cutoff) for plan in schedule.plans)
         schedule = Schedule(tuple(moved))
     timeline = _find_pauses(people, schedule, cutoff)
     cohorts = _cut_cohorts(people, strata, timeline, is_timed=is_timed)
     risk_sets = _form_risk_sets(people, cohorts, timeline)
+    runs = list(_order_the_bets(risk_sets, len(cohorts.of_cell), timeline, cutoff))
     return Released(
-        list(_order_the_bets(risk_sets, len(cohorts.of_cell), timeline, cutoff)),
+        runs,
         risk_sets.tables,
         risk_sets.strata,
         risk_sets.due,
