@@ -38,6 +38,7 @@ __all__ = [
     "PlannedDesign",
     "Product",
     "PseudoBayes",
+    "Ratio",
     "Report",
     "SafeCMH",
     "SafeHeterogeneity",
@@ -64,7 +65,7 @@ if _typing.TYPE_CHECKING:
     from ._design.design import design
     from ._design.result import PlannedDesign
     from ._endpoints.binary.fixed_n import FixedN
-    from ._endpoints.numeric.outcome import Numeric
+    from ._endpoints.numeric.outcome import Numeric, Ratio
     from ._endpoints.planning.scenario import Scenario
     from ._endpoints.rates.outcome import Events
     from ._endpoints.survival.outcome import TimeToEvent
@@ -95,7 +96,7 @@ else:
         "._design.design": ["design"],
         "._design.result": ["PlannedDesign"],
         "._endpoints.binary.fixed_n": ["FixedN"],
-        "._endpoints.numeric.outcome": ["Numeric"],
+        "._endpoints.numeric.outcome": ["Numeric", "Ratio"],
         "._endpoints.planning.scenario": ["Scenario"],
         "._endpoints.rates.outcome": ["Events"],
         "._endpoints.survival.outcome": ["TimeToEvent"],

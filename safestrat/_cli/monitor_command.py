@@ -35,6 +35,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         default=None,
         help="take the last time too; --state remembers either choice",
     )
+    of_any("--cluster", metavar="COL", help="the units that were randomised, such as clinics")
+    of_any(
+        "--conflicts",
+        choices=("error", "drop"),
+        help="for a summed cluster or person that is in two groups or strata (default: error)",
+    )
     of_any("--cutoff", metavar="TIME", help="ignore whatever came after this date or number")
     outcome_options.add_options(parser)
     add = parser.add_argument_group("the trial").add_argument

@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Iterable
+from dataclasses import MISSING
 from typing import Any
 
 from .._endpoints.endpoint import Option
@@ -25,8 +26,11 @@ def add_group(parser: argparse.ArgumentParser, title: str, options: Iterable[Opt
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
+    seen: set[Option] = set()
     for kind in DESCRIBED.values():
-        add_group(parser, f"{kind.title}, instead of --outcome", kind.options)
+        new = [option for option in kind.options if option not in seen]
+        add_group(parser, f"{kind.title}, instead of --outcome", new)
+        seen.update(new)
 
 
 def outcome_of(args: argparse.Namespace) -> dict[str, Any]:
@@ -36,13 +40,20 @@ def outcome_of(args: argparse.Namespace) -> dict[str, Any]:
         for kind in DESCRIBED.values()
         if (own := [option for option in kind.options if given(args, option.dest)])
     }
+    # An option that several kinds have goes to the one that has all the others too.
+    for kind, own in reversed(list(asked.items())):
+        if any(set(own) <= set(more) for other, more in asked.items() if other is not kind):
+            del asked[kind]
     flags = [*map(flag_of, [*given(args, "outcome"), *(own[0].dest for own in asked.values())])]
     if len(flags) > 1:
         raise ValueError(f"{flags[0]} and {flags[1]} are for different kinds of outcome")
     if not asked:
         return {}
     ((kind, own),) = asked.items()
-    try:
-        return {"outcome": kind.outcome_type(**{o.name: getattr(args, o.dest) for o in own})}
-    except TypeError:
-        raise ValueError(f"{flags[0]} needs {flag_of(kind.options[0].dest)}") from None
+    for option in kind.options:
+        if (
+            option not in own
+            and kind.outcome_type.__dataclass_fields__[option.name].default is MISSING
+        ):
+            raise ValueError(f"{flags[0]} needs {flag_of(option.dest)}")
+    return {"outcome": kind.outcome_type(**{o.name: getattr(args, o.dest) for o in own})}

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from .._base import checks
 from .._base.effort import Seed, effort_of
+from .._endpoints.endpoint import Option
 from .._endpoints.planning.scenario import PerStratum
-from .._endpoints.registry import BY_EFFECT, ENDPOINTS
+from .._endpoints.registry import ENDPOINTS, endpoint_of_a_design
 from .._paper.planning.design import open_ended_design
 from .._paper.planning.design_result import Design
 from .._paper.settings.combiners import PRODUCT, Combiner
@@ -20,7 +21,11 @@ if TYPE_CHECKING:
 
 _OF_THE_PAPER = ("crosstalk", "restricted", "combiner", "prior", "max_blocks")
 _OF_A_TRIAL = ("outcomes", "allocation", "treatments", "permuted_block", "looks")
-_OF_THE_KINDS = {each.name: (kind, each) for kind in ENDPOINTS for each in kind.design_options}
+_OF_THE_KINDS = {
+    each.name: (kind.title, each) for kind in ENDPOINTS for each in kind.design_options
+}
+OF_ANY_TRIAL = (Option("per_day", "the people who enter each day, for the days needed", ("N",)),)
+_FURTHER = _OF_THE_KINDS | {each.name: ("any trial", each) for each in OF_ANY_TRIAL}
 
 
 def design(
@@ -128,23 +133,27 @@ def design(
         raise ValueError(
             "give exactly two of effect_size, power and blocks (or outcomes, if planned)"
         )
-    kind = BY_EFFECT[checks.choice(effect, "effect", BY_EFFECT)]
+    kind = endpoint_of_a_design(given)
     others = _OF_THE_KINDS.keys() - {option.name for option in kind.design_options}
     _refuse(given, sorted(others), f"does not go with the effect {effect}")
     with effort_of(given) as effort:
         if checks.flag(planned, "planned"):
             _refuse(given, _OF_THE_PAPER, "does not go with the option 'planned'")
-            return planned_design(kind.model()(given), given, effort)
-        _refuse(given, _OF_A_TRIAL, "needs the option 'planned'")
+            return planned_design(kind, given, effort)
+        _refuse(
+            given,
+            [*_OF_A_TRIAL, "cluster_size", *(each.name for each in OF_ANY_TRIAL)],
+            "needs the option 'planned'",
+        )
         return open_ended_design(given, effort)
 
 
 def _with_defaults(given: dict[str, Any]) -> dict[str, Any]:
     """With None for each option of a kind of outcome that was left out."""
     own: dict[str, Any] = given.pop("own")
-    if unknown := own.keys() - _OF_THE_KINDS.keys():
+    if unknown := own.keys() - _FURTHER.keys():
         raise TypeError(f"design() got an unexpected keyword argument '{min(unknown)}'")
-    return dict.fromkeys(_OF_THE_KINDS) | given | own
+    return dict.fromkeys(_FURTHER) | given | own
 
 
 def _refuse(given: Mapping[str, Any], names: Iterable[str], why: str) -> None:
@@ -159,10 +168,10 @@ def _describe_the_kinds_options() -> None:
     """They take the place of `**own`, in the signature and in the help."""
     signature = inspect.signature(design)
     *shared, _ = signature.parameters.values()
-    own = {name: pair for name, pair in _OF_THE_KINDS.items() if name not in signature.parameters}
+    own = {name: pair for name, pair in _FURTHER.items() if name not in signature.parameters}
     added = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None) for name in own]
     vars(design)["__signature__"] = signature.replace(parameters=[*shared, *added])
-    entries = (f"{n}\n        For {kind.title}: {each.help}." for n, (kind, each) in own.items())
+    entries = (f"{n}\n        For {title}: {each.help}." for n, (title, each) in own.items())
     design.__doc__ = (design.__doc__ or "").replace("{own}", "\n    ".join(entries))
 
 

@@ -1,5 +1,6 @@
 """The result of the design of a planned trial."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from .._base.wording import counted
 from .._endpoints import old_pickles
 from .._endpoints.planning.enrolment import Enrolment
 from .._endpoints.planning.model import Assumed
-from .._endpoints.units import PlanUnit
+from .._endpoints.units import OF_PEOPLE, PlanUnit
 from .._paper.planning.design_result import Design, stated
 from .._paper.planning.simulation_result import Estimate
 
@@ -35,7 +36,8 @@ class Cheaper(NamedTuple):
 class PlannedDesign(Design):
     """The result of `design` with `planned=True`. Sizes are of all groups together.
 
-    They count people, or for a hazard or rate ratio events. Only yes and no have a `scenario`.
+    They count people, clusters or events, as the trial's plan does. Only yes and no have a
+    `scenario`.
 
     Attributes
     ----------
@@ -65,8 +67,9 @@ class PlannedDesign(Design):
     cheaper: tuple[Cheaper, ...]
     _tested: Hypothesis
     _enrolment: Enrolment
-    _unit: PlanUnit
     _assumed: Assumed
+    _unit: PlanUnit = OF_PEOPLE
+    _per_day: float | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _unit=old_pickles.plan_unit(state["_unit"]))
@@ -74,8 +77,13 @@ class PlannedDesign(Design):
     @property
     def people(self) -> int | None:
         """How many must enter. For events, that needs `control_median` and `accrual`."""
-        people = self._unit.of(self.planned, self._assumed.figures.get("people"))
+        people = self._assumed.figures.get("people", self._unit.of(self.planned, None))
         return None if people is None else int(people)
+
+    @property
+    def days(self) -> int | None:
+        """How long they take to enter, at the people `per_day`."""
+        return math.ceil(self.people / self._per_day) if self.people and self._per_day else None
 
     @property
     def expected_duration(self) -> float | None:
@@ -84,7 +92,7 @@ class PlannedDesign(Design):
 
     def _assumptions(self) -> dict[str, Any]:
         rates = super()._assumptions() if self._assumed.scenario else {}
-        return {**rates, "unit": self._unit.many, **self._assumed.figures}
+        return {**rates, "unit": self._unit.many, "days": self.days, **self._assumed.figures}
 
     @property
     def outcomes(self) -> int:
@@ -171,6 +179,8 @@ class PlannedDesign(Design):
             f"{null} after {idle.value:,.0f} {unit} on average",
         )
         yield from self._assumed.paragraphs
+        if self.days:
+            yield "Days", f"{self.days:,} for all to enter, at {self._per_day:,g} people a day"
         if self._assumed.scenario:
             yield "Rates", self._rates()
         kind = (

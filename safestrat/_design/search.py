@@ -16,9 +16,9 @@ from .._base.effort import Effort
 from .._base.hypotheses.hypothesis import checked_plan
 from .._base.roots import root_between
 from .._base.workers import in_tasks
+from .._endpoints.endpoint import Endpoint
 from .._endpoints.planning.model import Job, Model
 from .._endpoints.planning.normal_theory import open_ended_multiple, quantile
-from .._endpoints.registry import BY_EFFECT
 from .._paper.planning.simulation_result import Estimate, Outcomes, Simulation, share_of
 from .result import Cheaper, Futility, PlannedDesign, strata_of
 
@@ -45,8 +45,10 @@ class _Stops(NamedTuple):
     advice_to_stop: Floats
 
 
-def planned_design(model: Model, given: Mapping[str, Any], effort: Effort) -> PlannedDesign:
+def planned_design(kind: Endpoint, given: Mapping[str, Any], effort: Effort) -> PlannedDesign:
     """From the arguments of `design`, with any other choice that would need fewer people."""
+    model = kind.model()(given)
+    per_day = given["per_day"] and checks.number(given["per_day"], "per_day", 1e-9, 1e15)
     plan, cheaper = _search(model, given, effort), []
     same = {
         **given,
@@ -64,7 +66,10 @@ def planned_design(model: Model, given: Mapping[str, Any], effort: Effort) -> Pl
             planned = _search(type(model)(other), other, effort).planned
             if planned <= _WORTH_A_WORD * plan.planned:
                 cheaper.append(Cheaper(code, planned, sentence.format(f"{planned:,}")))
-    return replace(plan, cheaper=tuple(cheaper))
+    plan = replace(plan, cheaper=tuple(cheaper), _unit=kind.unit, _per_day=per_day)
+    if per_day is not None and plan.days is None:
+        raise ValueError("the option 'per_day' needs a design that knows its people, and is not 0")
+    return plan
 
 
 def _search(model: Model, given: Mapping[str, Any], effort: Effort) -> PlannedDesign:
@@ -218,6 +223,5 @@ def _result(
         cheaper=(),
         _tested=model.hypothesis,
         _enrolment=model.enrolment,
-        _unit=BY_EFFECT[model.effect].unit,
         _assumed=assumed,
     )

@@ -16,12 +16,14 @@ from .._input.rows import Entries, Rows
 from .outlook import Outlook
 from .schedule import Schedule
 from .summary import Summary
+from .units import PlanUnit
 
 
 class Setup(NamedTuple):
     """What is known of a comparison before its data."""
 
     layout: Any
+    unit: PlanUnit
     hypothesis: Hypothesis
     planned: int | None
     # The treatment's number, from 1; the strata so far; and the stated share of each group.
@@ -62,6 +64,7 @@ class Standing(NamedTuple):
 class Comparison(ABC):
     def __init__(self, setup: Setup) -> None:
         self.layout, self.hypothesis, self.group = setup.layout, setup.hypothesis, setup.group
+        self.members = setup.unit.members
 
     @abstractmethod
     def bet(self, news: News) -> Standing:

@@ -9,6 +9,7 @@ from .._base.hypotheses.hypothesis import Hypothesis
 from .._base.hypotheses.scales import Scale
 from .._base.wording import Unit
 from .._input.layout import Layout
+from .._input.rows import Rows
 from .comparison import Comparison, Setup
 from .summary import Words
 from .units import PlanUnit
@@ -44,11 +45,15 @@ class Endpoint:
     options: tuple[Option, ...]
     # The default comes first.
     scales: tuple[Scale, ...]
+    # Those that it has when each cluster's or person's rows are summed; none if they cannot be.
+    scales_of_totals: tuple[Scale, ...] = ()
     unit: PlanUnit
     # What the events of its entries stand for, if anything; and what the other entries do.
     tallies: tuple[Unit | None, Unit | None]
 
     layout: type[Layout]
+    # From the rows up to a look's cutoff, those that the trial counts.
+    gather: Callable[[Rows, Layout], Rows] = lambda rows, _: rows
     comparison: Callable[[Setup], Comparison]
     words: Callable[[Any, Hypothesis], Words]
     # The name of its `Model`, within this package, and the arguments of `design` that are its own.

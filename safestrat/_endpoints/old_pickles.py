@@ -9,7 +9,8 @@ _UNUSED = ("waiting", "set_aside", "events_waiting")
 _ADDED = {
     "has_heavy_ties": False,
     "groups_take_turns": False,
-    "is_mostly_one_value": False,
+    "usual_value": None,
+    "members": OF_PEOPLE.members,
     "is_shuffled": True,
     "steps": 2,
 }

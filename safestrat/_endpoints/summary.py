@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .._base.caveats import Caveat
 from .._base.findings import phrases
 from .._base.findings.parts import AverageEffect, Heterogeneity, StratumRow, Subject
-from .._base.wording import EVENTS, PEOPLE
+from .._base.wording import EVENTS, PEOPLE, Unit
 
 
 class Curves(NamedTuple):
@@ -71,6 +71,8 @@ class Words:
     is_wasteful: bool = False
     # Which value is the event, for a decision that does not name it otherwise.
     event: str = ""
+    # Why the decision is only approximate, if it is.
+    approximate: str = ""
     # The note for an estimate that lies outside its interval.
     outside: str = phrases.OUTSIDE
     notes: Sequence[str] = ()
@@ -84,12 +86,14 @@ IN_BLOCKS = {
 }
 
 
-def on_the_unused(summary: Summary, reasons: Mapping[str, str] = IN_BLOCKS) -> list[str]:
+def on_the_unused(
+    summary: Summary, reasons: Mapping[str, str] = IN_BLOCKS, members: Unit = PEOPLE
+) -> list[str]:
     """A phrase for each of the reasons that applies."""
     names, parts = phrases.groups(summary.subject), []
     for code, counts in summary.unused.items():
         if sum(counts):
-            unit = EVENTS if code.startswith("events") else PEOPLE
+            unit = EVENTS if code.startswith("events") else members
             each = " and ".join(f"{n:,} under {name}" for n, name in zip(counts, names))  # noqa: B905
             by_group = f": {each}" if len(counts) > 1 else ""
             parts.append(f"{unit.counted(sum(counts))}, {reasons[code]}{by_group}")

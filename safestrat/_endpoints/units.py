@@ -8,6 +8,8 @@ from .._base import wording
 
 T = TypeVar("T")
 
+CLUSTERS = wording.Unit("cluster", "clusters")
+
 
 @dataclass(frozen=True)
 class PlanUnit(ABC):
@@ -16,6 +18,8 @@ class PlanUnit(ABC):
     # The word for one in a trial's `repr`, and for many in a paper.
     plain: str
     formal: str
+    # What was randomised.
+    members: wording.Unit = wording.PEOPLE
 
     def counted(self, number: int) -> str:
         return wording.counted(number, self.one, self.many)
@@ -47,4 +51,5 @@ class _Events(PlanUnit):
 
 
 OF_PEOPLE: PlanUnit = _Entrants("person", "people", "outcome", "participants")
+OF_CLUSTERS: PlanUnit = _Entrants(*CLUSTERS, *CLUSTERS, CLUSTERS)
 OF_EVENTS: PlanUnit = _Events("event", "events", "event", "events")

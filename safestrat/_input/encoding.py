@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,7 +17,8 @@ from .cells.exports import JOINT
 from .cells.spelling import Spellings, labelled
 from .cells.times import Times, times_of
 from .coding import Coding
-from .rows import Counts, Losses, Rows
+from .rows import ROWS, Counts, Losses, Rows
+from .sources.tally import identities_of
 
 DROP_ADVICE = "; to leave such rows out, set the option 'missing' to drop"
 # The measure whose labels are answers, of which `success` names those that count.
@@ -39,6 +40,9 @@ class Columns:
     frequency: NDArray[np.int64] | None = None
     # The first rows of the columns that were not named.
     others: Sequence[Cells] = ()
+    # The ids of the units whose rows are to be summed; and how many an engine has summed into each.
+    units: Mapping[str, Cells] = field(default_factory=dict)
+    summed: NDArray[np.int64] | None = None
 
     def take(self, rows: NDArray[Any]) -> "Columns":
         """These rows, once each."""
@@ -48,7 +52,8 @@ class Columns:
         )
         measures = {name: each.take(rows) for name, each in self.measures.items()}
         strata = [each.take(rows) for each in self.strata]
-        return Columns(group, measures, strata, time, count, None, self.others)
+        units = {name: each.take(rows) for name, each in self.units.items()}
+        return Columns(group, measures, strata, time, count, None, self.others, units)
 
 
 class Exclusions:
@@ -167,6 +172,8 @@ def encode(outcomes: Reader, strata: Spellings | None, time_name: str = "") -> R
     if columns.time is not None:
         time, blank = times_of(columns.time, coding.missing_texts)
         exclusions.need(columns.time, blank, "time", time_name or columns.time.name)
+    for role, ids in columns.units.items():
+        exclusions.need(ids, identities_of(ids) == 0, role, ids.name)
     pending = outcomes.exclude(exclusions, time)
 
     kept = exclusions.kept
@@ -179,6 +186,8 @@ def encode(outcomes: Reader, strata: Spellings | None, time_name: str = "") -> R
         group=group,
         people=outcomes.people[kept],
         time=time and (time if kept.all() else time.take(kept)),
+        units={role: ids.take(kept) for role, ids in columns.units.items()},
+        measures={} if columns.summed is None else {ROWS: columns.summed[kept]},
         pending=pending[kept] if pending is not None and pending[kept].any() else None,
         remarks=_remarks(outcomes, exclusions),
         lost=int(outcomes.people[exclusions.is_lost].sum()),

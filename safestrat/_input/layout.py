@@ -6,8 +6,12 @@ from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any, ClassVar, NamedTuple, Self
 
+from numpy.typing import NDArray
+
 from .._base import checks
 from .._base.caveats import Caveat
+from .._base.findings import phrases
+from .._base.findings.parts import Subject
 from .._base.labels import in_order, is_mapping, label
 from .._base.threads import side_by_side
 from . import repeats
@@ -16,7 +20,7 @@ from .cells.spelling import Spellings, folded, key_of, outline_of, tidied
 from .coding import Coding
 from .encoding import ANSWER, Columns, Reader, encode
 from .repeats import Distinct
-from .rows import Rows
+from .rows import EVENTS, Rows
 from .sources import reader
 from .sources.request import Request, Sheet
 from .sources.tally import Profile
@@ -63,6 +67,8 @@ def _checked(role: str, value: Any, default: Any) -> Any:
     """The argument for a field of a layout, whose default tells its type."""
     if role == "repeats":
         return checks.choice(value, role, repeats.RULES)
+    if role == "conflicts":
+        return checks.choice(value, role, ("error", "drop"))
     if default is False:
         return checks.flag(value, role)
     if value is None or role == "outcome":
@@ -84,6 +90,8 @@ class Layout(ABC):
     takes: ClassVar[tuple[str, ...]]
     # Whether one person may have any number of events.
     has_poisson_events: ClassVar[bool] = False
+    # Whether an outcome with no denominator is compared, in clusters, by its mean over people.
+    is_a_mean: ClassVar[bool] = False
 
     group: Name | None = None
     outcome: Any = None
@@ -93,6 +101,8 @@ class Layout(ABC):
     count: Name | None = None
     where: tuple[Condition, ...] = ()
     repeats: str = "error"
+    cluster: Name | None = None
+    conflicts: str = "error"
 
     @property
     @abstractmethod
@@ -110,10 +120,20 @@ class Layout(ABC):
         layout.refuse_others(given)
         if layout.repeats != "error" and layout.id is None:
             raise ValueError("the option 'repeats' needs the option 'id'")
-        if layout.repeats != "error" and layout.sizes:
+        if layout.repeats in ("first", "any") and layout.sizes:
             raise ValueError(
                 "the option 'repeats' is for a row for each person; choose among rows of counts "
                 "with the option 'where'"
+            )
+        if layout.conflicts != "error" and not layout.units:
+            raise ValueError(
+                "the option 'conflicts' needs the option 'cluster', or the option 'repeats' set "
+                "to sum"
+            )
+        if layout.cluster is not None and layout.cluster in (layout.group, *layout.stratum):
+            raise ValueError(
+                "the option 'cluster' names what was randomised, so it cannot be the group or a "
+                "stratum"
             )
         layout.check(given)
         return layout
@@ -147,6 +167,20 @@ class Layout(ABC):
         """The columns whose counts add up to a row's people."""
         return [] if self.count is None else [self.count]
 
+    @property
+    def units(self) -> dict[str, Name]:
+        """The columns by which rows are summed, by the names of their options."""
+        names = {"id": self.id if self.repeats == "sum" else None, "cluster": self.cluster}
+        return {role: name for role, name in names.items() if name is not None}
+
+    def fraction(self, rows: Rows) -> tuple[NDArray[Any], NDArray[Any] | None]:
+        """Each row's part of its unit's numerator, and of any denominator."""
+        return rows.measures[EVENTS], rows.at_risk if rows.has_people else None
+
+    def title(self, coding: Coding) -> str:
+        """What the units' sums measure, as a phrase."""
+        return phrases.event(Subject(None, None, coding.success, str(self.outcome)))
+
     def coding(
         self,
         control: object,
@@ -164,6 +198,7 @@ class Layout(ABC):
     def request(self, coding: Coding) -> Request:
         """What the reader of the source is asked for."""
         roles = (self.group, *self.measures.values(), *self.stratum, self.time, self.id, self.count)
+        roles += (self.cluster,)
         return Request(
             names=[
                 *(name for name in roles if name is not None),
@@ -177,6 +212,7 @@ class Layout(ABC):
             time=self.time,
             person=self.id,
             ids_repeat=self.repeats != "error",
+            units=[*self.units.values()],
         )
 
     def read(
@@ -200,7 +236,8 @@ class Layout(ABC):
         alike = () if strata is None else strata_alike.suspected(rows.strata, outline_of)
         clustered = self._on_clusters(rows, people.columns, profiles)
         clues = Clues(found, people.columns, bool(clustered))
-        doubts = (*clustered, *self.doubts(rows, clues))
+        # The rows of one unit may resemble one another as they please.
+        doubts = (*clustered, *(() if self.units else self.doubts(rows, clues)))
         return replace(
             rows,
             remarks={**found.dropped, **people.dropped, **rows.remarks},
@@ -209,7 +246,7 @@ class Layout(ABC):
         )
 
     def _one_row_each(self, found: Sheet, coding: Coding) -> Distinct:
-        """The sheet's columns by their roles, with no id in two rows."""
+        """The sheet's columns by their roles. An id is in one row, unless those are summed."""
         cells = found.columns
         columns = Columns(
             cells.get(self.group),
@@ -217,8 +254,10 @@ class Layout(ABC):
             [cells[name] for name in dict.fromkeys(self.stratum)],
             cells.get(self.time),
             cells.get(self.count),
-            found.frequency,
+            None if found.are_sums else found.frequency,
             found.head.others,
+            {role: cells[name] for role, name in self.units.items()},
+            found.frequency if found.are_sums else None,
         )
         answers = columns.measures.get(ANSWER)
         if self.id is not None and self.repeats == "error":
@@ -226,9 +265,13 @@ class Layout(ABC):
             repeats.refuse(ids, is_yes_or_no=answers is not None and not self.sizes)
         if answers is not None:
             coding.refuse_absent_successes(answers)
-        if self.repeats == "error":
-            return Distinct(columns, {}, (), found.profiles())
-        return repeats.one_row_each(columns, cells[self.id], found, self.repeats, coding)
+        if self.repeats in ("first", "any"):
+            people = repeats.one_row_each(columns, cells[self.id], found, self.repeats, coding)
+        elif self.repeats == "sum":
+            people = Distinct(columns, {}, (), repeats.for_each_person(cells[self.id], found))
+        else:
+            people = Distinct(columns, {}, (), found.profiles())
+        return people if self.cluster is None else people._replace(profiles=())
 
     def stratified(self, rows: Rows) -> Rows:
         """Rows that are in order, with the strata that a trial knows them by."""

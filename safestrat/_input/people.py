@@ -39,6 +39,8 @@ class PeopleReader(Reader):
 
     @property
     def records(self) -> Counts:
+        if self.columns.summed is not None:
+            return self.columns.summed
         return self.people if self.columns.count is None else self.people + (self.counts == BLANK)
 
     def exclude_by_group(self, exclusions: Exclusions) -> None:

@@ -18,11 +18,11 @@ from .cells.spelling import Spellings, labelled
 from .cells.times import times_of
 from .coding import Coding
 from .encoding import ANSWER, DROP_ADVICE, Columns
+from .sources.profiles import is_called_a_supply
 from .sources.request import Sheet
 from .sources.tally import Profile, identities_of, numbered
 
-RULES = ("error", "first", "any")
-BY_SUM = "sum each one's amounts or counts into one row, and give that total as a Numeric outcome"
+RULES = ("error", "first", "any", "sum")
 NOTE_ON_ANY = (
     "With the option 'repeats' set to any, a person who counts as a failure can still succeed, "
     "which changes what an earlier look saw. The guarantee is exact only if outcomes are final: "
@@ -80,7 +80,7 @@ def refuse(profile: Profile, *, is_yes_or_no: bool) -> None:
         second = np.where(runs.rows == runs.first, len(ids), runs.rows).argmin()
         row, first = int(runs.rows[second]), ids.where(int(runs.first[second])).partition(":")[0]
         what = f"{ids.where(row)} is {ids.shown(row)}, as at {first}"
-    remedy = "set the option 'repeats' to first or any" if is_yes_or_no else BY_SUM
+    remedy = f"set the option 'repeats' to {'first or any' if is_yes_or_no else 'sum'}"
     message = (
         f"{what}. That id is repeated, but each person may count once: {remedy}, or keep one row "
         "for each with the option 'where'"
@@ -197,3 +197,13 @@ def _on_ties(
         "first. That order must not depend on the outcomes."
     )
     return (Caveat("tied_repeats", sentence),)
+
+
+def for_each_person(ids: Cells, found: Sheet) -> list[Profile]:
+    """The columns that may name clusters, in each person's first row.
+
+    Supplies can be judged only by the outcomes of rows, so they are left out.
+    """
+    profiles = [each for each in found.profiles() if not is_called_a_supply(each.cells.name)]
+    first = np.unique(identities_of(ids), return_index=True)[1] if profiles else np.zeros(0, int)
+    return [each.take(first, None) for each in profiles]

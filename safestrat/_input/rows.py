@@ -14,7 +14,7 @@ from .._base.labels import Label
 from .._base.tallies import Part, Tally
 from .._base.threads import slices
 from .cells.by_group import parts_by_index
-from .cells.column import Codes, Mask
+from .cells.column import Cells, Codes, Mask
 from .cells.times import Times
 from .coding import Coding
 
@@ -23,6 +23,8 @@ Floats = NDArray[np.float64]
 
 # The measure that accounts list beside the people, where an outcome has it.
 EVENTS = "events"
+# The measure that says how many of the source's rows were summed into each.
+ROWS = "rows"
 _AFTER_THE_CUTOFF = Reason("after_cutoff", "dropped, after the cutoff")
 
 
@@ -108,6 +110,8 @@ class Rows:
     has_people: bool = True
     measures: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     time: Times | None = None
+    # The ids of the units whose rows are to be summed, by the names of their options.
+    units: Mapping[str, Cells] = field(default_factory=dict)
     # The rows whose outcomes are still to come, and the time of the first of them.
     pending: Mask | None = None
     pending_from: float = math.inf
@@ -159,6 +163,7 @@ class Rows:
             people=self.people[rows],
             measures={name: column[rows] for name, column in self.measures.items()},
             time=self.time and self.time.take(rows),
+            units={role: ids.take(rows) for role, ids in self.units.items()},
             pending=None if self.pending is None else self.pending[rows],
         )
 

@@ -123,7 +123,9 @@ def _counted(findings: Findings) -> Iterator[str]:
     groups["all"] = findings.outcomes, findings.events
     columns = {"Group": [name[0].upper() + name[1:] for name in groups]}
     if findings.has_people:
-        columns["People"] = [f"{people:,}" for people, _ in groups.values()]
+        columns[findings.unit.members.many.capitalize()] = [
+            f"{people:,}" for people, _ in groups.values()
+        ]
     if findings.events is not None:
         columns["Events"] = [f"{events:,}" for _, events in groups.values()]
     yield _table(Table([list(columns), *zip(*columns.values(), strict=True)]))
@@ -276,7 +278,7 @@ def _setting(value: Any) -> str:
 
 def _settings(findings: Findings) -> Iterator[str]:
     """The settings, the version and the checksum of the data."""
-    idle = {"missing_values": MISSING_TEXTS, "repeats": "error"}
+    idle = {"missing_values": MISSING_TEXTS, "repeats": "error", "conflicts": "error"}
     rows = [
         [name, _setting(value)]
         for name, value in findings.settings.items()

@@ -120,7 +120,7 @@ def decision(findings: Findings, each: Monitored) -> str:
         parts.append(
             f"{evidence} has not reached {threshold}. That does not show the null to be true."
         )
-        return " ".join(filter(None, [*parts, each.words.event]))
+        return " ".join(filter(None, [*parts, each.words.event, each.words.approximate]))
 
     whose = " of these two groups" if len(findings.comparisons) > 1 else ""
     parts += [
@@ -136,7 +136,7 @@ def decision(findings: Findings, each: Monitored) -> str:
         parts.append("That is about the strata together, and need not hold in each.")
     if verdict.has_fallen:
         parts.append(phrases.fallen(verdict))
-    return " ".join(parts)
+    return " ".join(filter(None, [*parts, each.words.approximate]))
 
 
 def _on_the_crossing(each: Monitored, crossing: Crossing) -> str:

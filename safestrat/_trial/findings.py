@@ -66,6 +66,7 @@ class Monitored(Compared):
             "rejected": verdict.rejected_at is not None,
             "rejected_at": verdict.rejected_at,
             "direction": verdict.direction,
+            "approximate": bool(self.words.approximate),
             "evidence_has_fallen": verdict.has_fallen,
             "log_e_value": verdict.log_e_value,
             "e_value": finite(exp_or_infinity(verdict.log_e_value)),

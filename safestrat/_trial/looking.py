@@ -72,8 +72,13 @@ def read(
     if not asked.revised:
         seen = state.seen_treatment, state.seen_failure
         coding = replace(coding, seen_treatment=seen[0], seen_failure=seen[1])
-    rows = layout.read(data, coding, Spellings(state.strata), **options)
-    return rows if cutoff is None else rows.until(time_of(cutoff, rows))
+    has_cutoff = cutoff is not None
+    rows = layout.read(
+        data, coding, Spellings(state.strata), needs_every_time=has_cutoff, **options
+    )
+    return protocol.endpoint.gather(
+        rows.until(time_of(cutoff, rows)) if has_cutoff else rows, layout
+    )
 
 
 def look_at(protocol: Protocol, before: TrialState, rows: Rows, asked: Asked) -> Looked:

@@ -41,7 +41,9 @@ class Protocol:
             raise ValueError(
                 f"a trial may have {_MOST_TREATMENTS} treatments, not {len(treatments):,}"
             )
-        endpoint = endpoint_for(given["outcome"])
+        endpoint = endpoint_for(
+            given["outcome"], cluster=given["cluster"], repeats=given["repeats"]
+        )
         layout = endpoint.layout.checked(**given)
         named = given["control"], treatments, given["success"], given["missing"]
         coding = layout.coding(*named, rules=layout.rules, missing_texts=given["missing_values"])
@@ -75,7 +77,7 @@ class Protocol:
         """A new one for each treatment."""
         return [
             self.endpoint.comparison(
-                Setup(self.layout, self.hypothesis, planned, group, strata, self.shares)
+                Setup(self.layout, self.unit, self.hypothesis, planned, group, strata, self.shares)
             )
             for group in range(1, self.comparisons + 1)
         ]

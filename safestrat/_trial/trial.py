@@ -37,7 +37,7 @@ class Trial(Stateful):
     ----------
     group : str
         The column that holds each person's group.
-    outcome : str, TimeToEvent, Events or Numeric
+    outcome : str, TimeToEvent, Events, Numeric or Ratio
         A column of yes and no, or a description of another kind of outcome.
     control : label
     treatment : label or list of labels, optional
@@ -70,7 +70,8 @@ class Trial(Stateful):
     alternative : {"two-sided", "greater", "less"}
     effect : str, optional
         The scale of the test and the interval. For yes and no it is "odds_ratio", "risk_difference"
-        or "risk_ratio". The others have "hazard_ratio", "rate_ratio" and "mean_difference".
+        or "risk_ratio". The others have "hazard_ratio", "rate_ratio", and "mean_difference" or
+        "mean_ratio".
     null : float, optional
         A margin on that scale; by default no effect.
     allocation : float or mapping, optional
@@ -81,8 +82,14 @@ class Trial(Stateful):
         The texts that are missing, besides a blank; by default NA, NULL and the like.
     where : mapping, optional
         Keeps the rows in which each of these columns has this value, or any of a list.
-    repeats : {"error", "first", "any"}
-        For rows with one `id`: refuse them, keep the first, or count a success in any of them.
+    repeats : {"error", "first", "any", "sum"}
+        For rows with one `id`: refuse them, keep the first, count a success in any of them, or add
+        them up to one total for each person.
+    cluster : str, optional
+        The column of the units that were randomised, such as clinics. Their rows are added up, and
+        `planned` counts them.
+    conflicts : {"error", "drop"}
+        For a cluster or a person whose summed rows are in two groups or two strata.
 
     References
     ----------
@@ -127,6 +134,8 @@ class Trial(Stateful):
         missing_values: Sequence[str] | None = None,
         where: Mapping[Any, Any] | None = None,
         repeats: str = "error",
+        cluster: Name | None = None,
+        conflicts: str = "error",
     ) -> None:
         self._protocol = Protocol.checked(dict(locals()))
         super().__init__()

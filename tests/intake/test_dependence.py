@@ -51,7 +51,7 @@ def test_the_doubt_names_its_cause_and_remedy(name, flags, cause):
     run = "monitor", CASES / f"{name}.csv", "--group", group, *flags.split()
     done = safestrat(*run, "--json")
     assert done.json["guarantee_in_doubt"]
-    assert [line for line in done.err.splitlines() if cause in line and "--numeric" in line]
+    assert [line for line in done.err.splitlines() if cause in line and "--cluster" in line]
     assert "You may stop" not in safestrat(*run).out
 
 
@@ -120,7 +120,7 @@ def test_the_remedy_agrees_with_the_robust_test(units, control, robust, of_total
 
 def test_repeated_orders_are_to_be_summed(source):
     trial = ss.Trial(group="variant", control="A", outcome=ss.Numeric("revenue"), id="user")
-    with pytest.raises(ValueError, match=r"sum each.*2 ids found in more than one: '?1'?, '?2'?$"):
+    with pytest.raises(ValueError, match=r"to sum.*2 ids found in more than one: '?1'?, '?2'?$"):
         trial.look(source(pd.read_csv(CASES / "orders.csv")))
 
 

@@ -89,7 +89,7 @@ def test_nothing_beyond_the_ends_stands(shape, bounds, planned):
             for difference, is_rising in ((low - gap, True), (high + gap, False)):
                 if abs(difference) < betting.whole_range.high:
                     assert (
-                        betting.bets.rejecting_step(difference / betting.scale, is_rising)
+                        betting.bets.rejecting_step(difference / betting.width, is_rising)
                         is not None
                     )
 

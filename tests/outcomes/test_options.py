@@ -219,5 +219,5 @@ def test_a_simulation_prints_its_figures():
     assert all(f"{name}=" in repr(found) for name in ("power", "coverage", "width"))
 
 
-def test_no_two_kinds_of_outcome_share_an_effect():
-    assert len(BY_EFFECT) == sum(len(kind.effects) for kind in ENDPOINTS)
+def test_every_effect_has_a_design():
+    assert set(BY_EFFECT) == {effect for kind in ENDPOINTS for effect in kind.effects}

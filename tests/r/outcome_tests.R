@@ -71,3 +71,15 @@ spans$died[spans$died == 0] <- NA
 stopifnot(eventsBy(spans, 35, missing = "censored") == byThen)
 spans$entry <- (spans$entry + 1) %/% 2
 stopifnot(eventsBy(spans, NULL, safestratEvents("died", "length"), missing = "zero") == 32)
+
+
+# Clusters, sums and ratios.
+visits <- data.frame(user = rep(1:60, 3), arm = c("a", "b"), shop = 1:6, orders = 1:180 %% 5 %/% 3, sessions = 2)
+perSession <- safestratRatio("orders", per = "sessions")
+look <- lookAt(visits, group = "arm", control = "a", outcome = perSession, id = "user", repeats = "sum")
+stopifnot(look$outcomes == 60, look$effect == "mean_ratio", near(look$estimate, 1))
+look <- lookAt(visits, group = "arm", control = "a", outcome = "orders", cluster = "shop", planned = 6)
+stopifnot(look$outcomes == 6, look$unit == "clusters")
+plot(look)
+plan <- safestratDesign(0.1, 0.8, controlRate = 0.3, clusterSize = c(20, 60), icc = 0.02, perDay = 10, planned = TRUE, trials = 50)
+stopifnot(plan$unit == "clusters", plan$days == 4 * plan$planned)

@@ -3,6 +3,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+RESERVE_SHARE: float
 STEP_TYPE: list[tuple[str, str]]
 WEALTH_TYPE: list[tuple[str, str]]
 
@@ -16,7 +17,7 @@ class Bets:
         steps: NDArray[np.void],
         whole_steps: int,
         is_rough: bool,
-        is_planned: bool,
+        reserve: float,
         alpha: float,
         sides: int,
     ) -> None: ...

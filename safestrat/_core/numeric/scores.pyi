@@ -13,6 +13,7 @@ class Scorer:
         order: NDArray[np.int32],
         starts: NDArray[np.int64],
         people: NDArray[np.void],
+        slopes: NDArray[np.float64] | None = None,
     ) -> None: ...
     def score_shifts(self, steps: NDArray[np.int64], whole_steps: int) -> None: ...
     def score_means(

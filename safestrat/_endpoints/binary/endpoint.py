@@ -14,6 +14,7 @@ YES_OR_NO = Endpoint(
     title="yes or no",
     options=(),
     scales=(ODDS_RATIO, RISK_DIFFERENCE, RISK_RATIO),
+    scales_of_totals=(RISK_DIFFERENCE, RISK_RATIO),
     unit=OF_PEOPLE,
     tallies=(Unit("success", "successes"), Unit("failure", "failures")),
     layout=YesNoLayout,

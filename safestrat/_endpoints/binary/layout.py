@@ -10,6 +10,7 @@ import numpy as np
 
 from ..._base import checks, limits
 from ..._base.caveats import Caveat
+from ..._base.wording import printable
 from ..._input.cells.counts import count_in
 from ..._input.cells.spelling import folded, key_of, missing_marks, truth_of
 from ..._input.cells.times import shown_time
@@ -60,6 +61,11 @@ class YesNoLayout(CountedLayout):
         """Tables with no stratum named are each their own, because their sum could mislead."""
         return bool(self.counts) and not (self.stratum or self.running_totals)
 
+    def title(self, coding: Coding) -> str:
+        if self.total is None:
+            return super().title(coding)
+        return f"{printable(self.outcome)} per {printable(self.total)}"
+
     def stratified(self, rows: Any) -> Any:
         return _as_own_strata(rows) if self.has_own_tables else rows
 
@@ -75,7 +81,7 @@ class YesNoLayout(CountedLayout):
         if self.counts:
             if len(self.counts) != 4:
                 raise ValueError("the option 'counts' must name four columns: ya, na, yb and nb")
-            _refuse_beside_counts(roles)
+            _refuse_beside_counts(roles | self.units)
             return
         if self.non_events:
             raise ValueError("the option 'non_events' needs the option 'counts'")
@@ -133,6 +139,8 @@ class YesNoLayout(CountedLayout):
 
     def read_in_order(self, source: Any, coding: Coding, strata: Any, **options: Any) -> YesNoRows:
         """As `read`, for those who need every row in its place."""
+        if self.units:
+            raise ValueError("only a Trial, or safestrat monitor, can sum a person's rows")
         rows = self.read(source, coding, strata, may_group=False, **options)
         assert isinstance(rows, YesNoRows)
         return rows

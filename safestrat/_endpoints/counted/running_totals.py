@@ -6,9 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.by_index import combined
 from ..._input.cells.column import Coded, Mask
 from ..._input.cells.times import Times
 from ..._input.rows import EVENTS, Counts, Rows
+from ..._input.sources.tally import identities_of, numbered
 
 _FINAL_OUTCOMES = (
     "its successes or failures are fewer than at the time before. An outcome must be final once it "
@@ -21,6 +23,8 @@ _FINAL_OUTCOMES = (
 def _series(rows: Rows, by_outcome: bool) -> NDArray[np.int64]:
     """A number for each row, which the rows of one running total share."""
     series = rows.stratum.astype(np.int64) * (len(rows.coding.groups) + 1) + rows.group
+    for ids in rows.units.values():
+        series = combined(series, numbered(identities_of(ids)))
     if not by_outcome:
         return series
     # A row of no people belongs to neither outcome's series.

@@ -1,4 +1,4 @@
-"""From people in order of time to the evidence against any difference, and so to an interval."""
+"""From people in order of time to the evidence against any effect, and so to an interval."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 
 from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.results import Interval
-from ..._core.numeric.bets import STEP_TYPE, WEALTH_TYPE, Bets
+from ..._core.numeric.bets import RESERVE_SHARE, STEP_TYPE, WEALTH_TYPE, Bets
 from ..._core.numeric.scores import FORECAST_TYPE, PERSON_TYPE, Scorer
 from ..outlook import Position
 from ..schedule import Schedule
 from .blocks import Sample, Steps
+from .contrast import Contrast
 
 Floats = NDArray[np.float64]
 
@@ -50,54 +51,71 @@ class Betting:
         hypothesis: Hypothesis,
         bounds: tuple[float, float] | None,
         shortcuts: Shortcuts = IN_FULL,
+        reserve: float = RESERVE_SHARE,
     ) -> None:
         self.hypothesis, self.is_planned = hypothesis, schedule.planned is not None
-        self.has_bounds, self.scale = bounds is not None, 1.0
+        self.has_bounds, self.is_rough, self.width = bounds is not None, shortcuts.is_rough, 1.0
+        self.reserve = reserve if self.is_planned else 1.0
         if bounds is not None:
-            # The core takes bounded outcomes on a scale from 0 to 1.
-            self.scale = bounds[1] - bounds[0]
-            people = people._replace(outcome=(people.outcome - bounds[0]) / self.scale)
-        blocks = Steps(people, strata, schedule)
+            # The core takes bounded outcomes on a scale from 0 to 1. A ratio must keep its origin.
+            origin = 0 if hypothesis.scale.is_ratio else bounds[0]
+            self.width = bounds[1] - origin
+            people = people._replace(outcome=(people.outcome - origin) / self.width)
+        self.people, self.strata = people, strata
+        self.contrast = Contrast(
+            hypothesis.scale, people.outcome, people.role == 1, people.denominator
+        )
+        self.blocks = blocks = Steps(people, strata, schedule)
         self.members, self.steps = blocks.members, blocks.steps
         # After each step, the people who have been bet on.
         self.used = blocks.starts[blocks.firsts[1:]]
         self.to_come = self._to_come(schedule)
-        self.whole_steps = (
-            0 if self.has_bounds else int(np.sum(self.used <= shortcuts.most_by_totals))
-        )
+        by_totals = 0 if self.has_bounds else shortcuts.most_by_totals
+        self.whole_steps = int(np.sum(self.used <= by_totals))
+        # The rows in each of the orders that are bet on. Further ones hold only the first steps.
+        self.orders = [blocks.shuffled(self.whole_steps, len(self.steps), 0)]
+        for number in range(1, _SHUFFLES) if blocks.likely_steps > self.whole_steps else ():
+            self.orders.append(blocks.shuffled(self.whole_steps, blocks.likely_steps, number))
+        if self.contrast.is_a_shift:
+            self.bets = self._bets_on(people.outcome)
+        else:
+            self.bets = self._bets_on(*self.contrast.terms(blocks.step_of_each()))
 
-        orders = [self._scored(people, strata, blocks, len(self.steps), 0)]
-        if blocks.likely_steps > self.whole_steps:
-            orders += [
-                self._scored(people, strata, blocks, blocks.likely_steps, number)
-                for number in range(1, _SHUFFLES)
-            ]
+    def _bets_on(self, outcome: Floats, slope: Floats | None = None) -> Bets:
+        """Against any multiple of the slope, which is 1 for the treated unless it is given."""
         steps = np.empty(len(self.steps), STEP_TYPE)
-        steps["stop"], steps["to_come"] = blocks.firsts[1:], self.to_come
-        self.bets = Bets(
-            orders,
-            blocks.starts,
+        steps["stop"], steps["to_come"] = self.blocks.firsts[1:], self.to_come
+        return Bets(
+            [self._scored(outcome, slope, rows) for rows in self.orders],
+            self.blocks.starts,
             steps,
             self.whole_steps,
-            shortcuts.is_rough,
-            self.is_planned,
-            hypothesis.alpha,
-            sum(hypothesis.sides),
+            self.is_rough,
+            self.reserve,
+            self.hypothesis.alpha,
+            sum(self.hypothesis.sides),
         )
 
     def _scored(
-        self, people: Sample, strata: int, blocks: Steps, steps: int, shuffle: int
+        self, outcome: Floats, slope: Floats | None, rows: NDArray[np.int32]
     ) -> tuple[NDArray[np.void], NDArray[np.void] | None]:
-        """The people of the first steps as the bets see them, and their forecasts if any."""
-        rows, firsts = blocks.shuffled(self.whole_steps, steps, shuffle), blocks.firsts[: steps + 1]
-        scored, starts = np.zeros(len(rows), PERSON_TYPE), blocks.starts[: firsts[-1] + 1]
-        scorer = Scorer(people.outcome, people.role, people.covariates, rows, starts, scored)
+        """These people as the bets see them, and their forecasts if any."""
+        people, blocks, scored = self.people, self.blocks, np.zeros(len(rows), PERSON_TYPE)
+        starts = blocks.starts[blocks.starts <= len(rows)]
+        scorer = Scorer(outcome, people.role, people.covariates, rows, starts, scored, slope)
         if not self.has_bounds:
-            scorer.score_shifts(firsts, self.whole_steps)
+            scorer.score_shifts(blocks.firsts[blocks.firsts < len(starts)], self.whole_steps)
             return scored, None
         forecasts = np.zeros(len(rows), FORECAST_TYPE)
-        scorer.score_means(blocks.table["stratum"].astype(np.int64), strata, forecasts)
+        scorer.score_means(blocks.table["stratum"].astype(np.int64), self.strata, forecasts)
         return scored, forecasts
+
+    def _against(self, position: float) -> tuple[Bets, float]:
+        """The bets against an effect, and the multiple of their slope that it is."""
+        if not (self.has_bounds and self.hypothesis.scale.is_ratio):
+            return self.bets, self.contrast.theta(position) / self.width
+        # Outcomes that are levelled have equal means, and stay within the bounds.
+        return self._bets_on(self.contrast.levelled(position)), 0.0
 
     def _to_come(self, schedule: Schedule) -> Floats:
         """After each step: the people of the two groups whom the plan will still bet on.
@@ -115,7 +133,8 @@ class Betting:
         """The log e-value after each step, and the course of each side that is tested."""
         are_rising = [side for side in (False, True) if self.hypothesis.sides[side]]
         courses = np.empty((len(are_rising), len(self.steps)), WEALTH_TYPE)
-        self.bets.fill_courses(self.hypothesis.null / self.scale, are_rising, courses)
+        bets, multiple = self._against(self.contrast.position(self.hypothesis.null))
+        bets.fill_courses(multiple, are_rising, courses)
         return np.logaddexp.reduce(self.log_evidence(courses)), list(courses)
 
     def log_evidence(self, course: NDArray[np.void]) -> Floats:
@@ -138,18 +157,19 @@ class Betting:
     def ends(self, is_rising: bool, estimate: float, error: float) -> Floats:
         """After each step: the lower end of the interval, or unless `is_rising` the upper.
 
-        A score falls as the difference rises, so the search takes the rejected differences to be
-        those beyond one point.
+        The estimate and its error are of the effect's position. A score falls as that rises, so the
+        search takes the rejected effects to be those beyond one point.
         """
-        outward, limit = -1 if is_rising else 1, self.scale if self.has_bounds else math.inf
+        outward, limit = -1 if is_rising else 1, self.farthest
         # Distances outward, by the step at which they were rejected.
         reach = np.full(len(self.steps), np.inf)
 
         def is_rejected(distance: float) -> bool:
-            difference = estimate + outward * distance
-            if abs(difference) > limit:
-                return outward * difference > 0
-            step = self.bets.rejecting_step(difference / self.scale, is_rising)
+            position = estimate + outward * distance
+            if abs(position) > limit:
+                return outward * position > 0
+            bets, multiple = self._against(position)
+            step = bets.rejecting_step(multiple, is_rising)
             if step is not None:
                 reach[step] = min(reach[step], distance)
             return step is not None
@@ -161,14 +181,20 @@ class Betting:
                 inside, outside = (inside, middle) if is_rejected(middle) else (middle, outside)
             for multiple in _LADDER if len(self.steps) > 1 else ():
                 is_rejected(multiple * max(outside, error))
-        return np.asarray(np.clip(estimate + outward * np.minimum.accumulate(reach), -limit, limit))
+        ends = self.contrast.effect(estimate + outward * np.minimum.accumulate(reach))
+        return np.asarray(np.clip(ends, *self.whole_range))
+
+    @property
+    def farthest(self) -> float:
+        """The largest position that there can be."""
+        is_bounded = self.has_bounds and self.contrast.is_a_shift
+        return self.width if is_bounded else self.contrast.farthest
 
     @property
     def whole_range(self) -> Interval:
-        """The differences that there can be."""
-        return (
-            Interval(-self.scale, self.scale) if self.has_bounds else Interval(-math.inf, math.inf)
-        )
+        """The effects that there can be."""
+        scale = self.hypothesis.scale
+        return scale.whole_range if scale.is_ratio else Interval(-self.farthest, self.farthest)
 
 
 def _bracket(is_rejected: Callable[[float], bool], error: float) -> tuple[float, float] | None:

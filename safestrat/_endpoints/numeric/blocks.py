@@ -28,6 +28,7 @@ class Sample(NamedTuple):
     outcome: Floats
     # A row for each person.
     covariates: Floats
+    denominator: Floats | None = None
 
 
 class Steps:
@@ -63,6 +64,11 @@ class Steps:
         self.starts = _starts_of(self.table)
         moves = np.repeat(before - self.starts[:-1], np.diff(self.starts))
         self.rows = self.rows[moves + np.arange(len(moves))]
+
+    def step_of_each(self) -> NDArray[np.intp]:
+        """For each person; -1 for those in no block."""
+        of_block = np.repeat(np.arange(len(self.steps)), np.diff(self.firsts))
+        return np.append(of_block, -1)[np.maximum(self.members, -1)]
 
     def shuffled(self, first_step: int, stop: int, number: int) -> NDArray[np.int32]:
         """The rows of the steps before `stop`. From `first_step` on, each block is in the shuffle
@@ -107,7 +113,10 @@ def _sorted(
     rows, patterns = np.empty(starts[-1], np.int32), np.empty(len(starts) - 1, PATTERN_TYPE)
     list_members(members, starts, rows)
     middle = int(np.searchsorted(starts, len(rows) // 2))
-    columns = people.outcome, people.covariates, people.role, patterns
+    others = people.covariates
+    if people.denominator is not None:
+        others = np.column_stack([people.denominator, others])
+    columns = people.outcome, others, people.role, patterns
     side_by_side(
         len(rows),
         lambda: sort_blocks(rows, starts, 0, middle, *columns),

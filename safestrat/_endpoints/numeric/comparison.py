@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 from ..._base.by_index import first_true, sums_by
 from ..._base.findings.fixed_test import FixedTest
 from ..._base.findings.parts import AverageEffect, Effect
+from ..._base.hypotheses.scales import MEAN_RATIO
 from ..._base.labels import Label
 from ..._base.results import Interval
 from ..._base.threads import side_by_side
-from ..._base.wording import printable
 from ..._core.numeric.blocks import SET_ASIDE, WAITING
 from ..._core.trial.monitor import MARK_TYPE
+from ..._input.rows import ROWS
 from ..._input.stretches import shares_shift, stretches
 from ..comparison import Comparison, News, Standing, by_role, filled_strata
 from ..outlook import NO_DATA, Outlook, Progress, outlook_from
@@ -22,55 +23,92 @@ from ..schedule import Plan, Schedule
 from ..variation import changes_over_time, normal_mixture
 from .betting import Betting
 from .blocks import Sample
-from .reading import NumericRows
-from .regression import Fit, fit
-from .summary import Moments, NumericRow, NumericSummary
+from .contrast import Contrast
+from .regression import Fit, by_stratum, fit_contrast
+from .rows import NumericRows
+from .summary import Moments, NumericRow, NumericSummary, UsualValue
 
+_ANYWHERE = Interval(-math.inf, math.inf)
 _MOST_MARKS = 256
 _STRETCHES = 100
 # A stratum's interval rests on the normal approximation, and needs this many in each group.
 _FEWEST_IN_A_GROUP = 10
-_ENOUGH_TO_TELL = 20_000
-
-
-def _is_mostly_one_value(values: NDArray[np.float64]) -> bool:
-    """Such a value is their median. Of very many, a regular sample tells."""
-    some = np.sort(values[:: len(values) // _ENOUGH_TO_TELL + 1])
-    middle = some[(len(some) - 1) // 2 :][:1]
-    return 2 * int(np.count_nonzero(some == middle)) > max(len(some), 2)
 
 
 class NumericComparison(Comparison):
     def bet(self, news: News) -> Standing:
-        rows, bounds, schedule = news.rows, self.layout.outcome.bounds, news.schedule
-        values, self.roles = rows.measures["outcome"], self.roles_of(rows.group)
-        self.values = values if bounds is None else np.clip(values, *bounds)
+        rows, schedule = news.rows, news.schedule
+        self.measure(rows)
         if rows.time is None:
             # There will be no other look, so nobody waits.
             schedule = Schedule((Plan(schedule.planned, 0.0, is_final=True), *schedule.plans))
-        people = Sample(
-            rows.clock, rows.stratum, self.roles, self.values, rows.measures["covariates"]
+        self.betting = Betting(
+            self.sample, len(rows.strata), schedule, self.hypothesis, self.bounds
         )
-        self.is_compared = self.roles < 2
-        self.usual = self.concurrent = self._fit(rows, rows.stratum)
-        self.betting = Betting(people, len(rows.strata), schedule, self.hypothesis, bounds)
         if rows.time is not None and shares_shift(rows.of_two_groups(self.group)):
             # Only people of one block are comparable. Those who wait are taken as a last one.
             members = self.betting.members
             cells = np.where(members == WAITING, members.max(initial=0) + 1 + rows.stratum, members)
             self.is_compared = cells >= 0
-            self.concurrent = self._fit(rows, cells)
+            self.concurrent = self._fit(cells)
         self.standing = self._standing()
         return self.standing
+
+    def measure(self, rows: NumericRows) -> None:
+        """Takes the outcomes, cut to any bounds, and makes the usual analysis of them."""
+        self.bounds = getattr(self.layout.outcome, "bounds", None)
+        values, self.roles = rows.measures["outcome"], self.roles_of(rows.group)
+        self.values = values if self.bounds is None else np.clip(values, *self.bounds)
+        covariates, denominator = rows.measures["covariates"], rows.measures.get("denominator")
+        self.sample = Sample(
+            rows.clock, rows.stratum, self.roles, self.values, covariates, denominator
+        )
+        self.contrast = Contrast(self.hypothesis.scale, self.values, self.roles == 1, denominator)
+        self.groups = tuple(self._moments(rows, self.roles == role) for role in (0, 1))
+        self._refuse_what_has_no_ratio(rows)
+        self.is_compared = self.roles < 2
+        self.usual = self.concurrent = self._fit(rows.stratum)
+
+    def _moments(self, rows: NumericRows, is_own: NDArray[np.bool_]) -> Moments:
+        found = Moments.of(self.values[is_own])
+        if ROWS in rows.measures:
+            found = found._replace(rows=int(rows.measures[ROWS][is_own].sum()))
+        if self.sample.denominator is None:
+            return found
+        total, per = (float(each[is_own].sum()) for each in (self.values, self.sample.denominator))
+        return found._replace(mean=total / per if per else None, deviation=None, sums=(total, per))
+
+    def _refuse_what_has_no_ratio(self, rows: NumericRows) -> None:
+        title, is_a_lift = self.layout.title(rows.coding), self.hypothesis.scale is MEAN_RATIO
+        for role, (group, name) in enumerate(
+            zip(self.groups, ("control", "treatment"), strict=True)
+        ):
+            if group.people and group.mean is None:
+                raise ValueError(f"{title} has no value: its denominator is all zero under {name}")
+            if is_a_lift and group.mean is not None and group.mean < (1e-300, 0)[role]:
+                raise ValueError(
+                    f"a ratio of means needs positive means, but that of {title} is {group.mean:g} "
+                    f"under {name}. Wait for more data, or set the option 'effect' to "
+                    "mean_difference in a new trial"
+                )
 
     def _compared(self, column: NDArray[Any]) -> NDArray[Any]:
         """A column, for those people alone whom the estimate compares."""
         return column if self.is_compared.all() else column[self.is_compared]
 
-    def _fit(self, rows: NumericRows, cells: NDArray[Any]) -> Fit:
+    def _fit(self, cells: NDArray[Any]) -> Fit:
         """The regression with an intercept for each cell."""
-        columns = self.values, self.roles == 1, rows.measures["covariates"], cells
-        return fit(*map(self._compared, columns))
+        scale, *columns = self.contrast
+        own: list[Any] = [None if each is None else self._compared(each) for each in columns]
+        covariates, cells = map(self._compared, (self.sample.covariates, cells))
+        return fit_contrast(Contrast(scale, *own), covariates, cells)
+
+    def _on_its_scale(self, position: float | None, ends: Interval) -> Effect:
+        """From the positions of an estimate and of its interval's ends."""
+        with np.errstate(over="ignore"):
+            low, high = np.clip(self.contrast.effect(ends), *self.betting.whole_range).tolist()
+            estimate = None if position is None else float(self.contrast.effect(position))
+        return Effect(self.hypothesis.effect, estimate, Interval(low, high))
 
     def _standing(self) -> Standing:
         betting, hypothesis = self.betting, self.hypothesis
@@ -82,8 +120,12 @@ class NumericComparison(Comparison):
         course["log_e"], sides = betting.against_the_null()
         course["low"], course["high"] = betting.whole_range
         start, error = self.concurrent.estimate or 0.0, self.concurrent.error
-        if error == math.inf:
-            error = float(np.std(self.values)) / math.sqrt(len(self.values)) or betting.scale / 1000
+        if error == math.inf and hypothesis.scale.is_ratio:
+            start, error = min(max(start, -3), 3), 0.5
+        elif error == math.inf:
+            sizes = 1 if self.sample.denominator is None else self.sample.denominator.mean()
+            error = float(np.std(self.values) / sizes) / math.sqrt(len(self.values))
+            error = error or betting.width / 1000
 
         def find(end: str, is_rising: bool) -> None:
             if hypothesis.sides[is_rising]:
@@ -109,7 +151,8 @@ class NumericComparison(Comparison):
 
     def _outlook(self, sides: list[NDArray[np.void]]) -> Outlook | None:
         """A report shows the people who wait, so the outlook allows for them."""
-        position, found, null = self.betting.position(sides), self.concurrent, self.hypothesis.null
+        position, found = self.betting.position(sides), self.concurrent
+        null = self.contrast.position(self.hypothesis.null)
         if position is None:
             return None
         if found.estimate is None or found.error == math.inf:
@@ -125,92 +168,87 @@ class NumericComparison(Comparison):
         )
 
     def summary(self, rows: NumericRows, totals: NDArray[np.float64]) -> NumericSummary:
-        count, outcome = len(rows.strata), self.layout.outcome
-        members = self.betting.members
-        people, sums, used = (
+        count, members, sizes = len(rows.strata), self.betting.members, self.sample.denominator
+        people, sums, per, used = (
             by_role(rows.stratum, count, self.roles, terms)[:, :2]
-            for terms in (None, self.values, members >= 0)
+            for terms in (None, self.values, sizes, members >= 0)
         )
         own = self._own_effects(rows, people) if self.layout.stratum else []
 
         def row(k: int, label: Label) -> NumericRow:
             (na, nb), (ya, yb) = people[k].tolist(), sums[k].tolist()
-            return NumericRow(label, ya, na, yb, nb, own[k], na + nb - int(used[k].sum()))
+            unused = na + nb - int(used[k].sum())
+            return NumericRow(label, ya, na, yb, nb, own[k], unused, tuple(per[k].tolist()))
 
         usual = self.usual
-        score = ((usual.estimate or 0.0) - self.hypothesis.null) / usual.error
-        compared = self.values[self.roles < 2]
+        score, test, method = 0.0, "robust Wald chi-square", "regression estimate"
+        if usual.estimate is not None and usual.error < math.inf:
+            score = (usual.estimate - self.contrast.position(self.hypothesis.null)) / usual.error
+        if not self.contrast.is_a_shift:
+            method = "estimate by the delta method"
         imbalance: dict[str, float] = {}
         for title, value in zip(
             rows.titles, np.abs(self.concurrent.imbalance).tolist(), strict=True
         ):
             imbalance[title] = max(imbalance.get(title, 0.0), value)
+        average = self._average(rows)
         return NumericSummary(
-            subject=self.subject(rows, measured=printable(outcome.column)),
-            estimate=self.concurrent.estimate,
-            average=self._average(rows),
+            subject=self.subject(rows, measured=self.layout.title(rows.coding)),
+            estimate=average.estimate,
+            average=average,
             rows=tuple(
                 row(*each) for each in filled_strata(rows.strata, people.any(axis=1)) if own
             ),
             heterogeneity=None,
             fixed_n=FixedTest.of(
-                self.hypothesis,
-                ("robust Wald chi-square", "regression estimate"),
-                score,
-                usual.estimate,
-                usual.error,
+                self.hypothesis, (test, method), score, usual.estimate, usual.error
             ),
             used=used.astype(np.int64),
             unused={
                 why: np.bincount(self.roles[members == code], minlength=2).tolist()
                 for why, code in (("waiting", WAITING), ("set_aside", SET_ASIDE))
             },
-            groups=tuple(Moments.of(self.values[self.roles == role]) for role in (0, 1)),
+            groups=self.groups,
             interval=self.standing.interval,
-            bounds=outcome.bounds,
-            is_mostly_one_value=_is_mostly_one_value(compared),
+            bounds=self.bounds,
+            usual_value=UsualValue.of(self.values, sizes, self.roles < 2),
+            members=self.members,
             steps=len(self.betting.steps),
             is_shuffled=self.betting.whole_steps < len(self.betting.steps),
             cut=int(((self.values != rows.measures["outcome"]) & (self.roles < 2)).sum()),
-            explained=self.concurrent.explained if outcome.covariates else None,
+            explained=self.concurrent.explained if rows.titles else None,
             imbalance=imbalance,
             columns=len(rows.titles),
         )
 
     def _average(self, rows: NumericRows) -> AverageEffect:
-        """The average difference so far, and whether it seems to change."""
-        found, hypothesis, interval = self.concurrent, self.hypothesis, self.betting.whole_range
-        if found.estimate is None or found.error == math.inf:
-            return AverageEffect(hypothesis.effect, found.estimate, interval, True, False)
-        interval = normal_mixture(
-            found.estimate, found.error, float(found.group @ found.group), hypothesis.alpha
-        )
-        places = self._compared(stretches(rows, _STRETCHES, 1))
-        scores = found.scores_by(places, np.full(_STRETCHES, found.estimate))
-        return AverageEffect(
-            hypothesis.effect,
-            found.estimate,
-            hypothesis.one_sided(interval),
-            is_approximate=True,
-            has_changed=changes_over_time(*scores),
-        )
+        """The average effect so far, and whether it seems to change."""
+        found, hypothesis, ends, has_changed = self.concurrent, self.hypothesis, _ANYWHERE, False
+        if found.estimate is not None and found.error < math.inf:
+            information = float(found.group @ found.group)
+            ends = normal_mixture(found.estimate, found.error, information, hypothesis.alpha)
+            places = self._compared(stretches(rows, _STRETCHES, 1))
+            scores = found.scores_by(places, np.full(_STRETCHES, found.estimate))
+            has_changed = changes_over_time(*scores)
+        effect = self._on_its_scale(found.estimate, ends)
+        interval = hypothesis.one_sided(effect.interval)
+        return AverageEffect(effect.effect, effect.estimate, interval, True, has_changed)
 
     def _own_effects(self, rows: NumericRows, people: NDArray[Any]) -> list[Effect]:
-        """Each stratum's difference, with an approximate interval."""
-        strata, found, count = self._compared(rows.stratum), self.concurrent, len(rows.strata)
-        weights = sums_by(strata, count, found.group**2)
-        estimates = found.scores_by(strata, np.zeros(count))[0] / np.maximum(weights, 1e-300)
-        variances = found.scores_by(strata, estimates)[1]
+        """Each stratum's effect, with an approximate interval."""
+        strata, count = self._compared(rows.stratum), len(rows.strata)
+        if self.contrast.is_a_shift:
+            found = self.concurrent
+            weights = sums_by(strata, count, found.group**2)
+            estimates = found.scores_by(strata, np.zeros(count))[0] / np.maximum(weights, 1e-300)
+            errors = np.sqrt(found.scores_by(strata, estimates)[1]) / np.maximum(weights, 1e-300)
+        else:
+            weights = people.prod(axis=1) / np.maximum(people.sum(axis=1), 1)
+            estimates, errors = by_stratum(self.contrast, rows.stratum, count, self.roles)
         effects = []
-        for k in range(count):
-            estimate = float(estimates[k]) if weights[k] > 1e-9 else None
-            interval = self.betting.whole_range
-            if estimate is not None and people[k].min() >= _FEWEST_IN_A_GROUP and variances[k] > 0:
-                interval = normal_mixture(
-                    estimate,
-                    math.sqrt(variances[k]) / weights[k],
-                    weights[k],
-                    self.hypothesis.alpha,
-                )
-            effects.append(Effect(self.hypothesis.effect, estimate, interval))
+        for estimate, error, weight, sizes in zip(estimates, errors, weights, people, strict=True):
+            is_known, ends = weight > 1e-9 and not math.isnan(estimate), _ANYWHERE
+            if is_known and sizes.min() >= _FEWEST_IN_A_GROUP and 0 < error < math.inf:
+                ends = normal_mixture(estimate, error, weight, self.hypothesis.alpha)
+            effects.append(self._on_its_scale(estimate if is_known else None, ends))
         return effects

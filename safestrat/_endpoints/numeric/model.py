@@ -1,4 +1,4 @@
-"""Numbers in a design: normal ones, or those of a pilot, shifted by the effect."""
+"""Numbers in a design: normal ones, or those of a pilot, for people or for clusters."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -10,16 +10,14 @@ from numpy.typing import NDArray
 
 from ..._base import checks
 from ..._base.hypotheses.hypothesis import Hypothesis
-from ..._base.wording import significant
-from ..._input.cells.arrays import cells_of
-from ..._input.cells.numbers import numbers_of
-from ..._input.cells.spelling import MISSING_TEXTS
+from ..._base.hypotheses.scales import MEAN_DIFFERENCE
 from ..outlook import NO_DATA, outlook_from
 from ..planning.enrolment import Enrolment
 from ..planning.model import Assumed, Job, Model
 from ..planning.normal_theory import Score, score_with
 from ..planning.scenario import stratum_shares
 from ..schedule import Schedule
+from .assumptions import Clusters, Outcome
 from .betting import IN_FULL, Betting, Shortcuts
 from .blocks import Sample
 from .outcome import checked_bounds
@@ -29,7 +27,6 @@ Floats = NDArray[np.float64]
 # A larger trial is simulated at this size at most, with an effect that is as easy to find.
 _MOST_PEOPLE = 800
 _MOST_WITH_A_PILOT = 4000
-_FEWEST_IN_A_PILOT = 10
 _CONSULTATIONS = 12
 _FEWEST_SUMS = 2**17
 # More people than this are simulated with rough bets, which save most of the time.
@@ -111,47 +108,51 @@ def _around(sums: Floats, bounds: tuple[float, float], each: int) -> tuple[float
 
 
 class NumericModel(Model):
+    """Any effect is simulated as the shift of a number that is as easy to find."""
+
     thoroughness = 2
 
     def __init__(self, given: Mapping[str, Any]) -> None:
         super().__init__(given)
-        self.shares, self.bounds = stratum_shares(given), checked_bounds(given["bounds"])
-        if (given["sd"] is None) == (given["pilot"] is None):
-            raise ValueError("a mean difference needs either the option 'sd' or the option 'pilot'")
-        if self.bounds is not None and given["pilot"] is None:
-            raise ValueError("the option 'bounds' needs the option 'pilot'")
+        self.shares = stratum_shares({**given, "control_rate": None})
+        self.bounds, self.clusters = checked_bounds(given["bounds"]), Clusters.checked(given)
+        self.outcome = Outcome.checked(given, self.bounds)
+        if self.bounds is not None and (given["pilot"] is None or self.clusters):
+            raise ValueError("the option 'bounds' needs the option 'pilot', and no clusters")
         self.explained = checks.number(
             given["variance_explained"] or 0, "variance_explained", 0, 0.999
         )
-        self.pilot, shrinking = None, math.sqrt(1 - self.explained)
-        if given["pilot"] is None:
-            self.sd = checks.number(given["sd"], "sd", 1e-100, 1e100)
-        else:
-            values = numbers_of(cells_of(given["pilot"], "pilot"), MISSING_TEXTS)
-            values = np.clip(values[~np.isnan(values)], *self.bounds or (-np.inf, np.inf))
-            if len(values) < _FEWEST_IN_A_PILOT or np.ptp(values) == 0:
-                raise ValueError(
-                    f"a pilot needs at least {_FEWEST_IN_A_PILOT} numbers, not all alike"
-                )
-            self.sd = float(values.std())
-            self.pilot = values.mean() + shrinking * (values - values.mean())
-        self.deviation = shrinking * self.sd
+        shrinking = math.sqrt((1 - self.explained) * self.clusters.variance_of_a_mean)
+        self.pilot, self.deviation = self.outcome.pilot, shrinking * self.outcome.sd
+        if self.pilot is not None:
+            self.pilot = self.pilot.mean() + shrinking * (self.pilot - self.pilot.mean())
+        # A cluster's mean is about normal, whatever its people's values are.
+        self.pilot = None if self.clusters else self.pilot
+
+    def checked_size(self, effect_size: object) -> float:
+        size = super().checked_size(effect_size)
+        if math.isnan(self._shift(size)):
+            raise ValueError(f"an effect size of {size:g} does not fit that control rate")
+        return size
+
+    def _shift(self, size: float) -> float:
+        """From the margin, in a number with the control's deviation."""
+        treated = self.enrolment.treated / (self.enrolment.control + self.enrolment.treated)
+        return self.outcome.shift(self.hypothesis, size, treated)
 
     def farthest(self, sign: int) -> float:
-        return 30.0
+        return 1.0 if self.hypothesis.scale.is_ratio else 30.0
 
     def size_at(self, distance: float) -> float:
+        if self.hypothesis.scale.is_ratio:
+            return super().size_at(distance)
         return self.margin + distance * self.deviation
 
     def score(self, size: float, planned: int) -> Score | None:
         """In units of twice the deviation, which are those of the open-ended bet's prior."""
         variance = planned * self.enrolment.weight / 4
-        return score_with(
-            self.hypothesis,
-            2 * variance * (size - self.margin) / self.deviation,
-            variance,
-            variance,
-        )
+        mean = 2 * variance * self._shift(size) / self.deviation
+        return None if math.isnan(mean) else score_with(self.hypothesis, mean, variance, variance)
 
     def jobs(self, size: float, planned: int, seed: int) -> tuple[Job, Job]:
         people, pilot, bounds = min(planned, _MOST_PEOPLE), self.pilot, self.bounds
@@ -166,12 +167,13 @@ class NumericModel(Model):
             # As many strata as leave each with the people that it would have.
             count = max(round(len(shares) * people / planned), 1)
             shares = [1 / count] * count
-        difference = self.margin + (size - self.margin) * math.sqrt(planned / people)
+        margin = self.margin if self.hypothesis.scale is MEAN_DIFFERENCE else 0.0
+        difference = margin + self._shift(size) * math.sqrt(planned / people)
         # A large step ends much the same when it is bet on person by person, which is quicker.
         has_large_steps = people > _MOST_IN_FULL * (self.enrolment.looks or people)
         by_totals = 0 if has_large_steps else IN_FULL.most_by_totals * people / planned
         job = _Trials(
-            self.hypothesis,
+            replace(self.hypothesis, effect=MEAN_DIFFERENCE.name, null=margin),
             self.enrolment,
             shares,
             people,
@@ -182,29 +184,19 @@ class NumericModel(Model):
             Shortcuts(by_totals, people > _MOST_IN_FULL),
             seed,
         )
-        return job, replace(job, difference=self.margin)
+        return job, replace(job, difference=margin)
 
     def share_kept(self, size: float, planned: int) -> float:
         """Each block costs a person."""
         return 1 - 1 / max(12, math.sqrt(planned / len(self.shares)))
 
     def assumed(self, size: float, planned: int, stops: Floats) -> Assumed:
-        shape = (
-            "normal" if self.pilot is None else f"shaped as the pilot's {len(self.pilot):,} values"
-        )
-        text = f"{shape}, with a standard deviation of {significant(self.sd)}"
+        text = self.outcome.described(self.hypothesis, size, has_shape=not self.clusters)
         if self.explained:
-            text += (
-                f"; covariates remove {self.explained:.0%} of the variance, also for the fixed-n "
-                "test"
-            )
-        if self.pilot is not None:
-            text += (
-                ". Treatment adds the same amount for everyone; one that also widens the spread "
-                "needs more people"
-            )
-        return Assumed(
-            len(self.shares),
-            {"sd": self.sd, "variance_explained": self.explained},
-            (("Outcome", text),),
-        )
+            text += f". Covariates remove {self.explained:.0%} of the variance, for both tests"
+        figures = {"sd": self.outcome.sd, "variance_explained": self.explained}
+        paragraphs = [("Outcome", text)]
+        if self.clusters:
+            figures |= {"people": math.ceil(planned * self.clusters.size), "icc": self.clusters.icc}
+            paragraphs.append(("People", f"{figures['people']:,}, {self.clusters.described()}"))
+        return Assumed(len(self.shares), figures, tuple(paragraphs))

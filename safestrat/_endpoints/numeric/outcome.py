@@ -1,4 +1,4 @@
-"""The public description of a numeric outcome."""
+"""The public descriptions of a number and of a ratio."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -10,11 +10,12 @@ from ..._input.layout import Name, column_name
 
 @dataclass(frozen=True)
 class Numeric:
-    """A number for each person, as the `outcome` of a `Trial`. Its effect is the mean difference.
+    """A number for each person, as the `outcome` of a `Trial`. Its effect is the mean difference,
+    or with "mean_ratio" a lift.
 
     The test of no effect is a permutation test, exact for any distribution. Without `bounds`,
-    the interval is exact for an effect that shifts every outcome alike. With them, and beyond 4,000
-    people, the bets follow a shuffle that the data seed, and are exact on average over it.
+    the interval is exact for an effect that shifts or multiplies all outcomes alike. With them, and
+    beyond 4,000 people, the bets follow a shuffle that the data seed, and are exact on average.
 
     Parameters
     ----------
@@ -23,7 +24,7 @@ class Numeric:
         Columns of numbers or categories that were known before randomisation. The better they
         predict the outcome, the fewer people are needed.
     bounds : (float, float), optional
-        Outcomes are cut to these, and the interval is then exact for the difference in their means,
+        Outcomes are cut to these, and the interval is then exact for the effect on their means,
         whatever else differs. Fix them before the data, and no wider than they must be.
 
     References
@@ -51,9 +52,50 @@ class Numeric:
 
     def __post_init__(self) -> None:
         column_name(self.column, "numeric")
-        names = () if self.covariates is None else checks.items(self.covariates, "covariates")
-        covariates = tuple(dict.fromkeys(column_name(name, "covariates") for name in names))
-        vars(self).update(covariates=covariates, bounds=checked_bounds(self.bounds))
+        vars(self).update(covariates=_checked(self.covariates), bounds=checked_bounds(self.bounds))
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """A ratio of two sums, such as orders per session, as the `outcome` of a `Trial`.
+
+    Each row is a person, unless the trial's `repeats` or `cluster` sums them. The effect is the
+    treatment's ratio over the control's, or with "mean_difference" their difference. The test of no
+    effect on either column is exact. The interval and a margin hold in large samples.
+
+    Parameters
+    ----------
+    numerator, per : str
+        The columns. The second may be 0, but not negative.
+    covariates : list of str
+        As in `Numeric`.
+
+    Examples
+    --------
+    >>> import numpy as np, safestrat as ss
+    >>> rng, is_new = np.random.default_rng(0), np.arange(2000) % 2
+    >>> sessions = 1 + rng.poisson(2, 2000)
+    >>> orders = rng.binomial(sessions, 0.2 + 0.06 * is_new)
+    >>> trial = ss.Trial(group="new", control=0, outcome=ss.Ratio("orders", per="sessions"))
+    >>> look = trial.look({"new": is_new, "orders": orders, "sessions": sessions})
+    >>> look.rejected, look.interval.low < 1.3 < look.interval.high
+    (True, True)
+    """
+
+    numerator: Name
+    _: KW_ONLY
+    per: Name
+    covariates: Sequence[Name] = ()
+
+    def __post_init__(self) -> None:
+        column_name(self.numerator, "ratio")
+        column_name(self.per, "per")
+        vars(self).update(covariates=_checked(self.covariates))
+
+
+def _checked(covariates: Any) -> tuple[Name, ...]:
+    names = () if covariates is None else checks.items(covariates, "covariates")
+    return tuple(dict.fromkeys(column_name(name, "covariates") for name in names))
 
 
 def checked_bounds(bounds: Any) -> tuple[float, float] | None:

@@ -1,16 +1,16 @@
-"""Reads each person's number and covariates."""
+"""Reads each row's number or ratio, and its covariates."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks
-from ..._base.by_index import combined
+from ..._base.by_index import combined, first_true
 from ..._base.caveats import Reason
 from ..._base.labels import in_order
 from ..._input.cells.column import Cells, Mask
@@ -20,10 +20,9 @@ from ..._input.cells.spelling import Spellings, labelled, words_of
 from ..._input.cells.times import Times
 from ..._input.coding import PENDING, ZERO
 from ..._input.encoding import Exclusions
-from ..._input.layout import Layout, Name
 from ..._input.people import PeopleReader
-from ..._input.rows import Entries, Rows
-from .outcome import Numeric
+from ..._input.rows import Rows
+from .rows import NumericRows
 
 Floats = NDArray[np.float64]
 
@@ -46,42 +45,43 @@ _MEANS_ARE_REFUSED = (
 )
 
 
-@dataclass(frozen=True, kw_only=True)
-class NumericRows(Rows):
-    """Its measures are the outcome, and a table of covariates whose columns have these titles."""
-
-    titles: tuple[str, ...]
-
-    def entries(self) -> Entries:
-        """A number is known by its first seven digits, which every format keeps."""
-        bits = (self.measures["outcome"] + 0.0).view(np.uint64)
-        bits += np.uint64(2**28)
-        bits >>= np.uint64(29)
-        return super().entries()._replace(mark=bits)
-
-
-class _Numbers(PeopleReader):
+class Numbers(PeopleReader):
     def exclude(self, exclusions: Exclusions, time: Times | None) -> Mask | None:
-        self.cells, *self.covariates = self.columns.measures.values()
-        self.values, self.has_own_unit = amounts_of(
-            self.cells.take(exclusions.kept), self.coding.missing_texts, "seconds"
-        )
-        if not exclusions.kept.all():
-            known, self.values = self.values, np.full(len(self.cells), np.nan)
-            self.values[exclusions.kept] = known
-        is_blank, is_pending = np.isnan(self.values), self.coding.missing == PENDING
-        if not is_pending:
-            exclusions.fill(self.cells, is_blank, ZERO, "outcome", advice=_IF_NOT_ZERO)
+        columns, is_pending = self.columns.measures, self.coding.missing == PENDING
+        self.cells, self.notes = columns["outcome"], list[str]()
+        self.amounts = {k: self._amounts(columns[k], exclusions.kept) for k in self.layout.amounts}
+        for role, values in self.amounts.items() if not is_pending else ():
+            exclusions.fill(columns[role], np.isnan(values), ZERO, role, advice=_IF_NOT_ZERO)
+        if "denominator" in self.amounts:
+            cells, is_negative = columns["denominator"], self.amounts["denominator"] < 0
+            if (row := first_true(is_negative & exclusions.kept)) is not None:
+                raise ValueError(
+                    f"{cells.where(row)} is {cells.shown(row)}, but a denominator cannot be "
+                    "negative"
+                )
+        is_blank = np.any([np.isnan(each) for each in self.amounts.values()], axis=0)
+        covariates = [cells for role, cells in columns.items() if role not in self.amounts]
         self.times = np.zeros(len(is_blank)) if time is None else time.keys
         self.design = [
-            column for cells in self.covariates for column in self._columns_of(cells, exclusions)
+            column for cells in covariates for column in self._columns_of(cells, exclusions)
         ]
         if len(self.design) > _MOST_COLUMNS:
             raise ValueError(
                 f"the covariates make {len(self.design):,} columns, but the limit is "
                 f"{_MOST_COLUMNS}"
             )
-        return is_blank if is_pending else None
+        return np.asarray(is_blank) if is_pending else None
+
+    def _amounts(self, cells: Cells, kept: Mask) -> Floats:
+        """With NaN for a blank, and for a row that is not kept."""
+        known, has_unit = amounts_of(cells.take(kept), self.coding.missing_texts, "seconds")
+        if has_unit:
+            self.notes.append(f"The durations in {cells.name} are counted in seconds.")
+        if kept.all():
+            return known
+        values = np.full(len(cells), np.nan)
+        values[kept] = known
+        return values
 
     def measured(self, rows: Rows, kept: Mask) -> Rows:
         self._refuse_means(rows, kept)
@@ -90,19 +90,17 @@ class _Numbers(PeopleReader):
             covariates = columns[0][:, None]
         else:
             covariates = np.column_stack([np.empty((len(rows), 0)), *columns])
-        rows = replace(rows, measures={"covariates": np.ascontiguousarray(covariates)})
-        if self.has_own_unit:
-            note = f"The durations in {self.cells.name} are counted in seconds."
-            rows = replace(rows, notes=(note,))
+        measures = {**rows.measures, "covariates": np.ascontiguousarray(covariates)}
+        rows = replace(rows, measures=measures, notes=tuple(self.notes))
         rows = NumericRows(**vars(rows), titles=tuple(titles))
-        return self.one_each(rows, kept, outcome=blanks_as_zeros(self.values))
+        return self.one_each(rows, kept, **{k: blanks_as_zeros(v) for k, v in self.amounts.items()})
 
     def _refuse_means(self, rows: Rows, kept: Mask) -> None:
         """Such rows come one for each time, stratum and group."""
         has_spread = any(_SPREAD.fullmatch(words_of(each.name)) for each in self.columns.others)
         is_mean = bool(_MEAN.fullmatch(words_of(self.cells.name)))
         has_counts = self.columns.count is not None and len(rows) > 1 and rows.people.min() > 1
-        if not (has_counts or has_spread) or len(rows) < 2:
+        if not (has_counts or has_spread) or len(rows) < 2 or rows.units:
             return
         ranks = np.unique(self.times[kept], return_inverse=True)[1]
         is_one_each = combined(ranks, rows.stratum, rows.group).max() + 1 == len(rows)
@@ -138,24 +136,6 @@ class _Numbers(PeopleReader):
                 Reason("covariate_filled_in", f"with no {cells.name}, which was filled in"),
             )
             yield cells.name, is_blank[kept].astype(float)
-
-
-class NumericLayout(Layout):
-    reader_type = _Numbers
-    rules = ("error", "drop", PENDING, ZERO)
-    takes = ("count", "last_is_open")
-    outcome: Numeric
-
-    @property
-    def measures(self) -> Mapping[str, Name]:
-        covariates = {f"covariate {name!r}": name for name in self.outcome.covariates}
-        return {"outcome": self.outcome.column, **covariates}
-
-    def check(self, given: Mapping[str, Any]) -> None:
-        super().check(given)
-        bounds, null = self.outcome.bounds, checks.as_float(given["null"])
-        if bounds is not None and abs(null) >= bounds[1] - bounds[0]:
-            raise ValueError(f"no means within the bounds can differ by the margin {null:g}")
 
 
 def _as_numbers(cells: Cells, missing_texts: Collection[str]) -> Floats | None:

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from ..._base.by_index import sums_by
 from ..._base.threads import slices
+from ..comparison import by_role
+from .contrast import Contrast
 
 Floats = NDArray[np.float64]
 
@@ -29,6 +31,8 @@ class Fit(NamedTuple):
     # For each person: the group and the outcome, less what their cell and covariates predict.
     group: Floats
     outcome: Floats
+    # The degrees of freedom of its error.
+    freedom: int = 0
 
     def scores_by(self, places: NDArray[Any], estimates: Floats) -> tuple[Floats, Floats]:
         """For each place: the sum of its people's scores against its estimate, and of their
@@ -83,9 +87,57 @@ def fit(outcome: Floats, is_treated: NDArray[Any], covariates: Floats, cells: ND
         error = math.inf
     if freedom > 0 and rank and plain > 0:
         explained = max(1 - _residual_sum(y, z) / freedom / (plain / (freedom + rank)), 0.0)
-    return Fit(estimate, error, explained, imbalance, z, y)
+    return Fit(estimate, error, explained, imbalance, z, y, int(freedom))
 
 
 def _residual_sum(y: Floats, z: Floats) -> float:
     """The sum of squares that is left of y after its regression on z."""
     return max(float(y @ y - (y @ z) ** 2 / max(float(z @ z), 1e-300)), 0.0)
+
+
+def fit_contrast(contrast: Contrast, covariates: Floats, cells: NDArray[Any]) -> Fit:
+    """The position at which the residuals do not go with the group, with the delta method's error.
+
+    Its `outcome` is linearised, so that its scores are those of a plain regression.
+    """
+    y, is_treated, n = contrast.outcome, contrast.is_treated, contrast.denominator
+    plain = fit(y, is_treated, covariates, cells)
+    if contrast.is_a_shift or plain.estimate is None:
+        return plain
+    n, group, slope = np.ones(len(y)) if n is None else n, plain.group, contrast.slope
+    # R moves with the residuals' sum, which takes this much from each one's weight.
+    tilt = float(group @ n) / max(float(n.sum()), 1e-300)
+    top, bottom = float((group - tilt) @ y), float((group - tilt) @ slope)
+    if bottom <= 0 or (contrast.scale.is_ratio and top >= bottom * (1 - _COLLINEAR)):
+        is_known = contrast.scale.is_ratio and (bottom > 0 or top < 0)
+        estimate = math.copysign(math.inf, top) if is_known else None
+        return plain._replace(estimate=estimate, error=math.inf)
+    theta = top / bottom
+    position = -math.log1p(-theta) if contrast.scale.is_ratio else theta
+    residuals = y - theta * slope
+    left = fit(residuals - residuals.sum() / n.sum() * n, is_treated, covariates, cells)
+    information, share = float(group @ group), float(is_treated.mean())
+    weights = np.where(is_treated, 1 - tilt / (1 - share), 1 + tilt / share)
+    influence = left.outcome * weights * information / bottom
+    influence /= 1 - theta if contrast.scale.is_ratio else 1
+    error = math.inf
+    if left.error < math.inf and np.abs(left.outcome).max() > _COLLINEAR * np.abs(y).max():
+        # Beside a ratio it is usual to count one parameter fewer, as R's vcovCL does.
+        squares = float(np.square(group * influence).sum()) * len(y) / (left.freedom + 1)
+        error = math.sqrt(squares) / information
+    return left._replace(estimate=position, error=error, outcome=influence + position * group)
+
+
+def by_stratum(
+    contrast: Contrast, strata: NDArray[Any], count: int, roles: NDArray[np.int8]
+) -> tuple[Floats, Floats]:
+    """Each stratum's own position, without covariates, and the delta method's error; or NaN."""
+    y, n = contrast.outcome, contrast.denominator
+    n = np.ones(len(y)) if n is None else n
+    sums, sizes = (by_role(strata, count, roles, each) for each in (y, n))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        means = sums / sizes
+        squares = by_role(strata, count, roles, (y - means[strata, roles] * n) ** 2)
+        variances = squares / (sums if contrast.scale.is_ratio else sizes) ** 2
+        places = np.log(means) if contrast.scale.is_ratio else means
+        return places[:, 1] - places[:, 0], np.sqrt(variances[:, :2].sum(axis=1))

@@ -11,8 +11,12 @@ from numpy.typing import NDArray
 
 from ..._base.findings.parts import Effect, StratumRow
 from ..._base.results import Interval
-from ..._base.wording import significant
+from ..._base.wording import Unit, significant
 from ..summary import Summary
+
+Floats = NDArray[np.float64]
+
+_ENOUGH_TO_TELL = 20_000
 
 
 class Moments(NamedTuple):
@@ -20,6 +24,9 @@ class Moments(NamedTuple):
     mean: float | None
     deviation: float | None
     kurtosis: float
+    # The rows that were summed, if any were; and for a ratio, its numerator and its denominator.
+    rows: int | None = None
+    sums: tuple[float, float] | None = None
 
     @classmethod
     def of(cls, values: NDArray[np.float64]) -> "Moments":
@@ -36,13 +43,39 @@ class Moments(NamedTuple):
         )
 
 
+class UsualValue(NamedTuple):
+    """The value that most outcomes have."""
+
+    value: float
+    # About how many have another.
+    others: int
+
+    @classmethod
+    def of(
+        cls, values: Floats, sizes: Floats | None, is_compared: NDArray[np.bool_]
+    ) -> "UsualValue | None":
+        """It is their median, if there is one. Of very many, a regular sample tells."""
+        stride = len(values) // _ENOUGH_TO_TELL + 1
+        rows = stride * np.flatnonzero(is_compared[::stride])
+        some = np.sort(values[rows] / (1 if sizes is None else np.maximum(sizes[rows], 1e-100)))
+        middle = some[(len(some) - 1) // 2 :][:1]
+        equal = int(np.count_nonzero(some == middle))
+        if 2 * equal <= max(len(some), 2):
+            return None
+        return cls(float(middle[0]), stride * (len(some) - equal))
+
+
 @dataclass(frozen=True)
 class NumericRow(StratumRow):
     """Its ya and yb are the sums of the outcomes."""
 
+    # The sums of their denominators, if those are not the people.
+    per: tuple[float, float] | None = None
+
     @property
     def means(self) -> list[float | None]:
-        return [total / n if n else None for total, n in ((self.ya, self.na), (self.yb, self.nb))]
+        pairs = zip((self.ya, self.yb), self.per or (self.na, self.nb), strict=True)
+        return [total / n if n else None for total, n in pairs]
 
     @property
     def figures(self) -> dict[str, Any]:
@@ -61,8 +94,10 @@ class NumericSummary(Summary):
     groups: tuple[Moments, ...]
     interval: Interval
     bounds: tuple[float, float] | None
-    # Whether most of the outcomes are equal; and whether any step was bet on in a shuffle.
-    is_mostly_one_value: bool
+    usual_value: UsualValue | None
+    # What was randomised.
+    members: Unit
+    # Whether any step was bet on in a shuffle.
     is_shuffled: bool
     steps: int
     # How many outcomes lay beyond the bounds.
@@ -75,8 +110,12 @@ class NumericSummary(Summary):
 
     @property
     def interval_is_approximate(self) -> bool:
-        """No shift would leave most of both groups at one value."""
-        return self.bounds is None and self.is_mostly_one_value
+        """No shift or factor would leave most of both groups at one value."""
+        return self.is_a_ratio_of_sums or (self.bounds is None and self.usual_value is not None)
+
+    @property
+    def is_a_ratio_of_sums(self) -> bool:
+        return self.groups[0].sums is not None
 
     @property
     def lift(self) -> Effect | None:
@@ -85,7 +124,10 @@ class NumericSummary(Summary):
         The mean of both groups together hardly goes with their difference. So each end of the
         interval is divided by the control mean that it implies, made as bad as chance allows.
         """
-        a, b = self.groups
+        (a, b), hypothesis = self.groups, self.fixed_n.hypothesis
+        if hypothesis.scale.is_ratio and self.estimate is not None:
+            low, high = hypothesis.one_sided(self.interval)
+            return Effect("lift", self.estimate - 1, Interval(low - 1, high - 1))
         if (
             self.estimate is None
             or a.mean is None
@@ -94,7 +136,7 @@ class NumericSummary(Summary):
             or b.deviation is None
         ):
             return None
-        people, hypothesis = a.people + b.people, self.fixed_n.hypothesis
+        people = a.people + b.people
         mean, share = (a.people * a.mean + b.people * b.mean) / people, b.people / people
         error = math.sqrt(a.people * a.deviation**2 + b.people * b.deviation**2) / people
         margin = -NormalDist().inv_cdf(hypothesis.alpha / 2) * error
@@ -116,6 +158,8 @@ class NumericSummary(Summary):
         return {
             **{"na": a.people, "control_mean": a.mean, "control_sd": a.deviation},
             **{"nb": b.people, "treatment_mean": b.mean, "treatment_sd": b.deviation},
+            **{"control_rows": a.rows, "control_sums": a.sums and list(a.sums)},
+            **{"treatment_rows": b.rows, "treatment_sums": b.sums and list(b.sums)},
             "lift": lift and lift.to_dict(),
             "variance_explained": self.explained,
             "bounds": self.bounds and list(self.bounds),

@@ -20,20 +20,23 @@ _FALSE_ALARM = 2e-4
 _HEAVY_TAILS = 10
 _UNEQUAL_SPREADS = 1.4
 _FEWEST_TO_TELL = 30
+_MARGIN = "The decision is approximate: this margin is tested rightly only in large samples."
 
 
 def words(summary: NumericSummary, hypothesis: Hypothesis) -> Words:
     people = sum(group.people for group in summary.groups)
+    is_a_large_sample = hypothesis.has_margin and summary.interval_is_approximate
     return Words(
         groups=_on_the_groups(summary),
-        other_scales=_on_other_scales(summary, hypothesis.alternative),
+        other_scales=_on_other_scales(summary, hypothesis),
         method=_on_the_method(summary),
         fixed_n=_on_fixed_n(summary),
-        unused=on_the_unused(summary),
-        strata="The figures are means, and people.",
+        unused=on_the_unused(summary, members=summary.members),
+        strata=f"The figures are means, and {summary.members.many}.",
         strata_are_approximate=True,
         # In larger strata, those who wait are only filling the next block.
         is_wasteful=people < SMALLEST_BLOCK * len(summary.rows),
+        approximate=_MARGIN if is_a_large_sample else "",
         outside=_on_an_estimate_outside(summary),
         notes=list(_notes(summary)),
         caveats=list(_caveats(summary)),
@@ -46,15 +49,17 @@ def _on_the_groups(summary: NumericSummary) -> tuple[str, str]:
 
     def stated(group: Moments, name: str) -> str:
         mean = "none" if group.mean is None else figure(group.mean, gap)
-        spread = (
-            ""
-            if group.deviation is None
-            else f" (standard deviation {significant(group.deviation)})"
-        )
-        return f"{mean}{spread} in {group.people:,} under {name}"
+        if group.deviation is not None:
+            mean += f" (standard deviation {significant(group.deviation)})"
+        if group.sums is not None:
+            mean += " ({} over {})".format(*(f"{each:,.10g}" for each in group.sums))
+        among = f"{group.people:,}" if group.rows is None else summary.members.counted(group.people)
+        return f"{mean} in {among} under {name}"
 
     control, treated = map(stated, summary.groups, phrases.groups(summary.subject))
     parts = [f"Of {phrases.event(summary.subject)}: {control}, and {treated}."]
+    if rows := sum(group.rows or 0 for group in summary.groups):
+        parts.append(f"These are the totals of {counted(rows, 'row')}.")
     if summary.bounds is not None:
         low, high = summary.bounds
         parts.append(f"Cut to the bounds {low:g} and {high:g}: {counted(summary.cut, 'outcome')}.")
@@ -63,18 +68,24 @@ def _on_the_groups(summary: NumericSummary) -> tuple[str, str]:
     return "Means", " ".join(parts)
 
 
-def _on_other_scales(summary: NumericSummary, alternative: str) -> str:
-    parts = []
+def _on_other_scales(summary: NumericSummary, hypothesis: Hypothesis) -> str:
+    parts, is_ratio = [], hypothesis.scale.is_ratio
     if (lift := summary.lift) is not None:
-        share, ends = in_percent(lift.estimate, lift.interval, alternative)
-        parts.append(f"That is a lift of {share} (approximately {ends}).")
-    if summary.interval_is_approximate:
+        share, ends = in_percent(lift.estimate, lift.interval, hypothesis.alternative)
+        parts.append(f"That is a lift of {share} ({'' if is_ratio else 'approximately '}{ends}).")
+    effect = f"an effect that {'multiplies' if is_ratio else 'shifts'} every outcome alike"
+    if summary.is_a_ratio_of_sums:
         parts.append(
-            "The interval is only approximate: it is for an effect that shifts every outcome "
-            "alike, but most outcomes are one value."
+            "The test of no effect is exact. The interval is approximate, and needs many "
+            f"{summary.members.many}."
+        )
+    elif summary.interval_is_approximate:
+        parts.append(
+            f"The interval is only approximate: it is for {effect}, but most outcomes are one "
+            "value."
         )
     elif summary.bounds is None:
-        parts.append("The interval is for an effect that shifts every outcome alike.")
+        parts.append(f"The interval is for {effect}.")
     return " ".join(parts)
 
 
@@ -86,7 +97,7 @@ def _on_fixed_n(summary: NumericSummary) -> str | None:
 
 
 def _on_the_method(summary: NumericSummary) -> str:
-    text = "a sequential permutation test in blocks of concurrent participants"
+    text = f"a sequential permutation test in blocks of concurrent {summary.members.many}"
     if summary.is_shuffled:
         text += ", who were bet on one by one in a shuffled order"
     if summary.bounds is not None:
@@ -104,13 +115,23 @@ def _on_an_estimate_outside(summary: NumericSummary) -> str:
     )
 
 
+def _passes_any_margin(summary: NumericSummary) -> bool:
+    """Equal outcomes are told apart by whatever margin is taken from the treated."""
+    usual = summary.usual_value
+    if usual is None or summary.bounds is not None:
+        return False
+    if summary.fixed_n.hypothesis.scale.is_ratio and usual.value == 0:
+        return False
+    return not summary.is_a_ratio_of_sums or usual.others < _FEWEST_TO_TELL
+
+
 def _caveats(summary: NumericSummary) -> Iterator[Caveat]:
-    if summary.interval_is_approximate and summary.fixed_n.hypothesis.has_margin:
+    if summary.fixed_n.hypothesis.has_margin and _passes_any_margin(summary):
+        remedy = "Wait for more data" if summary.is_a_ratio_of_sums else "Give the option 'bounds'"
         yield doubt(
             "margin_needs_bounds",
-            "Without bounds, a margin is tested as a shift of every outcome alike. But most "
-            "outcomes are one value, so the test can show a margin that does not hold. Give "
-            "the option 'bounds'.",
+            "Without bounds, a margin is tested as a change of every outcome alike. But most "
+            f"outcomes are one value, so the test can show a margin that does not hold. {remedy}.",
         )
     alarm = -NormalDist().inv_cdf(_FALSE_ALARM / 2 / max(summary.columns, 1))
     for name in (name for name, score in summary.imbalance.items() if score > alarm):
@@ -123,14 +144,16 @@ def _caveats(summary: NumericSummary) -> Iterator[Caveat]:
 
 
 def _notes(summary: NumericSummary) -> Iterator[str]:
-    if (
-        summary.bounds is not None
-        or min(group.people for group in summary.groups) < _FEWEST_TO_TELL
-    ):
+    fewest = min(group.people for group in summary.groups)
+    if not summary.is_a_ratio_of_sums and summary.groups[0].rows is not None:
+        yield "Everyone who was randomised needs a row, with 0 for those who had nothing."
+    if summary.bounds is not None or summary.is_a_ratio_of_sums or fewest < _FEWEST_TO_TELL:
+        return
+    if summary.fixed_n.hypothesis.scale.is_ratio:
         return
     narrow, wide = sorted(group.deviation or 0 for group in summary.groups)
     signs = {
-        "is mostly one value": summary.is_mostly_one_value,
+        "is mostly one value": summary.usual_value is not None,
         "has heavy tails": max(group.kurtosis for group in summary.groups) > _HEAVY_TAILS,
         "spreads differently in the groups": wide > _UNEQUAL_SPREADS * narrow,
     }

@@ -17,6 +17,7 @@ COUNTS = Endpoint(
         Option("exposure", "the time at risk in which they happened"),
     ),
     scales=(RATE_RATIO,),
+    scales_of_totals=(RATE_RATIO,),
     unit=OF_EVENTS,
     tallies=(EVENTS, None),
     layout=RatesLayout,

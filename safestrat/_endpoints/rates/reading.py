@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ..._base.by_index import first_true
 from ..._base.caveats import Caveat
+from ..._base.wording import printable
 from ..._input.cells.column import Mask
 from ..._input.cells.counts import BLANK, counts_of
 from ..._input.cells.numbers import amounts_of
@@ -17,6 +18,7 @@ from ..._input.coding import ZERO, Coding
 from ..._input.encoding import Columns, Exclusions, Reader
 from ..._input.layout import Clues, Layout, Name
 from ..._input.rows import EVENTS, Counts, Entries, Rows
+from ..._input.sources.request import Request
 from ..counted import accumulation, shared_people
 from ..counted.layout import CountedLayout
 from ..counted.running_totals import increments
@@ -63,7 +65,9 @@ class _Counts(Reader):
     @property
     def records(self) -> Counts:
         is_one = self.total is None or self.totals == BLANK
-        return np.where(is_one, 1, self.totals)
+        return np.where(
+            is_one, 1 if self.columns.summed is None else self.columns.summed, self.totals
+        )
 
     def exclude(self, exclusions: Exclusions, time: Times | None) -> None:
         exclusions.fill(self.cells, self.has_no_events, ZERO, "count", self.cells.name)
@@ -78,7 +82,7 @@ class _Counts(Reader):
                 )
 
     def measured(self, rows: Rows, kept: Mask) -> Rows:
-        measures = {name: column[kept] for name, column in self.measures.items()}
+        measures = {**rows.measures, **{k: column[kept] for k, column in self.measures.items()}}
         rows = replace(rows, measures=measures, notes=self.notes, has_people=self.total is not None)
         rows = EventRows(**vars(rows))
         if not self.layout.running_totals:
@@ -103,13 +107,24 @@ class RatesLayout(CountedLayout):
         return [self.outcome.events if self.total is None else self.total]
 
     def check(self, given: Mapping[str, Any]) -> None:
-        if self.outcome.exposure is None and given["allocation"] is None:
+        if self.outcome.exposure is None and given["allocation"] is None and not self.units:
             raise ValueError(
                 "counts of events need the groups' shares: give the option 'allocation', or their "
                 "time at risk with the option 'exposure'"
             )
         # The people may stand for their own exposure.
         Layout.check(replace(self, total=None), given)
+
+    def fraction(self, rows: Rows) -> tuple[NDArray[Any], NDArray[Any] | None]:
+        return rows.measures[EVENTS], rows.measures.get("exposure", super().fraction(rows)[1])
+
+    def title(self, coding: Coding) -> str:
+        per = self.total if self.outcome.exposure is None else self.outcome.exposure
+        return printable(self.outcome.events) + ("" if per is None else f" per {printable(per)}")
+
+    def request(self, coding: Coding) -> Request:
+        amounts = [] if self.running_totals else [*self.measures.values()]
+        return replace(super().request(coding), amounts=amounts)
 
     def doubts(self, rows: Rows, clues: Clues) -> Iterator[Caveat]:
         if self.running_totals:

@@ -40,8 +40,12 @@ def read(frame: Any, titles: Sequence[Any], request: Request) -> Sheet:
     # Supplies are judged by their outcomes, so they stay in the rows.
     supplies = [each for each in suspects if profiles.is_called_a_supply(source.title_of[each])]
     columns = [*(source.column_of[name] for name in names), *supplies]
-    if request.ids_repeat:
+    is_by_person = request.ids_repeat and request.person not in request.units
+    are_sums = not is_by_person and source.can_sum()
+    if is_by_person:
         table = _collected(source.by_person(columns))
+    elif are_sums:
+        table = _collected(source.summed(columns))
     elif request.may_group:
         table = _collected(_counted(source.frame, *columns))
     else:
@@ -57,8 +61,8 @@ def read(frame: Any, titles: Sequence[Any], request: Request) -> Sheet:
                 if column in supplies
                 else source.profile(column)
             )
-    settled = _numbers(table, "settled") if request.ids_repeat else None
-    return Sheet(named, head, lambda: found, dropped, frequency, settled, warnings, ids)
+    settled = _numbers(table, "settled") if is_by_person else None
+    return Sheet(named, head, lambda: found, dropped, frequency, settled, warnings, ids, are_sums)
 
 
 def _collected(frame: Any) -> Any:
@@ -123,20 +127,46 @@ class _Source:
         frame = self.frame.with_columns(id=nw.col(column).str.strip_chars())
         return frame.with_columns(id=nw.when(~nw.col("id").is_in(["", *MISSING_TEXTS])).then("id"))
 
+    def can_sum(self) -> bool:
+        """Amounts in text must first be read by the rules for numbers."""
+        amounts = [self.schema[self.column_of[name]] for name in self.request.amounts]
+        return bool(self.request.units and amounts) and all(each.is_numeric() for each in amounts)
+
+    def summed(self, columns: Sequence[str]) -> Any:
+        """The amounts of each unit's rows that agree in all else but the time.
+
+        Rows with a blank or a negative amount are kept apart, for the rules that they may break.
+        """
+        request, frame = self.request, self.frame
+        amounts = [self.column_of[name] for name in request.amounts]
+        frame = frame.with_columns(nw.col(*amounts).cast(nw.Float64))
+        if not frame.implementation.is_pandas_like() and not frame.implementation.is_dask():
+            frame = frame.with_columns(nw.col(*amounts).fill_nan(None))
+        apart = {f"{each} blank": nw.col(each).is_null() for each in amounts}
+        apart |= {f"{each} low": (nw.col(each) < 0).fill_null(False) for each in amounts}
+        totals = {each: nw.col(each).sum() for each in amounts}
+        if (time := self.earliest_time()) and not request.needs_every_time:
+            apart["untimed"], totals[time] = nw.col(time).is_null(), nw.col(time).min()
+        keys = [*(each for each in dict.fromkeys(columns) if each not in totals), *apart]
+        sums = frame.with_columns(**apart).group_by(*keys).agg(rows=nw.len(), **totals)
+        return sums.with_columns(nw.when(~nw.col(f"{x} blank")).then(x).alias(x) for x in amounts)
+
+    def earliest_time(self) -> str | None:
+        """The column of times, if the engine can tell which of them is first."""
+        time, request = self.column_of.get(self.request.time), self.request
+        if time is None or list(request.names).count(request.time) > 1:
+            return None
+        return time if self.schema[time].is_numeric() or self.schema[time].is_temporal() else None
+
     def by_person(self, columns: Sequence[str]) -> Any:
         """People whose rows agree in all but the time are counted here, at their first time.
 
         The rest keep their ids, and their first row of each kind, for the intake's rules.
         """
-        request = self.request
-        id_column, time = self.column_of[request.person], self.column_of.get(request.time)
+        id_column, time = self.column_of[self.request.person], self.earliest_time()
         columns = [column for column in dict.fromkeys(columns) if column != id_column]
         frame, keys, firsts = self.with_clean_ids(id_column), ["id", *columns], {}
-        if (
-            time is not None
-            and time in columns
-            and (self.schema[time].is_numeric() or self.schema[time].is_temporal())
-        ):
+        if time is not None:
             frame = frame.with_columns(untimed=nw.col(time).is_null())
             keys = ["untimed", *(key for key in keys if key != time)]
             firsts = {time: nw.col(time).min()}

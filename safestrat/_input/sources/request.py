@@ -35,6 +35,11 @@ class Request:
     ids_repeat: bool = False
     # Whether the order of the rows is of no use, so that equal ones may be counted at the source.
     may_group: bool = False
+    # The columns of the units whose rows will be summed; and the amounts that an engine may sum for
+    # them. It then keeps the first time of each sum, unless it `needs_every_time`.
+    units: Sequence[Any] = ()
+    amounts: Sequence[Any] = ()
+    needs_every_time: bool = False
     encoding: str | None = None
     sheet: str | None = None
 
@@ -75,3 +80,5 @@ class Sheet:
     warnings: Sequence[Caveat] = ()
     # The ids that repeat, if they may not and the engine has looked for them.
     ids: Profile | None = None
+    # Whether the engine has summed the amounts of the rows that it grouped.
+    are_sums: bool = False

@@ -25,12 +25,11 @@ from .censoring import days_of, numbers_in
 Floats = NDArray[np.float64]
 
 BY_CLUSTER = (
-    "Export one row for each cluster or person that was randomised, with its mean or total as a "
-    "Numeric outcome (--numeric in the shell), and no column of its size."
+    "Name the column of what was randomised with the option 'cluster'; for people, use the option "
+    "'id' and set the option 'repeats' to sum."
 )
 BY_PERSON = (
-    "If it names people, you can instead give it as the option 'id', and set the option 'repeats' "
-    "to first or any, or choose among the rows with the option 'where'."
+    "That can also be first or any, or you can choose among the rows with the option 'where'."
 )
 
 _UNIT = re.compile(r"(\bid|cluster|site|cent(er|re)|clinic|hospital|practice|school|village)\b")

@@ -108,7 +108,9 @@ def job_for(
     times = _looks(looks, _horizon(scenario, blocks))
     truths = _truths(procedure, grid.SCALES[effect], rates)
     kind, settings = type(procedure), settings_of(procedure)
-    return Batch(kind, settings, scenario, order, merges, times, truths, scale_of(effect).none, seed)
+    return Batch(
+        kind, settings, scenario, order, merges, times, truths, scale_of(effect).none, seed
+    )
 
 
 def _horizon(scenario: Scenario, blocks: int | None) -> int:

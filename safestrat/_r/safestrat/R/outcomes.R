@@ -12,3 +12,7 @@ safestratEvents <- function(events, exposure = NULL) {
 safestratNumeric <- function(column, covariates = NULL, bounds = NULL) {
   setting("Numeric", column = column, covariates = covariates, bounds = bounds)
 }
+
+safestratRatio <- function(numerator, per, covariates = NULL) {
+  setting("Ratio", numerator = numerator, per = per, covariates = covariates)
+}

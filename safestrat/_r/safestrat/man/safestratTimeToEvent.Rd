@@ -2,6 +2,7 @@
 \alias{safestratTimeToEvent}
 \alias{safestratEvents}
 \alias{safestratNumeric}
+\alias{safestratRatio}
 \title{Outcomes other than yes or no}
 \description{
 Each describes an outcome by the names of its columns, for the argument \code{outcome} of
@@ -12,6 +13,7 @@ safestratTimeToEvent(duration = NULL, event = NULL, censored = NULL, end = NULL,
                      unit = NULL)
 safestratEvents(events, exposure = NULL)
 safestratNumeric(column, covariates = NULL, bounds = NULL)
+safestratRatio(numerator, per, covariates = NULL)
 }
 \arguments{
   \item{duration, end}{The time from entry to the event or to censoring, or the date of that. A
@@ -22,6 +24,7 @@ safestratNumeric(column, covariates = NULL, bounds = NULL)
   \item{events, exposure}{Counts of events, and their time at risk. Without that, the trial needs
     its \code{allocation}.}
   \item{column}{A number for each person.}
+  \item{numerator, per}{The columns of a ratio of two sums, such as orders per session.}
   \item{covariates}{Columns that were known before randomisation.}
   \item{bounds}{The numbers are cut to these two, and the interval is then exact for their means.}
 }

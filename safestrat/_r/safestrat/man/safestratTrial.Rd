@@ -19,8 +19,8 @@ safestratReplan(x, outcomes)
     \code{\link{safestratTimeToEvent}}. The columns: \code{group},
     \code{outcome}, \code{stratum}, \code{time}, \code{id}, \code{count}, \code{total} or \code{counts}.
     Their meaning: \code{control}, \code{treatment}, \code{success}, \code{runningTotals},
-    \code{nonEvents}, \code{missing}, \code{missingValues}. The rows: \code{where}, a named list, and
-    \code{repeats}. The test: \code{planned}, \code{alpha},
+    \code{nonEvents}, \code{missing}, \code{missingValues}. The rows: \code{where}, a named list,
+    \code{repeats}, \code{cluster} and \code{conflicts}. The test: \code{planned}, \code{alpha},
     \code{alternative}, \code{effect}, \code{null}, \code{allocation}.}
   \item{designObj}{A design made with \code{planned = TRUE}, for the settings that are not given.}
   \item{trial}{A trial, or its last look.}

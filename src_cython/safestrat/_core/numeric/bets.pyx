@@ -19,6 +19,7 @@ cdef double FIRST_WEIGHT = 0.25
 # What is left of outcomes that a difference explains to this share is rounding, and no evidence.
 cdef double ROUNDING = 1e-14
 
+RESERVE_SHARE = reserve_share()
 STEP_TYPE = [("stop", "i8"), ("to_come", "f8")]
 WEALTH_TYPE = [(name, "f8") for name in ("planned", "log_reserve", "score", "variance")]
 
@@ -61,7 +62,7 @@ cdef inline Spread spread_at(const Sums* sums, double difference) noexcept nogil
 cdef class Bets:
     """`starts` holds each block's first person, and then their number. The first `whole_steps` are
     bet on by their totals. If `is_rough`, as in a large simulation, those bets round more coarsely
-    and keep no reserve.
+    and keep no reserve. Otherwise that has the share `reserve` of alpha, which is 1 without a plan.
 
     Each of the `orders` is its people, and their forecasts or None. The first has all the steps. A
     step that further ones have too is bet on in each, and the wealths are averaged.
@@ -78,13 +79,12 @@ cdef class Bets:
     cdef double first, first_reserve
 
     def __init__(self, orders, starts, steps, Py_ssize_t whole_steps, bint is_rough,
-                 bint is_planned, double alpha, int sides):
+                 double reserve, double alpha, int sides):
         cdef View edges = view_of(starts, sizeof(int64_t)), schedule = view_of(steps, sizeof(Step))
         self.kept = [edges, schedule]
         self.starts, self.steps = <int64_t*>edges.data, <Step*>schedule.data
         self.step_count, self.whole_steps, self.is_rough = schedule.size, whole_steps, is_rough
-        self.first = (1 - reserve_share()) * alpha / sides if is_planned else 0
-        self.first_reserve = (reserve_share() if is_planned else 1) * alpha / sides
+        self.first, self.first_reserve = (1 - reserve) * alpha / sides, reserve * alpha / sides
         cdef Py_ssize_t i
         for i in range(self.step_count):
             if not self.first_block(i) < self.steps[i].stop < edges.size:

@@ -2,10 +2,12 @@
 
 cimport cython
 from libc.math cimport INFINITY, rint
+from libc.stdint cimport int8_t, int64_t
 from libc.string cimport memcpy
 
 from ..base.kernels cimport law_of
 from ..base.state cimport buffer_of, scratch
+from ..base.views cimport View, view_of
 from .harmonics cimport keep_chances, law_by_series
 
 # The series is quick only when enough are drawn for most of its terms to vanish. Counting takes
@@ -153,3 +155,33 @@ cdef class Permutations:
             self.add_block(residuals.data, <Person*>people.data, residuals.size, 1)
         self.finish()
         return self.first, [self.chances.data[i] for i in range(self.chances.size)], self.observed
+
+
+def tails(scores, is_treated, starts):
+    """The chances of a total at most and at least that of the treated, rounded up.
+
+    The scores are whole numbers. `starts` holds each block's first person, and then their number.
+    """
+    cdef View values = view_of(scores, sizeof(double)), groups = view_of(is_treated, sizeof(int8_t))
+    cdef View edges = view_of(starts, sizeof(int64_t))
+    cdef const int64_t* start = <int64_t*>edges.data
+    cdef Permutations law = Permutations()
+    cdef Buffer room = scratch(0)
+    cdef Py_ssize_t i, block, size
+    cdef double below = 0, above = 0
+    if values.size != groups.size or edges.size < 1 or start[edges.size - 1] > values.size:
+        raise IndexError
+    with nogil:
+        for block in range(edges.size - 1):
+            size = start[block + 1] - start[block]
+            if start[block] < 0 or size < 1:
+                raise IndexError
+            room.resize(size * sizeof(Person) // sizeof(double))
+            for i in range(size):
+                (<Person*>room.data)[i].surprise = (<int8_t*>groups.data)[start[block] + i]
+            law.add_block(<double*>values.data + start[block], <Person*>room.data, size, 1)
+        law.finish()
+        for i in range(law.chances.size):
+            below += law.chances.data[i] * (law.first + i <= law.observed)
+            above += law.chances.data[i] * (law.first + i >= law.observed)
+    return min(below + law.lost, 1.0), min(above + law.lost, 1.0)

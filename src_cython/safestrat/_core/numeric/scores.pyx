@@ -23,7 +23,7 @@ FORECAST_TYPE = [("prediction", "f8"), ("centre", "f8")]
 
 @cython.final
 cdef class Regression:
-    """Of the outcome and of the group on the covariates. A row holds those, and then these two."""
+    """Of the outcome and of the slope on the covariates. A row holds those, and then these two."""
 
     cdef Py_ssize_t width
     cdef double people, people_at_fit
@@ -86,27 +86,29 @@ cdef class Regression:
                 x[i] -= factor[k * p + i] * x[k]
             x[i] /= factor[i * p + i]
 
-    cdef double fitted(self, const double* row, bint of_the_group) noexcept nogil:
+    cdef double fitted(self, const double* row, bint of_the_slope) noexcept nogil:
         cdef double total = 0
         cdef Py_ssize_t j
         for j in range(self.width):
-            total += self.coefficients.data[of_the_group * self.width + j] * row[j]
+            total += self.coefficients.data[of_the_slope * self.width + j] * row[j]
         return total
 
 
 @cython.final
 cdef class Scorer:
     """`order` lists the rows of the first three arrays in the order of the bets. `starts` holds
-    each block's first person in that order, and then their number."""
+    each block's first person in that order, and then their number. An outcome loses its slope for
+    each unit of the effect; without `slopes`, that is 1 for the treated."""
 
-    cdef View outcomes, groups, covariates, order, starts, out
+    cdef View outcomes, groups, covariates, order, starts, out, slopes
+    cdef const double* slope
     cdef const int32_t* rows
     cdef Person* people
     cdef Py_ssize_t width
     cdef Regression regression
     cdef Buffer row, means
 
-    def __init__(self, outcomes, groups, covariates, order, starts, people):
+    def __init__(self, outcomes, groups, covariates, order, starts, people, slopes=None):
         self.outcomes = view_of(outcomes, sizeof(double))
         self.groups = view_of(groups, sizeof(int8_t))
         self.covariates = view_of(covariates, sizeof(double))
@@ -117,18 +119,24 @@ cdef class Scorer:
                 and self.order.size == self.out.size == starts[len(starts) - 1]
                 and 0 <= order.min(initial=0) and order.max(initial=-1) < self.outcomes.size):
             raise IndexError
+        if slopes is not None:
+            self.slopes = view_of(slopes, sizeof(double))
+            self.slope = <double*>self.slopes.data
+            if self.slopes.size != self.outcomes.size:
+                raise IndexError
         self.people, self.rows = <Person*>self.out.data, <int32_t*>self.order.data
         self.width = self.covariates.size // max(self.outcomes.size, 1)
         self.regression = Regression(self.width)
         self.row, self.means = scratch(self.width + 2), scratch(self.width + 2)
 
     cdef inline void deviate(self, Py_ssize_t i, const double* means) noexcept nogil:
-        """Sets `row` to a person's covariates, outcome and group, less the means."""
+        """Sets `row` to a person's covariates, outcome and slope, less the means."""
         cdef Py_ssize_t j, p = self.width, own = self.rows[i]
+        cdef double slope = self.slope[own] if self.slope else (<int8_t*>self.groups.data)[own]
         for j in range(p):
             self.row.data[j] = (<double*>self.covariates.data)[own * p + j] - means[j]
         self.row.data[p] = (<double*>self.outcomes.data)[own] - means[p]
-        self.row.data[p + 1] = (<int8_t*>self.groups.data)[own] - means[p + 1]
+        self.row.data[p + 1] = slope - means[p + 1]
 
     cdef inline void take_in(self, double* means, double count) noexcept nogil:
         """Moves the means toward the person in `row`, who is the last of this many."""
@@ -170,24 +178,26 @@ cdef class Scorer:
     cdef void compare_with_the_mean(self, Py_ssize_t block) noexcept nogil:
         """Each person against their whole block, for a bet that needs no order."""
         cdef const int64_t* start = <int64_t*>self.starts.data + block
-        cdef double* row = self.row.data
-        cdef double size = start[1] - start[0]
+        cdef const int8_t* group = <int8_t*>self.groups.data
+        cdef double size = start[1] - start[0], share = 0
         cdef Py_ssize_t i, p = self.width
         for i in range(p + 2):
             self.means.data[i] = 0
         for i in range(start[0], start[1]):
             self.deviate(i, self.means.data)
             self.take_in(self.means.data, i + 1 - start[0])
-        cdef double share = self.means.data[p + 1]
+            share += group[self.rows[i]]
+        share /= size
         for i in range(start[0], start[1]):
             self.deviate(i, self.means.data)
-            self.people[i] = Person(self.left_of(False), self.left_of(True), row[p + 1],
+            self.people[i] = Person(self.left_of(False), self.left_of(True),
+                                    group[self.rows[i]] - share,
                                     share * (1 - share) * size / (size - 1))
 
-    cdef inline double left_of(self, bint of_the_group) noexcept nogil:
-        """The outcome in `row`, or the group, less its fit. Mere rounding is no residual."""
-        cdef double value = self.row.data[self.width + of_the_group]
-        cdef double left = value - self.regression.fitted(self.row.data, of_the_group)
+    cdef inline double left_of(self, bint of_the_slope) noexcept nogil:
+        """The outcome in `row`, or the slope, less its fit. Mere rounding is no residual."""
+        cdef double value = self.row.data[self.width + of_the_slope]
+        cdef double left = value - self.regression.fitted(self.row.data, of_the_slope)
         return left if left * left > ROUNDING * value * value else 0
 
     def score_shifts(self, steps, Py_ssize_t whole_steps):
