@@ -11,6 +11,7 @@ from .._paper.analysis.report import Report
 from .._paper.procedures.extreme_cs import SIDES
 from .._paper.procedures.mean_cs import METHODS
 from . import file_options, options
+from .options import Flag, add_flags, labelled_number, number_or_labelled
 from .source import Source
 
 HELP = "the paper's procedures: single strata, the smallest and largest effect, and a mean"
@@ -21,52 +22,33 @@ USAGE = """
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     of_records, of_any = file_options.add_options(parser, MISSING_RULES)
-    for name, group in (("--na", "control"), ("--nb", "treatment")):
-        of_records(
-            name,
-            type=options.number_or_labelled,
-            nargs="+",
-            metavar="N",
-            help=f"{group} records in a block (default: 1), or STRATUM=N for each",
-        )
-    of_records(
-        "--period",
-        metavar="COL",
-        help="tabulate by this day, month or the like; row order is then free",
+    size = "records in a block (default: 1), or STRATUM=N for each"
+    add_flags(
+        of_records,
+        Flag("--na N...", f"control {size}", number_or_labelled),
+        Flag("--nb N...", f"treatment {size}", number_or_labelled),
+        Flag("--period COL", "tabulate by this day, month or the like; row order is then free"),
     )
-    of_any("--order-by", metavar="COL", help="sort the rows by this number or date first")
-    add = options.add_shared(parser)
-    add("--test", choices=TESTS, help="auto takes the conditional test for whole tables")
-    add("--null", type=float, metavar="D", help="the risk difference under the null (default: 0)")
-    add(
-        "--effect",
-        choices=list(EFFECTS),
-        help="the effects' scale (default: risk_difference; for whole tables, odds_ratio)",
+    add_flags(of_any, Flag("--order-by COL", "sort the rows by this number or date first"))
+    add_flags(
+        options.add_shared(parser),
+        Flag("--test", "auto takes the conditional test for whole tables", choices=TESTS),
+        Flag("--null D", "the risk difference under the null (default: 0)", float),
+        Flag(
+            "--effect",
+            "the effects' scale (default: risk_difference; for whole tables, odds_ratio)",
+            choices=list(EFFECTS),
+        ),
+        Flag("--strata STRATUM...", "all the strata, including any still to come"),
+        Flag("--simultaneous", "make the strata's intervals hold together"),
+        Flag(
+            "--side", "the bounds of the smallest and largest effect (default: both)", choices=SIDES
+        ),
+        Flag("--weights STRATUM=W...", "population shares, for the mean effect", labelled_number),
+        Flag("--method", "for the mean effect (default: both)", choices=list(METHODS)),
+        Flag("--prior-scale SD", "of the conditional test's prior (default: 1)", float),
+        Flag("--cells N", "the intervals' resolution (default: 256)", int),
     )
-    add(
-        "--strata", nargs="+", metavar="STRATUM", help="all the strata, including any still to come"
-    )
-    add("--simultaneous", action="store_true", help="make the strata's intervals hold together")
-    add(
-        "--side",
-        choices=SIDES,
-        help="the bounds of the smallest and largest effect (default: both)",
-    )
-    add(
-        "--weights",
-        type=options.labelled_number,
-        nargs="+",
-        metavar="STRATUM=W",
-        help="population shares, for the mean effect",
-    )
-    add("--method", choices=list(METHODS), help="for the mean effect (default: both)")
-    add(
-        "--prior-scale",
-        type=float,
-        metavar="SD",
-        help="of the conditional test's prior (default: 1)",
-    )
-    add("--cells", type=int, metavar="N", help="the intervals' resolution (default: 256)")
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from .._input.sources import reader
 from .._input.sources.request import Request
 from .._paper.planning.design_result import Design
 from . import options
+from .options import Flag, add_flags, add_section
 from .outcome_options import add_group
 
 HELP = "from two of effect size, power and size, find the third"
@@ -21,76 +22,56 @@ USAGE = """
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("give two of these").add_argument
-    add("--effect-size", type=float, metavar="X", help="the effect to detect, such as 0.2")
-    add("--power", type=float, metavar="P", help="the chance to detect it, such as 0.8")
-    add("--blocks", type=int, metavar="N", help="the most blocks that will be collected")
-    add("--outcomes", type=int, metavar="N", help="with --planned: the size in people instead")
-
-    add = parser.add_argument_group("a planned trial, for safestrat monitor").add_argument
-    add(
-        "--planned",
-        action="store_true",
-        help="plan for that, which needs the fewest people; give a size as --outcomes",
+    add_section(
+        parser,
+        "give two of these",
+        Flag("--effect-size X", "the effect to detect, such as 0.2", float),
+        Flag("--power P", "the chance to detect it, such as 0.8", float),
+        Flag("--blocks N", "the most blocks that will be collected", int),
+        Flag("--outcomes N", "with --planned: the size in people instead", int),
     )
-    add(
-        "--allocation",
-        type=float,
-        metavar="SHARE",
-        help="the share who are treated (default: equal groups)",
+    add_section(
+        parser,
+        "a planned trial, for safestrat monitor",
+        Flag(
+            "--planned", "plan for that, which needs the fewest people; give a size as --outcomes"
+        ),
+        Flag("--allocation SHARE", "the share who are treated (default: equal groups)", float),
+        Flag("--treatments M", "how many are compared with the control (default: 1)", int),
+        Flag("--permuted-block N", "randomise in blocks of N within strata (default: simple)", int),
+        Flag("--looks N", "records come at N times (default: one by one)", int),
     )
-    add(
-        "--treatments",
-        type=int,
-        metavar="M",
-        help="how many are compared with the control (default: 1)",
+    add_section(
+        parser,
+        "the trial",
+        Flag(
+            "--effect",
+            "the effect size's scale (default: risk_difference)",
+            choices=list(BY_EFFECT),
+        ),
+        Flag("--n-strata K", "the number of strata, if --control-rate does not tell", int),
+        Flag("--shares W...", "each stratum's share of the blocks (default: equal)", float),
+        Flag("--na N...", "control outcomes in a block (default: 1)", int),
+        Flag("--nb N...", "treatment outcomes in a block (default: 1)", int),
     )
-    add(
-        "--permuted-block",
-        type=int,
-        metavar="N",
-        help="randomise in blocks of N within strata (default: simple)",
-    )
-    add("--looks", type=int, metavar="N", help="records come at N times (default: one by one)")
-
-    add = parser.add_argument_group("the trial").add_argument
-    add(
-        "--effect",
-        choices=list(BY_EFFECT),
-        help="the effect size's scale (default: risk_difference)",
-    )
-    add(
-        "--n-strata",
-        type=int,
-        metavar="K",
-        help="the number of strata, if --control-rate does not tell",
-    )
-    add(
-        "--shares",
-        type=float,
-        nargs="+",
-        metavar="W",
-        help="each stratum's share of the blocks (default: equal)",
-    )
-    add("--na", type=int, nargs="+", metavar="N", help="control outcomes in a block (default: 1)")
-    add("--nb", type=int, nargs="+", metavar="N", help="treatment outcomes in a block (default: 1)")
-
     for kind in ENDPOINTS:
         add_group(parser, f"for {kind.title}: --effect {either(kind.effects)}", kind.design_options)
-
-    add_method = options.add_shared(parser)
-    add_method("--restricted", action="store_true", help="bet on the effect size itself")
-    add_method(
-        "--null",
-        type=float,
-        metavar="X",
-        help="a margin: a risk difference, or with --planned on the scale of --effect",
+    add_flags(
+        options.add_shared(parser),
+        Flag("--restricted", "bet on the effect size itself"),
+        Flag(
+            "--null X",
+            "a margin: a risk difference, or with --planned on the scale of --effect",
+            float,
+        ),
     )
-
-    add = parser.add_argument_group("the simulation").add_argument
-    add("--trials", type=int, metavar="N", help="for each control rate (default: 1000)")
-    add("--max-blocks", type=int, metavar="N", help="give up beyond this (default: 1000000)")
-    add("--rng", type=int, metavar="SEED", help="(default: 0)")
+    add_section(
+        parser,
+        "the simulation",
+        Flag("--trials N", "for each control rate (default: 1000)", int),
+        Flag("--max-blocks N", "give up beyond this (default: 1000000)", int),
+        Flag("--rng SEED", "(default: 0)", int),
+    )
 
 
 @contextmanager

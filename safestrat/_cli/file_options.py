@@ -1,15 +1,13 @@
 """The options that describe a file, which `analyze` and `monitor` share."""
 
 import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from .._base import checks
 from .._endpoints.binary.layout import YesNoLayout
 from .._input import repeats
-from .options import given
-
-Add = Callable[..., object]
+from .options import Add, Flag, add_section, given
 
 
 def add_options(
@@ -24,85 +22,57 @@ def add_options(
     )
     # A list of values just before the file takes it too: see `find_the_file`.
     file.required = False
-    add = of_records = parser.add_argument_group("a row for each person").add_argument
-    add("--group", metavar="COL", help="the column that says control or treatment")
-    add("--outcome", metavar="COL", help="the column with a yes/no outcome")
-    add("--control", metavar="VALUE", help="the control group's value")
-    add(
-        "--treatment",
-        metavar="VALUE",
-        help="the treatment group's value; other groups are dropped",
-        **several,
+    of_records = add_section(
+        parser,
+        "a row for each person",
+        Flag("--group COL", "the column that says control or treatment"),
+        Flag("--outcome COL", "the column with a yes/no outcome"),
+        Flag("--control VALUE", "the control group's value"),
+        Flag(
+            "--treatment VALUE", "the treatment group's value; other groups are dropped", **several
+        ),
+        Flag("--success VALUE...", "the outcomes that are counted, unless that is 1, yes or TRUE"),
+        Flag(
+            "--repeats",
+            "for rows with one --id: keep the first, or count a success in any (default: error)",
+            choices=repeats.RULES,
+        ),
     )
-    add(
-        "--success",
-        metavar="VALUE",
-        nargs="+",
-        help="the outcomes that are counted, unless that is 1, yes or TRUE",
+    add_section(
+        parser,
+        "a row for several people of one group, with the options above",
+        Flag("--count COL", "each row stands for this many people"),
+        Flag("--total COL", "--outcome holds the successes out of this many"),
     )
-    add(
-        "--repeats",
-        choices=repeats.RULES,
-        help="for rows with one --id: keep the first, or count a success in any (default: error)",
+    add_section(
+        parser,
+        "a row for each table",
+        Flag("--counts YA NA YB NB", "the columns of successes and totals, control first"),
+        Flag("--non-events", "NA and NB hold failures, not totals"),
     )
-
-    add = parser.add_argument_group(
-        "a row for several people of one group, with the options above"
-    ).add_argument
-    add("--count", metavar="COL", help="each row stands for this many people")
-    add("--total", metavar="COL", help="--outcome holds the successes out of this many")
-
-    add = parser.add_argument_group("a row for each table").add_argument
-    add(
-        "--counts",
-        nargs=4,
-        metavar=("YA", "NA", "YB", "NB"),
-        help="the columns of successes and totals, control first",
+    repeated = several or {"action": "append"}
+    of_any = add_section(
+        parser,
+        "any layout",
+        Flag("--stratum COL", "a column of strata; repeat it for their combinations", **repeated),
+        Flag("--id COL", "the column that tells people apart"),
+        Flag(
+            "--where COL=VALUE...",
+            "keep only these rows; name a column again for any of several values",
+            action="extend",
+        ),
+        Flag("--running-totals", "each count includes the earlier ones"),
+        Flag("--last-is-open", "leave out the last time or period, which is still filling"),
+        Flag("--missing", "what a missing outcome is (default: error)", choices=rules),
+        Flag(
+            "--missing-values TEXT",
+            "besides an empty cell (default: NA, NULL, a spreadsheet's errors and the like)",
+            nargs="*",
+        ),
+        Flag("--encoding NAME", "if it is not UTF-8, UTF-16 or Windows-1252"),
+        Flag("--sheet NAME", "the sheet of a workbook"),
     )
-    add(
-        "--non-events",
-        action="store_true",
-        default=None,
-        help="NA and NB hold failures, not totals",
-    )
-
-    add = parser.add_argument_group("any layout").add_argument
-    add(
-        "--stratum",
-        metavar="COL",
-        help="a column of strata; repeat it for their combinations",
-        **(several or {"action": "append"}),
-    )
-    add("--id", metavar="COL", help="the column that tells people apart")
-    add(
-        "--where",
-        action="extend",
-        nargs="+",
-        metavar="COL=VALUE",
-        help="keep only these rows; name a column again for any of several values",
-    )
-    add(
-        "--running-totals",
-        action="store_true",
-        default=None,
-        help="each count includes the earlier ones",
-    )
-    add(
-        "--last-is-open",
-        action="store_true",
-        default=None,
-        help="leave out the last time or period, which is still filling",
-    )
-    add("--missing", choices=rules, help="what a missing outcome is (default: error)")
-    add(
-        "--missing-values",
-        nargs="*",
-        metavar="TEXT",
-        help="besides an empty cell (default: NA, NULL, a spreadsheet's errors and the like)",
-    )
-    add("--encoding", metavar="NAME", help="if it is not UTF-8, UTF-16 or Windows-1252")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
-    return of_records, add
+    return of_records, of_any
 
 
 def find_the_file(args: argparse.Namespace) -> None:

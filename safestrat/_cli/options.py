@@ -12,6 +12,9 @@ from .._paper.settings.combiners import Average, Combiner, Product, PseudoBayes,
 from .._paper.settings.crosstalk import NAMED, KnownDifference, KnownOddsRatio
 from .._paper.settings.prior import BetaPrior
 
+# A group's `add_argument`.
+Add = Callable[..., object]
+
 _COMBINERS = ("product", "average", "pseudo-bayes", "switch")
 
 
@@ -42,57 +45,82 @@ class Parser(argparse.ArgumentParser):
         raise ValueError(f"{message} (see {self.prog} --help)")
 
 
-def add_shared(parser: argparse.ArgumentParser) -> Callable[..., object]:
+class Flag:
+    """A line of a command's help, and the option that it describes. Unless given, that is None.
+
+    In `usage`, "--json" is a switch, "--alpha A" takes a value, "--prior SA FA SB FB" takes four
+    and "--na N..." one or more. `more` goes to argparse as it is.
+    """
+
+    def __init__(
+        self, usage: str, help: str, type: Callable[[str], Any] = str, **more: Any
+    ) -> None:
+        self.name, *values = usage.removesuffix("...").split()
+        takes: dict[str, Any] = {"type": type}
+        if len(values) > 1:
+            takes |= {"metavar": tuple(values), "nargs": len(values)}
+        elif values:
+            takes |= {"metavar": values[0], "nargs": "+" if usage.endswith("...") else None}
+        elif "choices" not in more:
+            takes = {"action": "store_true", "default": None}
+        self.settings = {"help": help, **takes, **more}
+
+
+def add_flags(add: Add, *flags: Flag) -> None:
+    for flag in flags:
+        add(flag.name, **flag.settings)
+
+
+def add_section(parser: argparse.ArgumentParser, title: str, *flags: Flag) -> Add:
+    """Returns the function that adds another option to this section of the help."""
+    add = parser.add_argument_group(title).add_argument
+    add_flags(add, *flags)
+    return add
+
+
+_TEST = (
+    Flag("--alpha A", "the error rate (default: 0.05)", float),
+    Flag(
+        "--alternative", "of treatment against control (default: two-sided)", choices=ALTERNATIVES
+    ),
+)
+
+
+def add_shared(parser: argparse.ArgumentParser) -> Add:
     """Returns the function that adds another option of the method."""
-    add = parser.add_argument_group("method").add_argument
-    add_test(add)
-    add(
-        "--crosstalk",
-        choices=list(NAMED),
-        metavar="NAME",
-        help=f"{', '.join(NAMED)} (default: adaptive)",
-    )
-    add("--known-odds-ratio", type=float, metavar="X", help="bet on this odds ratio instead")
-    add("--known-difference", type=float, metavar="X", help="bet on this risk difference instead")
-    add("--grid-size", type=int, metavar="N", help="with a known effect, 1000 reproduces safestats")
-    add(
-        "--combiner",
-        choices=_COMBINERS,
-        metavar="NAME",
-        help=f"{', '.join(_COMBINERS)} (default: product)",
-    )
-    add("--eta", type=float, help="the learning rate of pseudo-bayes and switch (default: 1)")
-    add("--switch-at", type=_times, metavar="N[:M]", help="a switch time, or uniform from N to M")
-    add(
-        "--prior",
-        type=float,
-        nargs=4,
-        metavar=("SA", "FA", "SB", "FB"),
-        help="beta priors (default: 0.18 each)",
+    add = add_section(
+        parser,
+        "method",
+        *_TEST,
+        Flag("--crosstalk NAME", f"{', '.join(NAMED)} (default: adaptive)", choices=list(NAMED)),
+        Flag("--known-odds-ratio X", "bet on this odds ratio instead", float),
+        Flag("--known-difference X", "bet on this risk difference instead", float),
+        Flag("--grid-size N", "with a known effect, 1000 reproduces safestats", int),
+        Flag("--combiner NAME", f"{', '.join(_COMBINERS)} (default: product)", choices=_COMBINERS),
+        Flag("--eta ETA", "the learning rate of pseudo-bayes and switch (default: 1)", float),
+        Flag("--switch-at N[:M]", "a switch time, or uniform from N to M", _times),
+        Flag("--prior SA FA SB FB", "beta priors (default: 0.18 each)", float),
     )
     add_output(parser)
     return add
 
 
-def add_test(add: Callable[..., object]) -> None:
-    add("--alpha", type=float, metavar="A", help="the error rate (default: 0.05)")
-    add(
-        "--alternative",
-        choices=ALTERNATIVES,
-        help="of treatment against control (default: two-sided)",
-    )
+def add_test(add: Add) -> None:
+    add_flags(add, *_TEST)
 
 
-def add_allocation(add: Callable[..., object], text: str) -> None:
-    add("--allocation", type=number_or_labelled, nargs="+", metavar="SHARE", help=text)
+def add_allocation(add: Add, text: str) -> None:
+    add_flags(add, Flag("--allocation SHARE...", text, number_or_labelled))
 
 
-def add_output(parser: argparse.ArgumentParser) -> Callable[..., object]:
+def add_output(parser: argparse.ArgumentParser) -> Add:
     """Returns the function that adds another option of the output."""
-    add = parser.add_argument_group("output").add_argument
-    add("--json", action="store_true", help="print JSON instead of text")
-    add("--plot", metavar="FILE", help="write a one-page picture: .png, .pdf or .svg")
-    return add
+    return add_section(
+        parser,
+        "output",
+        Flag("--json", "print JSON instead of text"),
+        Flag("--plot FILE", "write a one-page picture: .png, .pdf or .svg"),
+    )
 
 
 def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
