@@ -1,14 +1,14 @@
 """How much a design or a simulation may simulate, and where."""
 
 from collections.abc import Iterator, Mapping
-from concurrent.futures import Executor
-from contextlib import contextmanager
+from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from . import checks, limits
-from .workers import workers
+from .cores import usable_cores
 
 Seed: TypeAlias = "int | np.random.Generator | None"
 
@@ -31,10 +31,15 @@ class Effort(NamedTuple):
 
 @contextmanager
 def effort_of(given: Mapping[str, Any]) -> Iterator[Effort]:
-    """From the arguments trials, rng, executor and progress."""
+    """From the arguments trials, rng, executor and progress. By default each core gets a thread."""
     trials = checks.whole(given["trials"], "trials", 1, limits.MAX_TRIALS)
     seed = _seed_from(given["rng"])
-    with workers(given["executor"]) as pool:
+    executor = given["executor"]
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            "executor must be a concurrent.futures.Executor; for Dask, client.get_executor()"
+        )
+    with ThreadPoolExecutor(usable_cores()) if executor is None else nullcontext(executor) as pool:
         yield Effort(trials, seed, pool, given["progress"])
 
 

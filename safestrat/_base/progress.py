@@ -14,27 +14,24 @@ Advance = Callable[[int], object]
 
 
 @contextmanager
-def progress_of(total: int, task: str, wanted: bool | None) -> Iterator[Advance | None]:
+def progress_of(total: int, task: str, wanted: bool | None) -> Iterator[Advance]:
     """Gives a function to call with each amount done. None means "if on a terminal"."""
     if wanted is None:
         wanted = sys.stderr is not None and sys.stderr.isatty()
     if not checks.flag(wanted, "progress") or total <= 0:
-        yield None
+        yield lambda _: None
         return
     try:
         from tqdm import tqdm
     except ImportError:
-        with _percentage(total, task) as advance:
-            yield advance
+        yield from _percentage(total, task)
         return
     layout = "{desc} {percentage:3.0f}% |{bar}| {remaining} left"
     with tqdm(total=total, desc=task, delay=QUIET_SECONDS, leave=False, bar_format=layout) as bar:
         yield bar.update
 
 
-@contextmanager
 def _percentage(total: int, task: str) -> Iterator[Advance]:
-    """Shows progress as a plain percentage, where tqdm is not installed."""
     start, done, line = time.monotonic(), 0, ""
 
     def advance(amount: int) -> None:

@@ -3,9 +3,12 @@
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from itertools import chain, islice
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from .cores import usable_cores
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -13,6 +16,16 @@ R = TypeVar("R")
 # Work on fewer rows than this is not worth a thread.
 _MANY_ROWS = 2**17
 _MOST_THREADS = 4
+
+
+def result_of(future: "Future[T]") -> T:
+    """Waits in short spells, because on Windows a long wait is deaf to Ctrl-C."""
+    while True:
+        try:
+            return future.result(timeout=0.2)
+        except TimeoutError:
+            if future.done():
+                return future.result()
 
 
 def mapped(function: Callable[[T], R], items: Iterable[T]) -> Generator[R, None, None]:
@@ -24,8 +37,6 @@ def mapped(function: Callable[[T], R], items: Iterable[T]) -> Generator[R, None,
         yield from map(function, chain(first, items))
         return
     from concurrent.futures import ThreadPoolExecutor
-
-    from .waiting import result_of
 
     pool, futures = ThreadPoolExecutor(threads), deque[Any]()
     try:
@@ -48,8 +59,6 @@ def side_by_side(rows: int, first: Callable[[], T], second: Callable[[], R]) -> 
     if rows < _MANY_ROWS or usable_cores() == 1:
         return first(), second()
     from concurrent.futures import ThreadPoolExecutor
-
-    from .waiting import result_of
 
     pool = ThreadPoolExecutor(1)
     future = pool.submit(second)

@@ -1,36 +1,20 @@
 """Shares the trials of several jobs among workers."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, Future
 from itertools import chain
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .cores import usable_cores
 from .progress import progress_of
-from .waiting import result_of
+from .threads import result_of
 
 J = TypeVar("J")
 R = TypeVar("R")
 Flag = NDArray[np.uint8]
-
-
-@contextmanager
-def workers(executor: Executor | None) -> Iterator[Executor]:
-    """The user's executor, or a thread for each core."""
-    if executor is not None:
-        if not isinstance(executor, Executor):
-            raise TypeError(
-                "executor must be a concurrent.futures.Executor; for Dask, client.get_executor()"
-            )
-        yield executor
-        return
-    with ThreadPoolExecutor(usable_cores()) as pool:
-        yield pool
 
 
 def in_tasks(
@@ -54,8 +38,7 @@ def in_tasks(
         with progress_of(sum(trials), "Simulating", progress) as advance:
             for future, count in chain.from_iterable(futures):
                 result_of(future)
-                if advance:
-                    advance(count)
+                advance(count)
     except BaseException:
         cancelled[0] = 1
         for future, _ in chain.from_iterable(futures):

@@ -77,7 +77,7 @@ def _read_file(file: BinaryIO, path: Path | None, request: Request) -> Sheet:
     if package := packages.kind_of(start):
         return packages.read_package(file, path, package, request)
     with progress_of(size, "Reading", None) as advance:
-        return text.read_text(file, request, advance or (lambda _: None))
+        return text.read_text(file, request, advance)
 
 
 def _read_zip(file: BinaryIO, request: Request, *, may_unpack: bool) -> Sheet:

@@ -130,7 +130,7 @@ def analyze(
         overall["odds_ratio"] = on_tables
     elif reason or (are_tables(blocks) and len(blocks) <= _MOST_TABLES):
         overall["odds_ratio"] = SafeCMH(alpha=alpha, prior_scale=prior_scale, history=False)
-    feed_all(list(dict.fromkeys([*parts.values(), *overall.values()])), blocks, progress)
+    feed_all([*parts.values(), *overall.values()], blocks, progress)
     if reason and has_no_order(blocks):
         engine_of(on_tables).judge_at_the_end()
 
