@@ -55,18 +55,15 @@ class Design:
         return round(self.blocks * sum(share * (na + nb) for share, na, nb in sizes))
 
     def to_dict(self) -> dict[str, Any]:
-        plain = (
-            "effect",
-            "effect_size",
-            "blocks",
-            "blocks_error",
-            "outcomes",
-            "alpha",
-            "alternative",
-            "null",
-        )
         return {
-            **{name: getattr(self, name) for name in plain},
+            "effect": self.effect,
+            "effect_size": self.effect_size,
+            "blocks": self.blocks,
+            "blocks_error": self.blocks_error,
+            "outcomes": self.outcomes,
+            "alpha": self.alpha,
+            "alternative": self.alternative,
+            "null": self.null,
             "power": self.power.value,
             "power_error": self.power.error,
             "expected_blocks": self.expected_blocks.value,

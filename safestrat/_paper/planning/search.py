@@ -26,6 +26,10 @@ class Case(NamedTuple):
     scenario: Scenario
     simulation: Simulation
 
+    @property
+    def power(self) -> float:
+        return self.simulation.power().value
+
 
 @dataclass(frozen=True)
 class Planner:
@@ -44,22 +48,12 @@ class Planner:
             job_for(self.test_for(size, each), each, blocks, self.effort.seed, [blocks])
             for each in scenarios
         ]
-        outcomes = run_all(jobs, trials, self.effort.executor, self.effort.progress)
-        return [
-            Case(job.scenario, Simulation(job.kind.__name__, job.looks, job.seed, own))
-            for job, own in zip(jobs, outcomes, strict=True)
-        ]
+        return list(map(Case, scenarios, run_all(jobs, trials, self.effort)))
 
     def weakest(self, size: float, blocks: int) -> Case:
         """The simulated scenario with the least power."""
         cases = self.cases(size, self.rates.scenarios(size), blocks, self.effort.trials)
-        return min(
-            cases,
-            key=lambda case: (
-                case.simulation.power().value,
-                -case.simulation.expected_blocks().value,
-            ),
-        )
+        return min(cases, key=lambda case: (case.power, -case.simulation.expected_blocks().value))
 
     def slowest(self, size: float, power: float, max_blocks: int) -> Case | None:
         """The case that needs the most blocks, or None if one needs more than `max_blocks`."""
@@ -70,8 +64,8 @@ class Planner:
         blocks = min(math.ceil(_FIRST_HORIZON * fewest) + 100, max_blocks)
         while True:
             cases = self.cases(size, pending, blocks, self.effort.trials)
-            finished += [case for case in cases if case.simulation.power().value >= power]
-            pending = [case.scenario for case in cases if case.simulation.power().value < power]
+            finished += [case for case in cases if case.power >= power]
+            pending = [case.scenario for case in cases if case.power < power]
             if not pending:
                 return max(finished, key=lambda case: case.simulation.blocks_for(power).value)
             if blocks == max_blocks or self._is_hopeless(size, pending, power, max_blocks):
@@ -84,8 +78,7 @@ class Planner:
         """A few trials of the greatest length tell, where all of them would take minutes."""
         doubt = 4 * math.sqrt(power * (1 - power) / _PILOT_TRIALS) + 2 / _PILOT_TRIALS
         return any(
-            self.cases(size, [scenario], blocks, _PILOT_TRIALS)[0].simulation.power().value
-            < power - doubt
+            self.cases(size, [scenario], blocks, _PILOT_TRIALS)[0].power < power - doubt
             for scenario in scenarios
         )
 
@@ -101,7 +94,7 @@ class Planner:
             if not scenarios or self._fewest_conceivable(scenarios, power) > blocks:
                 return None
             case = self.weakest(size_at(distance), blocks)
-            return case if case.simulation.power().value >= power else None
+            return case if case.power >= power else None
 
         farthest = self.rates.farthest(self.rates.scale.none + self.null, sign)
         low, high, found = 0.0, farthest * 1e-7, None

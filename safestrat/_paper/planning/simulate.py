@@ -78,11 +78,7 @@ def simulate(
         job = job_for(procedure, scenario, blocks, effort.seed, looks, merges)
         if effort.trials * len(job.truths.values) > 10 * limits.MAX_TRIALS:
             raise ValueError(f"trials times strata must be at most {10 * limits.MAX_TRIALS:,}")
-        (outcomes,) = run_all([job], effort.trials, effort.executor, progress)
-    strata = (
-        (declared_strata(procedure) or scenario.strata) if isinstance(procedure, StratumCS) else ()
-    )
-    return Simulation(job.kind.__name__, job.looks, job.seed, outcomes, strata)
+        return run_all([job], effort.trials, effort)[0]
 
 
 def job_for(
@@ -103,11 +99,11 @@ def job_for(
         raise ValueError("ignore_strata is for a SafeTest without declared strata")
     merges = ignore_strata or isinstance(procedure, SafeCMH)
     order = order_for(scenario, None if merges else declared_strata(procedure))
-    effect = settings_of(procedure).get("effect", "risk_difference")
+    kind, settings = type(procedure), settings_of(procedure)
+    effect = settings.get("effect", "risk_difference")
     rates = [(scenario.control_rate[k], scenario.treatment_rate[k]) for k in order]
     times = _looks(looks, _horizon(scenario, blocks))
-    truths = _truths(procedure, grid.SCALES[effect], rates)
-    kind, settings = type(procedure), settings_of(procedure)
+    truths = _truths(procedure, grid.SCALES[effect], rates, scenario)
     return Batch(
         kind, settings, scenario, order, merges, times, truths, scale_of(effect).none, seed
     )
@@ -133,7 +129,10 @@ def _looks(looks: Sequence[int] | None, blocks: int) -> list[int]:
 
 
 def _truths(
-    procedure: Procedure[Any], scale: grid.Grid, rates: list[tuple[float, float]]
+    procedure: Procedure[Any],
+    scale: grid.Grid,
+    rates: list[tuple[float, float]],
+    scenario: Scenario,
 ) -> Truths:
     """The true values that the procedure's intervals should hold."""
     if isinstance(procedure, SafeTest | SafeHeterogeneity):
@@ -153,5 +152,5 @@ def _truths(
         mean = math.fsum(w * e for w, e in zip(procedure.weights.values(), effects, strict=True))
         return Truths([min(max(mean, least), most)])
     if isinstance(procedure, StratumCS):
-        return Truths(effects)
+        return Truths(effects, strata=declared_strata(procedure) or scenario.strata)
     return Truths([least if isinstance(procedure, MinCS) else most])

@@ -1,19 +1,20 @@
 """One share of a simulation, as a worker thread or process runs it."""
 
 from collections.abc import Sequence
-from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.effort import Effort
+from ..._base.labels import Label
 from ..._base.workers import in_tasks
 from ..._core.simulation.trials import Trials
 from ..._endpoints.planning.scenario import Scenario, population_of
 from ..procedures.base import Procedure, admit, declared_strata, engine_of
 from ..procedures.evidence import Evidence
-from .simulation_result import Outcomes
+from .simulation_result import Outcomes, Simulation
 
 # A task should last about this many nanoseconds, by the core's generous guess.
 _TASK_COST = 1e8
@@ -30,6 +31,8 @@ class Truths(NamedTuple):
     leeway: float = 0.0
     # The value follows the average of the blocks so far.
     moves: bool = False
+    # Whose they are, if each stratum has one.
+    strata: Sequence[Label] = ()
 
 
 @dataclass(frozen=True)
@@ -76,14 +79,12 @@ def run(job: Batch, first: int, count: int, cancelled: NDArray[np.uint8]) -> Out
     return Outcomes(stops, misses[:, :targets], widths.sum(axis=0), (widths**2).sum(axis=0))
 
 
-def run_all(
-    jobs: Sequence[Batch], trials: int, executor: Executor, progress: bool | None
-) -> list[Outcomes]:
-    """The outcomes of each job's trials."""
+def run_all(jobs: Sequence[Batch], trials: int, effort: Effort) -> list[Simulation]:
     sizes = [_trials_per_task(job, trials, len(jobs)) for job in jobs]
+    results = in_tasks(run, jobs, [trials] * len(jobs), sizes, effort.executor, effort.progress)
     return [
-        _joined(parts)
-        for parts in in_tasks(run, jobs, [trials] * len(jobs), sizes, executor, progress)
+        Simulation(job.kind.__name__, job.looks, job.seed, _joined(parts), job.truths.strata)
+        for job, parts in zip(jobs, results, strict=True)
     ]
 
 

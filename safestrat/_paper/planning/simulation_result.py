@@ -81,9 +81,8 @@ class Simulation:
 
     def power(self, blocks: int | None = None) -> Estimate:
         """The share of trials that had stopped by then."""
-        return self._share(
-            int(np.searchsorted(self._sorted_stops, self._horizon(blocks), side="right"))
-        )
+        stopped = np.searchsorted(self._sorted_stops, self._horizon(blocks), side="right")
+        return share_of(int(stopped), self.trials)
 
     def blocks_for(self, power: float) -> Estimate:
         """The fewest blocks with this power; infinite if it was not reached."""
@@ -108,7 +107,7 @@ class Simulation:
         For a `StratumCS`, that of one `stratum`, or by default of all of them together.
         """
         misses = _times(self._outcomes.misses)[:, self._columns(stratum)]
-        return self._share(int((misses.min(axis=1) > self._horizon(blocks)).sum()))
+        return share_of(int((misses.min(axis=1) > self._horizon(blocks)).sum()), self.trials)
 
     def width(self, blocks: int | None = None, *, stratum: object = None) -> Estimate:
         """The mean width at one of the `looks`. With several intervals, name the `stratum`."""
@@ -166,10 +165,6 @@ class Simulation:
         if labels.as_label(stratum) not in self._targets:
             raise ValueError(f"there is no interval for stratum {checks.shown(stratum)}")
         return [self._targets[labels.label(stratum, "stratum")]]
-
-    def _share(self, count: int) -> Estimate:
-        """A share of the trials, with its standard error."""
-        return share_of(count, self.trials)
 
     def _mean(self, total: float, total_of_squares: float) -> Estimate:
         """A mean over the trials, with its standard error."""
