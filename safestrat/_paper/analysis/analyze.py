@@ -31,7 +31,6 @@ from .analysis import Analysis, Queue
 from .feeding import feed_all
 from .notes import cannot_learn, notes
 from .report import Report
-from .strata import conditional_by_stratum, rows
 
 TESTS = ("auto", "blocks", "conditional")
 _MOST_IDLE_STRATA = 1000
@@ -161,13 +160,13 @@ def _findings(
     test, mean = parts["test"], parts.get("mean")
     is_conditional = isinstance(test, SafeCMH)
     if is_conditional:
-        by_stratum = conditional_by_stratum(test, blocks, family, simultaneous)
+        by_stratum = summing_up.conditional_by_stratum(test, blocks, family, simultaneous)
     else:
         intervals, log_e = parts["sequences"].intervals, test.stratum_log_e_values
         by_stratum = {label: (intervals[label], log_e[label]) for label in family}
     scale = "odds_ratio" if is_conditional else overall.effect
     own = {label: value for label, (_, value) in by_stratum.items()}
-    table = tuple(rows(blocks, by_stratum, scale))
+    table = tuple(summing_up.rows_of(blocks, by_stratum, scale))
     sizes = Counter(
         dict(zip(blocks.strata, np.bincount(stratum_indexes(blocks)).tolist(), strict=True))
     )

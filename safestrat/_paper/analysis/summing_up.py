@@ -1,15 +1,18 @@
 """From procedures that have taken the blocks to the plain parts of `analyze`'s findings."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
-from ..._base.findings.parts import Direction, Heterogeneity, StratumRow, Verdict
+from ..._base.findings.parts import Direction, Effect, Heterogeneity, StratumRow, Verdict
+from ..._base.labels import Label
+from ..._base.results import Interval
 from ..._endpoints.binary.estimates import sums_of
 from ..._endpoints.binary.fixed_n import FixedN, fixed_n_of
 from ..._endpoints.binary.variation import on_the_scale
-from ..blocks.blocks import Blocks, origin_of
+from ..blocks.blocks import Blocks, origin_of, stratum_indexes
 from ..blocks.summaries import sizes_vary, tables_in, totals_by_stratum
 from ..procedures.base import engine_of, settings_of
 from ..procedures.fixed_n import fixed_n
@@ -21,6 +24,43 @@ from ..procedures.safe_test import SafeTest
 MOST_COMPARED = 5000
 # Equal blocks of up to this many outcomes are pairs and the like, and not tables.
 _SMALL_BLOCK = 4
+
+# Each stratum's interval and log e-value.
+OwnResults = dict[Label, tuple[Interval, float]]
+
+
+def conditional_by_stratum(
+    overall: SafeCMH, blocks: Blocks, family: Sequence[Label], simultaneous: bool
+) -> OwnResults:
+    """Each stratum's own interval and log e-value, from the conditional test."""
+    alpha = overall.alpha / len(family) if simultaneous else overall.alpha
+    settings = {**settings_of(overall), "alpha": alpha, "history": False}
+
+    # Many strata are small ones, and small ones repeat.
+    @cache
+    def on_its_own(tables: bytes) -> tuple[Interval, float]:
+        ya, na, yb, nb = np.frombuffer(tables, np.int64).reshape(-1, 4).T
+        own = SafeCMH(**settings).update(Blocks(ya, yb, na=na, nb=nb))
+        return own.interval, own.log_e_value
+
+    if len(family) == 1:
+        return {family[0]: (overall.interval, overall.log_e_value)}
+    indexes = stratum_indexes(blocks)
+    tables = tables_in(blocks)[np.argsort(indexes, kind="stable")]
+    parts = dict(
+        zip(blocks.strata, np.split(tables, np.cumsum(np.bincount(indexes))), strict=False)
+    )
+    return {label: on_its_own(parts.get(label, tables[:0]).tobytes()) for label in family}
+
+
+def rows_of(blocks: Blocks, by_stratum: OwnResults, scale: str) -> Iterator[StratumRow]:
+    sums = sums_of(tables_in(blocks), stratum_indexes(blocks), len(blocks.strata))
+    totals = totals_by_stratum(blocks).astype(np.int64).tolist()
+    counts = dict(zip(blocks.strata, zip(totals, sums, strict=True), strict=True))
+    for label, (interval, _) in by_stratum.items():
+        (ya, na, yb, nb), own = counts.get(label, ([0] * 4, None))
+        found = Effect(scale, own.estimate(scale) if own else None, interval)
+        yield StratumRow(label, ya, na, yb, nb, found, sum(origin_of(blocks).unused.get(label, ())))
 
 
 def verdict_of(

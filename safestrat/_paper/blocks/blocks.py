@@ -18,7 +18,7 @@ from ..._base.wording import counted
 from ..._core.counts.table import Table
 from ..._input.cells.arrays import common_length, refuse_misaligned
 from .origin import FROM_COUNTS, Origin
-from .packing import pack, pack_strata, unpack
+from .packing import pack, pack_strata, split_array, unpack
 
 if TYPE_CHECKING:
     from ..._endpoints.binary.rows import YesNoRows
@@ -182,8 +182,6 @@ class Blocks:
         >>> blocks.ya.tolist(), blocks.yb.tolist(), blocks.strata
         ([5, 2], [9, 4], (0, 1))
         """
-        from .table_arrays import split_array
-
         counts = split_array(tables, control_row, success_column)
         labels = np.arange(len(counts[0])) if stratum is None else stratum
         return assemble(counts, labels, Origin("tables"))

@@ -22,7 +22,10 @@ Parts = tuple[Any, Column, Origin]
 def paired(rows: YesNoRows, na: Any, nb: Any) -> Parts:
     """Blocks of na controls and nb treated, formed first in, first out."""
     rows, pairer = rows.in_order(), Pairer(rows.coding, na, nb)
-    return *pairer.add(rows), pairer.origin(rows)
+    counts, strata = pairer.add(rows)
+    origin = origin_for(rows, "records", pairer.problems(2 * rows.stratum + rows.group))
+    classical = classical_tables(rows, by_time=False)
+    return counts, strata, origin._replace(unused=pairer.unused(), classical=classical)
 
 
 def tabulated(rows: YesNoRows, *, last_is_open: bool) -> Parts:

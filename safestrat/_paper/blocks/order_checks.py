@@ -78,15 +78,10 @@ def end_out_of_step(arms: Arms) -> bool:
 
 def outcome_problem(arms: Arms) -> str | None:
     """A sentence if the outcomes look sorted or drifting; else None."""
-    mixed = _mixed(arms)
-    return _sorted_by_outcome(mixed) or _drift(mixed)
-
-
-def _mixed(arms: Arms) -> Arms:
-    """The arms that have both successes and failures."""
     has_both = (arms["successes"] > 0) & (arms["successes"] < arms["records"])
     mixed = {name: values[has_both] for name, values in arms.items()}
-    return {**mixed, "failures": mixed["records"] - mixed["successes"]}
+    mixed["failures"] = mixed["records"] - mixed["successes"]
+    return _sorted_by_outcome(mixed) or _drift(mixed)
 
 
 def _sorted_by_outcome(arms: Arms) -> str | None:

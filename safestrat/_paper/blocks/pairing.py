@@ -14,11 +14,9 @@ from ..._base.labels import Label
 from ..._base.tallies import many_unused
 from ..._core.counts.pairing import FIELDS, Pairing
 from ..._endpoints.binary.rows import YesNoRows
-from ..._endpoints.binary.tables import classical_tables
 from ..._input.cells.column import Column, Places
 from ..._input.coding import Coding
 from . import diagnostics, order_checks
-from .origin import Origin, origin_for
 
 Sizes = int | dict[Label, int]
 
@@ -110,10 +108,3 @@ class Pairer:
             yield Caveat("unused", " ".join(filter(None, [lag, waste, advice])), is_doubt=bool(lag))
         if disorder := order_checks.outcome_problem(arms):
             yield doubt("order", disorder)
-
-    def origin(self, rows: YesNoRows) -> Origin:
-        """Of the blocks from these rows, which are all that were added."""
-        problems = self.problems(2 * rows.stratum + rows.group)
-        return origin_for(rows, "records", problems)._replace(
-            unused=self.unused(), classical=classical_tables(rows, by_time=False)
-        )

@@ -8,7 +8,7 @@ import numpy as np
 from ..._base import checks, labels, limits
 from ..._base.labels import Label
 from ..._base.progress import Advance
-from ..._base.results import History
+from ..._base.results import History, Interval
 from ..._base.stateful import Snapshot, Stateful
 from ..._core.engines.engine import Engine
 from ..blocks.blocks import Blocks, table_of
@@ -165,6 +165,27 @@ class Procedure(Stateful, Generic[EngineType]):
         if strata:
             self._indexes(labels.declared(strata))
         return list(self._index) == strata and self._engine.restore(snapshot.buffers)
+
+
+class ConfidenceSequence(Procedure[EngineType]):
+    _HISTORY_COLUMNS: tuple[str, ...] = ("low", "high")
+
+    @property
+    def effect(self) -> str:
+        """The scale: "risk_difference" or "risk_ratio", of treatment relative to control."""
+        return str(self._settings.get("effect", "risk_difference"))
+
+    @property
+    def interval(self) -> Interval:
+        """The values not yet rejected. With chance 1 - alpha it holds the truth at all times."""
+        with self._lock:
+            return Interval(*self._engine.interval(0))
+
+    def _results(self) -> dict[str, Any]:
+        return {"effect": self.effect, "interval": self.interval.to_dict()}
+
+    def _summary(self) -> str:
+        return f"{self.effect}={self.interval}"
 
 
 # What the package's other layers need of a procedure, and its users do not.

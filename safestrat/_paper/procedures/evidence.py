@@ -10,6 +10,8 @@ from .base import Procedure
 
 
 class Evidence(Procedure[Engine]):
+    _HISTORY_COLUMNS: tuple[str, ...] = ("log_e_value",)
+
     @property
     def log_e_value(self) -> float:
         """The natural logarithm of the evidence against the null. It never overflows."""

@@ -12,8 +12,7 @@ from ..settings import combiners
 from ..settings.combiners import PRODUCT, Combiner
 from ..settings.crosstalk import Crosstalk
 from ..settings.prior import DEFAULT_PRIOR, BetaPrior
-from .base import betting_settings, common_settings
-from .sequence import ConfidenceSequence
+from .base import ConfidenceSequence, betting_settings, common_settings
 
 SIDES = ("both", "lower", "upper")
 

@@ -12,8 +12,7 @@ from ..._core.mean.universal import Universal
 from ..settings.crosstalk import Crosstalk
 from ..settings.prior import DEFAULT_PRIOR, BetaPrior
 from ..settings.rounds import checked_sizes
-from .base import betting_settings, common_settings
-from .sequence import ConfidenceSequence
+from .base import ConfidenceSequence, betting_settings, common_settings
 
 # Each method's share of alpha. They see the blocks in different orders, so their e-values must
 # not be averaged: their intervals are intersected.

@@ -9,9 +9,8 @@ from ..._base.hypotheses.hypothesis import Hypothesis, checked_plan
 from ..._base.hypotheses.scales import scale_of
 from ..._base.results import finite
 from ..._core.engines.engine import Engine
-from .base import common_settings
+from .base import ConfidenceSequence, common_settings
 from .plan import Plannable
-from .sequence import ConfidenceSequence
 
 
 class OverallCS(ConfidenceSequence[Engine], Plannable):

@@ -26,8 +26,6 @@ class SafeHeterogeneity(Evidence):
     True
     """
 
-    _HISTORY_COLUMNS = ("log_e_value",)
-
     def __init__(self, *, alpha: float = 0.05, history: bool = True) -> None:
         super().__init__(common_settings(alpha, history), None)
 

@@ -65,8 +65,6 @@ class SafeTest(Evidence, Plannable):
     (18, 0.035)
     """
 
-    _HISTORY_COLUMNS = ("log_e_value",)
-
     def __init__(
         self,
         strata: Iterable[Any] | None = None,

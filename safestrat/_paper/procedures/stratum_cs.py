@@ -13,8 +13,7 @@ from ..._base.results import History, Interval
 from ..._core.engines.stratum_sequence import StratumEngine
 from ..settings.crosstalk import Crosstalk
 from ..settings.prior import DEFAULT_PRIOR, BetaPrior
-from .base import betting_settings, common_settings
-from .sequence import ConfidenceSequence
+from .base import ConfidenceSequence, betting_settings, common_settings
 
 _STRATA_SHOWN = 6
 
