@@ -1,6 +1,6 @@
 """The option `where`: which rows of a column hold one of the wanted values."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -57,19 +57,13 @@ class Condition:
 
 def _holding(column: Column, value: Label) -> Mask:
     """Which rows hold the value, in any of its spellings."""
-    spellings = _spellings(value, column.present())
-    return column.rows_where(lambda label: label in spellings)
-
-
-def _spellings(value: Label, present: Sequence[Label]) -> Collection[Label]:
-    """Those of a column's labels that are this value."""
-    key = key_of(value)
-    written = {label for label in present if key_of(label) == key}
+    present, key = column.present(), key_of(value)
+    spellings = {label for label in present if key_of(label) == key}
     # Y, yes and 1 are one value only in a column of yes and no: F and N may be two labels.
-    if written and set(map(truth_of, present)) != {True, False}:
-        return written
-    exported = value_of(value)
-    return {label for label in present if value_of(label) == exported}
+    if not spellings or set(map(truth_of, present)) == {True, False}:
+        exported = value_of(value)
+        spellings = {label for label in present if value_of(label) == exported}
+    return column.rows_where(lambda label: label in spellings)
 
 
 def refuse_unmatched(option: str, value: Label, column: Column) -> NoReturn:

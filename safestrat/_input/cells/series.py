@@ -75,15 +75,12 @@ def _as_series(native: Any) -> Any:
     if isinstance(native, nw.Series):
         native = native.to_native()
     pandas, arrow = sys.modules.get("pandas"), sys.modules.get("pyarrow")
-    if arrow and arrow.types.is_dictionary(_arrow_type(native) or arrow.null()):
+    # Only a pandas column that Arrow backs has this.
+    arrow_type = getattr(getattr(native, "dtype", None), "pyarrow_dtype", None)
+    if arrow and arrow.types.is_dictionary(arrow_type or arrow.null()):
         native = arrow.array(native)
     if arrow and isinstance(native, arrow.Array):
         return arrow.chunked_array([native])
     if pandas and isinstance(native, pandas.Index | pandas.api.extensions.ExtensionArray):
         return pandas.Series(native.to_flat_index() if hasattr(native, "levels") else native)
     return native
-
-
-def _arrow_type(native: Any) -> Any:
-    """Of a pandas column that Arrow backs; else None."""
-    return getattr(getattr(native, "dtype", None), "pyarrow_dtype", None)

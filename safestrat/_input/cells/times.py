@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, NoReturn
+from typing import Any, Literal, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,9 +17,7 @@ from ..._base.labels import as_label
 from ..._base.limits import MAX_NUMBER
 from . import calendar, stamps
 from .column import Cells, Mask, NumberText
-from .durations import DAY as DAY
-from .durations import DAYS_IN as DAYS_IN
-from .durations import seconds_in, unit_named
+from .durations import DAY, seconds_in, unit_named
 from .spelling import are_missing, folded, missing_marks
 from .zones import Zone, zone_of
 
@@ -102,13 +100,6 @@ class Times:
         return replace(self, keys=self.keys[rows])
 
 
-class _Keys(NamedTuple):
-    how: str
-    keys: NDArray[Any]
-    kind: Kind
-    is_guess: bool = False
-
-
 def times_of(cells: Cells, missing_texts: Collection[str]) -> tuple[Times, Mask]:
     """The times, and which rows have none."""
     values = _at_once(cells, missing_texts)
@@ -121,10 +112,10 @@ def times_of(cells: Cells, missing_texts: Collection[str]) -> tuple[Times, Mask]
     largest = _LARGEST[found.kind]
     if (row := first_true(((keys > largest) | (keys < -largest)) & ~is_blank)) is not None:
         raise ValueError(f"{cells.where(row)} is infinite, or too large to be a time")
-    times = Times(keys, found.kind, found.how, found.is_guess)
+    times = replace(found, keys=keys)
     if found.kind == "date":
         return replace(times, unit="microseconds", zone=zone_of(cells, keys, is_blank)), is_blank
-    unit = "seconds" if found.how == _AS_DURATIONS else None
+    unit = "seconds" if found.reading == _AS_DURATIONS else None
     return replace(times, unit=unit, unit_of_numbers=unit_named(cells.name)), is_blank
 
 
@@ -161,20 +152,20 @@ def _could_be_packed_dates(values: NDArray[Any]) -> bool:
     return calendar.could_be_packed(distinct_values(sample[np.isfinite(sample)]).tolist())
 
 
-def _of_array(values: NDArray[Any]) -> tuple[_Keys, Mask]:
+def _of_array(values: NDArray[Any]) -> tuple[Times, Mask]:
     """The keys of an array of numbers or times, and which are blank."""
     if values.dtype.kind == "M":
         if np.datetime_data(values.dtype)[0] in ("D", "s", "ms"):
             # An infinite date would overflow, and pass for an ordinary one.
             values = np.clip(values, np.datetime64("-20000-01-01"), np.datetime64("20000-01-01"))
         microseconds = values.astype("datetime64[us]", copy=False).view(np.int64)
-        return _Keys("", microseconds, "date"), np.isnat(values)
+        return Times(microseconds, "date"), np.isnat(values)
     if values.dtype.kind == "m":
-        return _Keys(_AS_DURATIONS, values / np.timedelta64(1, "s"), "number"), np.isnat(values)
-    return _Keys("", values, "number"), np.isnan(values)
+        return Times(values / np.timedelta64(1, "s"), "number", _AS_DURATIONS), np.isnat(values)
+    return Times(values, "number"), np.isnan(values)
 
 
-def _one_by_one(cells: Cells, marks: set[str]) -> tuple[_Keys, Mask]:
+def _one_by_one(cells: Cells, marks: set[str]) -> tuple[Times, Mask]:
     """The key for each code, and which codes are blank."""
     used = np.bincount(cells.codes + 1, minlength=len(cells.values) + 1)[1:] > 0
     labels = [as_label(value) for value in cells.values]
@@ -182,14 +173,14 @@ def _one_by_one(cells: Cells, marks: set[str]) -> tuple[_Keys, Mask]:
         [v is None or (isinstance(v, str) and folded(v) in marks) for v in labels], bool
     )
     if cells.is_ordered:
-        return _Keys("", np.arange(len(labels)), "order"), blank
+        return Times(np.arange(len(labels)), "order"), blank
     codes = np.flatnonzero(used & ~blank)
     if not len(codes):
-        return _Keys("", np.zeros(len(labels)), "number"), blank
+        return Times(np.zeros(len(labels)), "number"), blank
     found = _Reader(cells, codes).keys()
     keys = np.zeros(len(labels), found.keys.dtype)
     keys[codes] = found.keys
-    return found._replace(keys=keys), blank
+    return replace(found, keys=keys), blank
 
 
 def _text_of(value: Any) -> str:
@@ -220,10 +211,10 @@ class _Reader:
         # The value that stopped the reading which got furthest.
         self.stumble = 0
 
-    def keys(self) -> _Keys:
+    def keys(self) -> Times:
         """Those of the first readings that fit every value, or a ValueError."""
         if None not in self.seconds:
-            return _Keys(_AS_DURATIONS, np.array(self.seconds), "number")
+            return Times(np.array(self.seconds), "number", _AS_DURATIONS)
         if any(each is not None for each in self.seconds):
             self._refuse(self.seconds.index(None), "has no unit, although other rows are durations")
         for readings in _READINGS:
@@ -234,18 +225,17 @@ class _Reader:
                 best = min(found, key=lambda each: (each.kind == "date", np.ptp(each.keys)))
                 if best.kind == "number":
                     self._refuse_evener_calendars(best)
-                return best._replace(is_guess=any((each.keys != best.keys).any() for each in found))
+                return replace(best, is_guess=any((each.keys != best.keys).any() for each in found))
         self._refuse(
             self.stumble,
             "cannot be put in order with the rest; use numbers, or dates such as 2024-01-31",
         )
 
-    def _read(self, how: str, read: calendar.Reading) -> Iterator[_Keys]:
+    def _read(self, how: str, read: calendar.Reading) -> Iterator[Times]:
         """The keys under one reading; none if a value does not fit it."""
-        if self.are_numbers and how == "with a decimal point":
-            yield _Keys(
-                how, _as_array([int(t) if t.isdigit() else float(t) for t in self.texts]), "number"
-            )
+        if self.are_numbers and how == _WITH_A_POINT:
+            values = [int(text) if text.isdigit() else float(text) for text in self.texts]
+            yield Times(_as_array(values), "number", how)
             return
         if self.are_numbers and how != "as a month and a year":
             return
@@ -266,28 +256,28 @@ class _Reader:
         elif isinstance(points[0], tuple):
             yield self._of_numbered(how, [numbers for _, numbers in points])
         else:
-            yield _Keys(how, _as_array(points), "number")
+            yield Times(_as_array(points), "number", how)
 
-    def _of_numbered(self, how: str, periods: list[tuple[int, ...]]) -> _Keys:
+    def _of_numbered(self, how: str, periods: list[tuple[int, ...]]) -> Times:
         """The keys of periods such as 2024Q1, whose first number counts most."""
         base = max(_BASE, *(2 * abs(number) + 1 for period in periods for number in period[1:]), 0)
         keys = [sum(n * base**i for i, n in enumerate(reversed(period))) for period in periods]
         # A date and a time that no other reading took have more digits than a key can hold.
         if len(periods[0]) > 1 and len(set(map(float, keys))) < len(set(keys)):
             self._refuse(0, f"has a form or a time zone that is not known; {_ADVICE_ON_ZONES}")
-        return _Keys(how, _as_array(keys), "number" if len(periods[0]) == 1 else "order")
+        return Times(_as_array(keys), "number" if len(periods[0]) == 1 else "order", how)
 
-    def _plausible(self, found: list[_Keys]) -> list[_Keys]:
+    def _plausible(self, found: list[Times]) -> list[Times]:
         """Not decimals, if those would make one period of 2024.1 and 2024.10."""
-        dates = [each for each in found if each.how == "as a month and a year"]
+        dates = [each for each in found if each.reading == "as a month and a year"]
         if dates:
             periods = len(distinct_values(dates[0].keys))
             return [each for each in found if len(distinct_values(each.keys)) >= periods]
-        if any(each.how.startswith("with") for each in found):
+        if any(each.reading.startswith("with") for each in found):
             self._refuse_merged_periods(found[0])
-        return [] if [each.how for each in found] == ["as a day and a month"] else found
+        return [] if [each.reading for each in found] == ["as a day and a month"] else found
 
-    def _refuse_merged_periods(self, decimals: _Keys) -> None:
+    def _refuse_merged_periods(self, decimals: Times) -> None:
         """Weeks are written 2024.1 and 2024.10 too, and 2024.2 and 2024.20."""
         first: dict[float, str] = {}
         for position, (key, text) in enumerate(
@@ -302,19 +292,19 @@ class _Reader:
             ):
                 self._refuse(position, f"is the same number as {first[key]}; {_ADVICE}")
 
-    def _refuse_evener_calendars(self, numbers: _Keys) -> None:
+    def _refuse_evener_calendars(self, numbers: Times) -> None:
         """Many numbers could be dates. That is likely only if they then come at more even steps."""
         # Two values have one step, so only a leading zero can speak for a date.
         is_padded_pair = len(self.texts) == 2 and any(re.fullmatch(r"0\d+", t) for t in self.texts)
         for how, read in calendar.LIKE_NUMBERS.items():
             try:
-                rival = _Keys(how, np.array([read(text) for text in self.texts]), "order")
+                rival = Times(np.array([read(text) for text in self.texts]), "order", how)
             except ValueError:
                 continue
             if is_padded_pair or _unevenness(rival.keys) < _unevenness(numbers.keys):
-                self._refuse_rivals([numbers._replace(how="as a number"), rival])
+                self._refuse_rivals([replace(numbers, reading="as a number"), rival])
 
-    def _refuse_rivals(self, found: list[_Keys]) -> None:
+    def _refuse_rivals(self, found: list[Times]) -> None:
         """Raises ValueError if the readings put the values in different orders."""
         if len(found) == 1:
             return
@@ -324,7 +314,7 @@ class _Reader:
                 differ = (
                     found[0].keys != other.keys if other.kind == found[0].kind else order != rival
                 )
-                ways = f"{found[0].how} or {other.how}"
+                ways = f"{found[0].reading} or {other.reading}"
                 self._refuse(int(differ.argmax()), f"could be read two ways ({ways}); {_ADVICE}")
 
     def _refuse(self, position: int, why: str) -> NoReturn:
@@ -349,14 +339,14 @@ def _as_array(points: Sequence[float]) -> NDArray[Any]:
     return np.array(points, np.int64 if is_exact else np.float64)
 
 
-def _of_moments(how: str, moments: list[datetime]) -> Iterator[_Keys]:
+def _of_moments(how: str, moments: list[datetime]) -> Iterator[Times]:
     """Their keys; and if only some have a zone, those for the farthest zones too."""
     is_local = np.array([moment.tzinfo is None for moment in moments])
     keys = np.array([(m.replace(tzinfo=m.tzinfo or UTC) - _EPOCH) // _MICROSECOND for m in moments])
-    yield _Keys(how, keys, "date")
+    yield Times(keys, "date", how)
     if is_local.any() and not is_local.all():
         for hours in (-14, 12):
-            yield _Keys("in another time zone", keys + is_local * hours * 3600 * 10**6, "date")
+            yield Times(keys + is_local * hours * 3600 * 10**6, "date", "in another time zone")
 
 
 def shown_time(key: float, kind: str) -> str:

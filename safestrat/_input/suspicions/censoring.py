@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,9 @@ from ..._base import checks
 from ..._base.by_index import distinct_values
 from ..._base.caveats import Caveat, doubt
 from ..cells.column import Cells, Mask
+from ..cells.durations import DAY, DAYS_IN
 from ..cells.spelling import MISSING_TEXTS, labelled, words_of
-from ..cells.times import DAY, DAYS_IN, times_of
+from ..cells.times import times_of
 from ..coding import Coding
 from ..sources.request import Head
 
@@ -63,11 +63,11 @@ def numbers_in(cells: Cells) -> Floats | None:
     """With NaN for a blank; None if the column holds something else."""
     values = cells.values
     if not (isinstance(values, np.ndarray) and values.dtype.kind in "iuf"):
+        cells = cells.distinct()
         column = labelled(cells, MISSING_TEXTS, by_name=False)
         values = [
             "nan" if value is None else str(value).replace(",", ".") for value in column.values
         ]
-        cells = replace(cells, codes=column.codes)
     try:
         return np.asarray(np.append(np.array(values, float), np.nan)[cells.codes])
     except ValueError:
