@@ -47,7 +47,7 @@ def of_subtotals(tables: Tables) -> Iterator[Caveat]:
     is_filled = tables.total.any(axis=1)
     if is_filled.sum() < 3:
         return
-    places = [np.zeros(len(tables), np.intp), tables.stratum]
+    places = [np.zeros_like(tables.stratum), tables.stratum]
     if tables.time is not None:
         places += [tables.time, combined(tables.time, tables.stratum)]
     counts = counts[is_filled]

@@ -22,9 +22,6 @@ class Tables:
     # How many different times came before each; None if there are none.
     time: Indexes | None
 
-    def __len__(self) -> int:
-        return len(self.stratum)
-
 
 def tables_of(rows: Rows, *, by_outcome: bool) -> Tables:
     """In one time and stratum, the groups' first rows make a table, and so do their second."""

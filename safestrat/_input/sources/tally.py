@@ -79,11 +79,9 @@ class Profile:
 
     def take(self, rows: NDArray[Any], frequency: NDArray[np.int64] | None) -> "Profile":
         """With one row for each person. What stayed in an engine has had that done there."""
-        return (
-            self
-            if self.sizes
-            else Profile(self.cells.take(rows), self.groups and self.groups.take(rows), frequency)
-        )
+        if self.sizes:
+            return self
+        return Profile(self.cells.take(rows), self.groups and self.groups.take(rows), frequency)
 
     @property
     def is_cleared(self) -> bool:

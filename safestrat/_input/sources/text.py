@@ -148,13 +148,10 @@ class _Table:
             least = width if self.delimiter == " " else max(self.collector.named) + 1
             if header.filled(cells[width:]) or len(cells) < least:
                 self._refuse_swallowed_rows()
+                has_delimiter = any(self.delimiter in cell for cell in cells)
                 raise ValueError(
                     f"line {line} has {counted(len(cells), 'cell')}, but the header has {width}"
-                    + (
-                        "; is a quote left open?"
-                        if any(self.delimiter in cell for cell in cells)
-                        else ""
-                    )
+                    + ("; is a quote left open?" if has_delimiter else "")
                 )
             self._count(len(cells), 1, line)
         return (cells + [""] * width)[:width]
