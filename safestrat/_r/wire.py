@@ -41,21 +41,11 @@ def decode(value: Any) -> Any:
         return data
     vector = _text(value) if kind == "text" else np.frombuffer(data, _TYPES[kind])
     if kind == "time":
-        is_known, vector = ~np.isnan(vector), np.clip(vector, -_ENDLESS, _ENDLESS)
-        micros = (
-            np.rint(np.where(is_known, vector, 0) * 1e6).astype(np.int64).view("datetime64[us]")
-        )
-        vector = np.where(is_known, micros, np.datetime64("NaT", "us"))
+        vector = _microseconds(np.clip(vector, -_ENDLESS, _ENDLESS)).view("datetime64[us]")
         if "zone" in value:
             return replace(cells_of(vector, ""), zone=simplified(decode(value["zone"])))
     if kind == "duration":
-        if np.isinf(vector).any():
-            return vector
-        return np.where(
-            np.isnan(vector),
-            np.timedelta64("NaT", "us"),
-            np.rint(np.nan_to_num(vector) * 1e6).astype("m8[us]"),
-        )
+        return vector if np.isinf(vector).any() else _microseconds(vector)
     if "labels" not in value:
         return vector
     labels = decode(value["labels"])
@@ -69,6 +59,11 @@ _TYPES: dict[str, Any] = {
     "integer": np.int32,
     "logical": np.bool_,
 }
+
+
+def _microseconds(seconds: Any) -> Any:
+    """With NaT for NA. R's own NA is a NaN on which arithmetic would warn."""
+    return np.rint(np.where(np.isnan(seconds), np.nan, seconds) * 1e6).astype("timedelta64[us]")
 
 
 def _text(value: Any) -> Any:
