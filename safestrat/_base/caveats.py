@@ -19,7 +19,6 @@ class Reason(NamedTuple):
 
 
 def doubt(code: str, sentence: str) -> Caveat:
-    """A warning that puts the guarantee in doubt."""
     return Caveat(code, sentence, is_doubt=True)
 
 

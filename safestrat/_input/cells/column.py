@@ -35,7 +35,6 @@ class Places:
     first: int = 0
 
     def take(self, rows: NDArray[Any]) -> "Places":
-        """The places of these rows."""
         if self.numbers is not None:
             return replace(self, numbers=self.numbers[rows])
         return replace(self, numbers=np.flatnonzero(rows) if rows.dtype == bool else rows)
@@ -145,16 +144,13 @@ class Column(Coded):
     values: Sequence[Label | None]
 
     def first_row(self, value: Label | None) -> int:
-        """The first row that has this value."""
         return int(np.argmax(self.rows_where(lambda each: each == value)))
 
     def rows_where(self, holds: Callable[[Label | None], bool]) -> Mask:
-        """Which rows have a value for which this holds."""
         by_code = np.array([holds(value) for value in self.values], dtype=bool)
         return looked_up(by_code, self.codes) if by_code.any() else np.zeros(len(self), dtype=bool)
 
     def missing(self) -> Mask:
-        """Which rows have no value."""
         return self.rows_where(lambda value: value is None)
 
     def present(self) -> list[Label]:

@@ -20,7 +20,6 @@ def matches(cells: Sequence[str], names: Sequence[Any]) -> int:
 
 
 def has_all(cells: Sequence[str], names: Sequence[Any]) -> bool:
-    """Whether every name is among the cells."""
     return matches(cells, names) == len({folded(str(name)) for name in names})
 
 

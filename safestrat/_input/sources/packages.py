@@ -58,7 +58,6 @@ def kind_of(start: bytes) -> str | None:
 
 
 def read_package(file: BinaryIO, path: Path | None, kind: str, request: Request) -> Sheet:
-    """A file of SAS, Stata or SPSS, with its value labels."""
     readstat = extras.library("pyreadstat", "stats", f"{_KINDS[kind]} files")
     # The library knows only some formats for a date, and cuts a duration to a time of day.
     options = {

@@ -148,7 +148,6 @@ def identities_of(cells: Cells) -> NDArray[np.integer]:
 
 
 def _of_texts(texts: Texts) -> NDArray[np.uint64]:
-    """The identities of an array of texts."""
     if (texts.view(np.uint8) == ord(" ")).any():
         texts = np.char.strip(texts)
     return np.where(are_missing(texts, MISSING_TEXTS), 0, hashed(texts) | 1)

@@ -21,7 +21,6 @@ _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]*)<")
 
 
 def tabs_of(file: BinaryIO) -> list[Tab]:
-    """The sheets of an xlsx workbook."""
     import zipfile
 
     openpyxl = extras.library("openpyxl", "excel", "xlsx")

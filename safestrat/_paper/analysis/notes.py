@@ -89,7 +89,6 @@ def _on_tables(findings: Analysis, blocks: Blocks) -> Iterator[str]:
 
 
 def _on_blocks(findings: Analysis, blocks: Blocks) -> Iterator[str]:
-    """Notes that go with the test on blocks."""
     difference = findings.fixed_n.risk_difference
     if is_one_table_per_stratum(blocks):
         yield "With one table per stratum, only the conditional test can learn anything."

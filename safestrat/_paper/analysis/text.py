@@ -75,7 +75,6 @@ def decision(findings: Analysis) -> str:
 
 
 def overall(findings: Analysis) -> str:
-    """The paragraph on the overall effect."""
     found, common, verdict = findings.overall, findings.odds_ratio, findings.verdict
     sides = sides_of(findings) if found.effect == "odds_ratio" else "two-sided"
     scope = (

@@ -322,7 +322,6 @@ def assemble(counts: Any, stratum: Any, origin: Origin) -> Blocks:
 
 
 def origin_of(blocks: Blocks) -> Origin:
-    """What the blocks remember of the rows that they were made from."""
     return blocks._origin  # noqa: SLF001
 
 

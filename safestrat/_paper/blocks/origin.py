@@ -46,7 +46,6 @@ FROM_COUNTS = Origin()
 
 
 def origin_for(rows: YesNoRows, kind: Kind, warnings: Iterable[Caveat] = ()) -> Origin:
-    """What blocks that are made from these rows remember of them."""
     control, treatment, *_ = (*rows.coding.groups, None)
     return Origin(
         kind,

@@ -105,7 +105,6 @@ class Design:
         return f"the {scale_of(self.effect).title} is {side} {self.null:g}{scope}"
 
     def _rates(self) -> str:
-        """The rates that were simulated, as a phrase."""
         control, treatment = map(_rates, (self.scenario.control_rate, self.scenario.treatment_rate))
         worst = " (the worst case for control rates from {:.3g} to {:.3g})"
         return f"control {control}; treatment {treatment}" + (

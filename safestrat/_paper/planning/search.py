@@ -43,7 +43,6 @@ class Planner:
     def cases(
         self, size: float, scenarios: Sequence[Scenario], blocks: int, trials: int
     ) -> list[Case]:
-        """A simulation of each scenario."""
         jobs = [
             job_for(self.test_for(size, each), each, blocks, self.effort.seed, [blocks])
             for each in scenarios

@@ -99,7 +99,6 @@ def _trials_per_task(job: Batch, trials: int, jobs: int) -> int:
 
 
 def _joined(parts: list[Outcomes]) -> Outcomes:
-    """The outcomes of several batches of trials as one."""
     stops, misses, widths, squares = zip(*parts, strict=True)
     return Outcomes(
         np.concatenate(stops),

@@ -166,5 +166,4 @@ def _shares(weights: Weights, strata: Sequence[Label]) -> list[float]:
 
 
 def compiled(combiner: Combiner, strata: Sequence[Label]) -> core.Combiner:
-    """The core's version of it."""
     return combiner._compiled(strata)  # noqa: SLF001

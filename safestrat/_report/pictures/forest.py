@@ -110,7 +110,6 @@ def largest(rows: Sequence[StratumRow], most: int, alternative: str = "two-sided
 
 
 def entry(name: object, found: Effect, is_summary: bool, alternative: str) -> Entry:
-    """A line of a forest plot."""
     shown = Effect(
         found.effect, found.estimate, one_sided(found.interval, found.effect, alternative)
     )

@@ -106,7 +106,7 @@ def named(label: object | None) -> dict[str, Any]:
     return {} if label is None else {"label": short(label), "gid": "named"}
 
 
-def blocks_axis(ax: Axes, unit: str = "Blocks") -> None:
+def blocks_axis(ax: Axes, unit: str) -> None:
     """Makes the horizontal axis a count of this unit."""
     from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
