@@ -12,6 +12,8 @@ from ._endpoints.numeric.outcome import Numeric as Numeric
 from ._endpoints.numeric.outcome import Ratio as Ratio
 from ._endpoints.planning.scenario import Scenario as Scenario
 from ._endpoints.rates.outcome import Events as Events
+from ._endpoints.summaries.outcome import Estimated as Estimated
+from ._endpoints.summaries.outcome import Means as Means
 from ._endpoints.survival.outcome import TimeToEvent as TimeToEvent
 from ._paper.analysis.analyze import analyze as analyze
 from ._paper.analysis.report import Report as Report

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from .._base.wording import either
-from .._design.design import design
+from .._design.design import OF_ANY_TRIAL, design
 from .._endpoints.registry import BY_EFFECT, ENDPOINTS
 from .._input.sources import reader
 from .._input.sources.request import Request
@@ -54,6 +54,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         Flag("--na N...", "control outcomes in a block (default: 1)", int),
         Flag("--nb N...", "treatment outcomes in a block (default: 1)", int),
     )
+    add_group(parser, "with --planned, for any outcome", OF_ANY_TRIAL)
     for kind in ENDPOINTS:
         add_group(parser, f"for {kind.title}: --effect {either(kind.effects)}", kind.design_options)
     add_flags(

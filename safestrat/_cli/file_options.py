@@ -34,7 +34,7 @@ def add_options(
         Flag("--success VALUE...", "the outcomes that are counted, unless that is 1, yes or TRUE"),
         Flag(
             "--repeats",
-            "for rows with one --id: keep the first, or count a success in any (default: error)",
+            "for rows with one --id: keep the first, count a success in any, or add them up",
             choices=repeats.RULES,
         ),
     )

@@ -15,7 +15,7 @@ from .._base.checks import DataWarning
 from .._base.findings.printed import Printed, reworded
 from .._base.version import __version__
 from .._base.wording import printable, with_options
-from .._trial.memory import KEEP_THE_TRIAL
+from .._trial.looking import KEEP_THE_TRIAL
 from . import analyze_command, design_command, monitor_command
 from .options import Parser, flag_of
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base import checks
-from .._endpoints.registry import BY_EFFECT, ENDPOINTS
+from .._endpoints.registry import ENDPOINTS
 from .._storage.files import load, saving
 from .._storage.format import to_bytes
 from .._storage.locking import alone_with
@@ -22,6 +22,8 @@ USAGE = """
   %(prog)s FILE --counts YA NA YB NB [--stratum COL] [options]
   %(prog)s FILE --group COL --control VALUE <the options of another kind of outcome> [options]
   %(prog)s FILE --state FILE"""
+# A trial that is described from the start has one of these.
+_DESCRIBING = {"group", "counts", "outcome"}
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -50,10 +52,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="the most people, or events, in all groups together",
     )
+    add("--planned-looks", type=int, metavar="K", help="or the looks, if outcomes keep growing")
+    add("--look", type=int, dest="number", metavar="K", help="which one this is, without --state")
+    add("--approximate", action="store_true", default=None, help="use the normal approximation")
     options.add_test(add)
     add(
         "--effect",
-        choices=list(BY_EFFECT),
+        choices=list(dict.fromkeys(effect for kind in ENDPOINTS for effect in kind.effects)),
         help="the scale of the test and the interval (default for yes or no: odds_ratio)",
     )
     add("--null", type=float, metavar="X", help="a margin on that scale (default: no effect)")
@@ -94,7 +99,9 @@ def _look(trial: Trial, args: argparse.Namespace) -> Look:
         trial.replan(args.replan)
     # No more records come for the last time of a trial that has ended.
     remembered: dict[str, Any] = {"last_is_open": leaves_the_last_open(trial) and not args.final}
-    asked = options.given(args, "last_is_open", "encoding", "sheet", "final", "revised", "cutoff")
+    asked = options.given(
+        args, "last_is_open", "encoding", "sheet", "final", "revised", "cutoff", "number"
+    )
     look = trial.look(args.file, **remembered | asked)
     if args.html is not None:
         Path(args.html).write_text(look.to_html(), encoding="utf-8")
@@ -111,13 +118,13 @@ def _trial(args: argparse.Namespace) -> Trial:
         settings["allocation"] = options.one_or_labelled(args.allocation, "--allocation")
     if args.state is None or not Path(args.state).exists():
         options.refuse(args, ("replan",), "needs a trial that --state has saved")
-        if args.state is not None and not settings.keys() & {"group", "counts"}:
+        if args.state is not None and not settings.keys() & _DESCRIBING:
             raise ValueError(f"there is no {args.state}; to start a trial there, name its columns")
         return Trial(**settings)
     saved = load(args.state)
     if not isinstance(saved, Trial):
         raise ValueError(f"{args.state} holds a {type(saved).__name__}, not a Trial")
-    if settings and not settings.keys() & {"group", "counts"}:
+    if settings and not settings.keys() & _DESCRIBING:
         settings = settings_of(saved) | settings
     if differ := settings and differences(saved, Trial(**settings)):
         listing = "; ".join(

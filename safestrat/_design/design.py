@@ -24,7 +24,10 @@ _OF_A_TRIAL = ("outcomes", "allocation", "treatments", "permuted_block", "looks"
 _OF_THE_KINDS = {
     each.name: (kind.title, each) for kind in ENDPOINTS for each in kind.design_options
 }
-OF_ANY_TRIAL = (Option("per_day", "the people who enter each day, for the days needed", ("N",)),)
+OF_ANY_TRIAL = (
+    Option("per_day", "the people who enter each day, for the days needed", ("N",)),
+    Option("planned_looks", "how many looks will test all the data afresh", ("K",)),
+)
 _FURTHER = _OF_THE_KINDS | {each.name: ("any trial", each) for each in OF_ANY_TRIAL}
 
 

@@ -70,6 +70,7 @@ class PlannedDesign(Design):
     _assumed: Assumed
     _unit: PlanUnit = OF_PEOPLE
     _per_day: float | None = None
+    planned_looks: int | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _unit=old_pickles.plan_unit(state["_unit"]))
@@ -101,17 +102,23 @@ class PlannedDesign(Design):
     @property
     def trial_settings(self) -> dict[str, Any]:
         """The arguments of a `Trial` that runs this plan."""
+        # Ratios of means, and those of clusters, are not the scale that a trial takes by default.
+        is_ratio_of_means = "sd" in self._assumed.figures and scale_of(self.effect).is_ratio
         return {
-            "planned": self.planned,
+            "planned_looks" if self.planned_looks else "planned": self.planned_looks
+            or self.planned,
             **({"alpha": self.alpha} if self.alpha != 0.05 else {}),
             **({"alternative": self.alternative} if self.alternative != "two-sided" else {}),
-            **({"effect": self.effect, "null": self.null} if self._tested.has_margin else {}),
+            **({"effect": self.effect} if self._tested.has_margin or is_ratio_of_means else {}),
+            **({"null": self.null} if self._tested.has_margin else {}),
             "allocation": round(1 - self._enrolment.control, 6),
         }
 
     @property
     def _flags(self) -> str:
-        return " ".join(f"--{name} {value}" for name, value in self.trial_settings.items())
+        return " ".join(f"--{name} {value}" for name, value in self.trial_settings.items()).replace(
+            "planned_looks", "planned-looks"
+        )
 
     def to_dict(self) -> dict[str, Any]:
         figures = {
@@ -172,12 +179,18 @@ class PlannedDesign(Design):
             f"and {self.expected_outcomes_without_effect.value:,.0f} {null}",
         )
         lost, idle = self.futility
-        yield (
-            "Futility",
-            f"stopping when that is advised costs {stated(lost)} of the power, and ends "
-            "a trial "
-            f"{null} after {idle.value:,.0f} {unit} on average",
-        )
+        if self.planned_looks:
+            yield (
+                "Looks",
+                f"{self.planned_looks}, each with as much new information. The size and the "
+                "outcome are those at the last. The figures are by the normal approximation",
+            )
+        else:
+            yield (
+                "Futility",
+                f"stopping when that is advised costs {stated(lost)} of the power, and ends a "
+                f"trial {null} after {idle.value:,.0f} {unit} on average",
+            )
         yield from self._assumed.paragraphs
         if self.days:
             yield "Days", f"{self.days:,} for all to enter, at {self._per_day:,g} people a day"

@@ -20,6 +20,7 @@ from .._endpoints.endpoint import Endpoint
 from .._endpoints.planning.model import Job, Model
 from .._endpoints.planning.normal_theory import open_ended_multiple, quantile
 from .._paper.planning.simulation_result import Estimate, Outcomes, Simulation, share_of
+from .looks import with_planned_looks
 from .result import Cheaper, Futility, PlannedDesign, strata_of
 
 Floats = NDArray[np.float64]
@@ -47,7 +48,9 @@ class _Stops(NamedTuple):
 
 def planned_design(kind: Endpoint, given: Mapping[str, Any], effort: Effort) -> PlannedDesign:
     """From the arguments of `design`, with any other choice that would need fewer people."""
-    model = kind.model()(given)
+    looks = given["planned_looks"]
+    looks = None if looks is None else checks.whole(looks, "planned_looks", 1, 1000)
+    model = (kind.model() if looks is None else with_planned_looks(kind.model(), looks))(given)
     per_day = given["per_day"] and checks.number(given["per_day"], "per_day", 1e-9, 1e15)
     plan, cheaper = _search(model, given, effort), []
     same = {
@@ -66,7 +69,9 @@ def planned_design(kind: Endpoint, given: Mapping[str, Any], effort: Effort) -> 
             planned = _search(type(model)(other), other, effort).planned
             if planned <= _WORTH_A_WORD * plan.planned:
                 cheaper.append(Cheaper(code, planned, sentence.format(f"{planned:,}")))
-    plan = replace(plan, cheaper=tuple(cheaper), _unit=kind.unit, _per_day=per_day)
+    plan = replace(
+        plan, cheaper=tuple(cheaper), _unit=kind.unit, _per_day=per_day, planned_looks=looks
+    )
     if per_day is not None and plan.days is None:
         raise ValueError("the option 'per_day' needs a design that knows its people, and is not 0")
     return plan

@@ -13,6 +13,7 @@ from .._base.hypotheses.hypothesis import Hypothesis
 from .._base.labels import Label, in_order
 from .._base.results import Interval
 from .._input.rows import Entries, Rows
+from .one_look import OneLook
 from .outlook import Outlook
 from .schedule import Schedule
 from .summary import Summary
@@ -58,6 +59,8 @@ class Standing(NamedTuple):
         """The latest time by the rejection. Held records are taken after those of later times."""
         if self.rejection is None:
             return None
+        if "is_above" in self.rejection:
+            return self.rejection["time"]
         return float(self.course["time"][self.course["seen"] <= self.rejection["seen"]].max())
 
 
@@ -73,6 +76,10 @@ class Comparison(ABC):
     @abstractmethod
     def summary(self, rows: Any, totals: NDArray[np.float64]) -> Summary:
         """`totals` are the entries' events and others, by stratum and group."""
+
+    def test_once(self, news: News, level: float | None) -> OneLook:
+        """In the place of `bet`: tests all the data afresh. Without a plan there is no `level`."""
+        raise ValueError("the option 'planned_looks' does not go with this outcome")
 
     def roles_of(self, groups: NDArray[np.int16]) -> NDArray[np.int8]:
         """0 for the control, 1 for this treatment, and 2 for any other."""

@@ -62,6 +62,9 @@ class Endpoint:
 
     # Whether its bets can be saved and gone on from. If not, each look replays all the data.
     keeps_bets: bool = False
+    # Whether it has no exact test; and the effects whose margins have none in one look.
+    is_approximate: bool = False
+    margins_of_bets_only: tuple[Scale, ...] = ()
     # Whether a final look has anything to bet on, if there is no plan.
     waits_without_a_plan: bool = True
     # The effect and the null whose test lets each stratum wait for its own pending outcomes alone.

@@ -1,11 +1,14 @@
 """A comparison whose evidence is 2x2 tables, which the core's monitor bets on."""
 
 import math
+from abc import abstractmethod
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.findings.fixed_test import FixedTest
 from .._base.hypotheses.hypothesis import Hypothesis
 from .._base.results import Interval
 from .._base.stateful import under
@@ -13,7 +16,8 @@ from .._core.conditional.heterogeneity import HeterogeneityEngine
 from .._core.conditional.mantel_haenszel import SUMS_TYPE
 from .._core.planned.engine import PlannedEngine
 from .._core.trial.monitor import MARK_TYPE, Monitor
-from .comparison import Comparison, Setup, Standing
+from .comparison import Comparison, News, Setup, Standing
+from .one_look import OneLook
 from .outlook import Outlook, Position, Progress, outlook_from
 
 # Beyond this, the strata are not followed on their own: each costs 6 KB of the saved trial.
@@ -29,6 +33,7 @@ class OnTables(Comparison):
         alpha, tested = self.hypothesis.alpha, tested or self.hypothesis
         own = HeterogeneityEngine(alpha, False, False) if self.layout.stratum else None
         self.monitor = Monitor(tested.engine(setup.planned), own, True)
+        self.once: OneLook | None = None
         self.widen(setup.strata)
 
     def widen(self, strata: int) -> None:
@@ -51,6 +56,35 @@ class OnTables(Comparison):
         return Standing(
             monitor.latest["log_e"], monitor.peak, interval, course, monitor.rejection, outlook
         )
+
+    def test_once(self, news: News, level: float | None) -> OneLook:
+        """The bets still serve the strata's own intervals."""
+        hypothesis = replace(self.hypothesis, alpha=level or self.hypothesis.alpha)
+        self.bet(news)
+        if self.layout.approximate:
+            usual = self.usual_test(news.rows, hypothesis)
+            is_above = (usual.estimate or 0) > hypothesis.null
+            self.once = OneLook(usual.p_value, is_above, usual.interval)
+        else:
+            self.once = OneLook.of(hypothesis, *self.exact_test(news.rows, hypothesis))
+        return self.once
+
+    @abstractmethod
+    def usual_test(self, rows: Any, hypothesis: Hypothesis) -> FixedTest:
+        """By the normal approximation."""
+
+    @abstractmethod
+    def exact_test(self, rows: Any, hypothesis: Hypothesis) -> tuple[float, float, Interval]:
+        """Of all the data at once: the p-values below and above the null, and an interval."""
+
+    @property
+    def interval(self) -> Interval:
+        return self.standing().interval if self.once is None else self.once.interval
+
+    @property
+    def afresh(self) -> str | None:
+        """As in a `Summary`."""
+        return self.once and ("approximate" if self.layout.approximate else "exact")
 
     def outlook(self, engine: PlannedEngine) -> Outlook:
         """From the tables that have been bet on."""

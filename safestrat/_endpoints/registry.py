@@ -9,11 +9,12 @@ from .binary.endpoint import YES_OR_NO
 from .endpoint import Endpoint
 from .numeric.endpoint import NUMBER, RATIO, of_totals
 from .rates.endpoint import COUNTS
+from .summaries.endpoint import ESTIMATED, MEANS, OF_A_LOG_RATIO, approximated
 from .survival.endpoint import TIME_TO_EVENT
 
-ENDPOINTS = (YES_OR_NO, TIME_TO_EVENT, COUNTS, NUMBER, RATIO)
+ENDPOINTS = (YES_OR_NO, TIME_TO_EVENT, COUNTS, NUMBER, RATIO, MEANS, ESTIMATED)
 # The kind that a design is for.
-BY_EFFECT = {effect: kind for kind in ENDPOINTS if kind is not RATIO for effect in kind.effects}
+BY_EFFECT = {effect: kind for kind in ENDPOINTS[:4] for effect in kind.effects}
 # Those that have a public class, by its name.
 DESCRIBED = {kind.outcome_type.__name__: kind for kind in ENDPOINTS if kind.options}
 
@@ -28,13 +29,17 @@ def endpoint_of_a_design(given: Mapping[str, Any]) -> Endpoint:
     return kind
 
 
-def endpoint_for(outcome: object, *, cluster: object = None, repeats: object = None) -> Endpoint:
-    """The kind that serves a trial's `outcome`."""
-    for kind in ENDPOINTS:
-        if isinstance(outcome, kind.outcome_type):
-            is_summed = cluster is not None or (isinstance(repeats, str) and repeats == "sum")
-            return of_totals(kind, in_clusters=cluster is not None) if is_summed else kind
-    raise ValueError(
-        f"the option 'outcome' must name a column, or be {either(DESCRIBED)}; "
-        f"not {checks.shown(outcome)}"
-    )
+def endpoint_for(given: Mapping[str, Any]) -> Endpoint:
+    """The kind that serves the arguments of a `Trial`."""
+    outcome, in_clusters = given["outcome"], given["cluster"] is not None
+    kind = next((kind for kind in ENDPOINTS if isinstance(outcome, kind.outcome_type)), None)
+    if kind is None:
+        raise ValueError(
+            f"the option 'outcome' must name a column, or be {either(DESCRIBED)}; "
+            f"not {checks.shown(outcome)}"
+        )
+    if in_clusters or str(given["repeats"]) == "sum":
+        kind = of_totals(kind, in_clusters=in_clusters)
+    if checks.flag(given["approximate"], "approximate") and kind.comparison is NUMBER.comparison:
+        return approximated(kind)
+    return OF_A_LOG_RATIO if kind is ESTIMATED and outcome.scale == "log_ratio" else kind

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,6 +40,8 @@ class Summary(ABC):
     # The control's and the treatment's people who were not bet on, by the code of the reason.
     # A code that begins with "events" counts those.
     unused: Mapping[str, Sequence[int]]
+    # If it was tested afresh: "exact", or "approximate" if that was asked for.
+    afresh: str | None = field(default=None, kw_only=True)
 
     def total_of(self, reason: str) -> int:
         """The unused of both groups together."""
@@ -80,6 +82,7 @@ class Words:
     curves: Curves | None = None
 
 
+BY_THE_NORMAL_LAW = "The decision and the interval are approximate: they need a large sample."
 IN_BLOCKS = {
     "waiting": "waiting for others of their stratum to be compared with",
     "set_aside": "set aside because the other group had no one at their time",

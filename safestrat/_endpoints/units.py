@@ -9,6 +9,7 @@ from .._base import wording
 T = TypeVar("T")
 
 CLUSTERS = wording.Unit("cluster", "clusters")
+_LOOKS = wording.Unit("estimate", "estimates")
 
 
 @dataclass(frozen=True)
@@ -52,4 +53,5 @@ class _Events(PlanUnit):
 
 OF_PEOPLE: PlanUnit = _Entrants("person", "people", "outcome", "participants")
 OF_CLUSTERS: PlanUnit = _Entrants(*CLUSTERS, *CLUSTERS, CLUSTERS)
+OF_LOOKS: PlanUnit = _Entrants(*_LOOKS, *_LOOKS, _LOOKS)
 OF_EVENTS: PlanUnit = _Events("event", "events", "event", "events")

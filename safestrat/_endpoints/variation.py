@@ -29,12 +29,23 @@ def sums_by_place(places: NDArray[Any], *terms: Floats) -> list[Floats]:
     return [np.bincount(places, each).astype(np.float64) for each in terms]
 
 
-def normal_mixture(estimate: float, error: float, information: float, alpha: float) -> Interval:
-    """Robbins' confidence sequence, for an estimate that is taken to be normal.
+def mixture_log_e_value(score: float, information: float) -> float:
+    """Robbins' normal mixture, for a standard score.
 
     `information` is the outcome's variance over the estimate's. The prior's deviation is half the
     outcome's.
     """
     ratio = information / 4
-    margin = error * math.sqrt((1 + 1 / ratio) * (math.log1p(ratio) - 2 * math.log(alpha)))
+    return (score**2 * ratio / (1 + ratio) - math.log1p(ratio)) / 2
+
+
+def mixture_critical_value(information: float, alpha: float) -> float:
+    """The standard score at which that reaches 1 / alpha."""
+    ratio = information / 4
+    return math.sqrt((1 + 1 / ratio) * (math.log1p(ratio) - 2 * math.log(alpha)))
+
+
+def normal_mixture(estimate: float, error: float, information: float, alpha: float) -> Interval:
+    """Its confidence sequence, for an estimate that is taken to be normal."""
+    margin = error * mixture_critical_value(information, alpha)
     return Interval(float(estimate - margin), float(estimate + margin))

@@ -18,6 +18,7 @@ from .cells.spelling import Spellings, labelled
 from .cells.times import Times, times_of
 from .coding import Coding
 from .rows import ROWS, Counts, Losses, Rows
+from .sources.request import Spread
 from .sources.tally import identities_of
 
 DROP_ADVICE = "; to leave such rows out, set the option 'missing' to drop"
@@ -43,6 +44,8 @@ class Columns:
     # The ids of the units whose rows are to be summed; and how many an engine has summed into each.
     units: Mapping[str, Cells] = field(default_factory=dict)
     summed: NDArray[np.int64] | None = None
+    # If an engine has given the means of each row's people.
+    spread: Spread | None = None
 
     def take(self, rows: NDArray[Any]) -> "Columns":
         """These rows, once each."""

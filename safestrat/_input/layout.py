@@ -69,6 +69,8 @@ def _checked(role: str, value: Any, default: Any) -> Any:
         return checks.choice(value, role, repeats.RULES)
     if role == "conflicts":
         return checks.choice(value, role, ("error", "drop"))
+    if role == "planned_looks" and value is not None:
+        return checks.whole(value, role, 1, 10_000)
     if default is False:
         return checks.flag(value, role)
     if value is None or role == "outcome":
@@ -103,6 +105,8 @@ class Layout(ABC):
     repeats: str = "error"
     cluster: Name | None = None
     conflicts: str = "error"
+    approximate: bool = False
+    planned_looks: int | None = None
 
     @property
     @abstractmethod
@@ -130,6 +134,8 @@ class Layout(ABC):
                 "the option 'conflicts' needs the option 'cluster', or the option 'repeats' set "
                 "to sum"
             )
+        if layout.holds_all_looks and layout.time is None and layout.group is not None:
+            raise ValueError("running totals are looks only with the option 'time'")
         if layout.cluster is not None and layout.cluster in (layout.group, *layout.stratum):
             raise ValueError(
                 "the option 'cluster' names what was randomised, so it cannot be the group or a "
@@ -238,10 +244,11 @@ class Layout(ABC):
         clues = Clues(found, people.columns, bool(clustered))
         # The rows of one unit may resemble one another as they please.
         doubts = (*clustered, *(() if self.units else self.doubts(rows, clues)))
+        is_unsettled = self.repeats == "any" and self.planned_looks is None
         return replace(
             rows,
             remarks={**found.dropped, **people.dropped, **rows.remarks},
-            notes=(*rows.notes, repeats.NOTE_ON_ANY) if self.repeats == "any" else rows.notes,
+            notes=(*rows.notes, repeats.NOTE_ON_ANY) if is_unsettled else rows.notes,
             warnings=(*found.warnings, *people.warnings, *alike, *doubts),
         )
 
@@ -258,6 +265,7 @@ class Layout(ABC):
             found.head.others,
             {role: cells[name] for role, name in self.units.items()},
             found.frequency if found.are_sums else None,
+            found.spread,
         )
         answers = columns.measures.get(ANSWER)
         if self.id is not None and self.repeats == "error":
@@ -272,6 +280,16 @@ class Layout(ABC):
         else:
             people = Distinct(columns, {}, (), found.profiles())
         return people if self.cluster is None else people._replace(profiles=())
+
+    @property
+    def holds_all_looks(self) -> bool:
+        """Whether the data have a part for each look, if those are tested afresh."""
+        return False
+
+    def looks_in(self, rows: Rows) -> list[Rows]:
+        """Those parts, of rows that are in order."""
+        ranks = rows.time_ranks()
+        return [rows.take(ranks == rank) for rank in range(ranks.max(initial=-1) + 1)]
 
     def stratified(self, rows: Rows) -> Rows:
         """Rows that are in order, with the strata that a trial knows them by."""

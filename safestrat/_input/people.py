@@ -30,7 +30,8 @@ class PeopleReader(Reader):
         self.people = np.maximum(self.counts, 0)
         if columns.frequency is not None:
             self.people = self.people * columns.frequency
-        people = int(self.people.sum())
+        # Means stay one row, however many their people are.
+        people = int(self.people.sum()) if columns.spread is None else 0
         if people > _MOST_PEOPLE:
             raise ValueError(f"the data hold more than the limit of {_MOST_PEOPLE:,} people")
         # A small file can ask for any amount, since each person gets a row.

@@ -26,9 +26,7 @@ RULES = ("error", "first", "any", "sum")
 NOTE_ON_ANY = (
     "With the option 'repeats' set to any, a person who counts as a failure can still succeed, "
     "which changes what an earlier look saw. The guarantee is exact only if outcomes are final: "
-    "give everyone a fixed time to succeed, and export only those whose time has run out. "
-    "Otherwise each later look at a kept trial needs the option 'revised', and the error rate is "
-    "approximate."
+    "export only those whose time to succeed has run out, or set the option 'planned_looks'."
 )
 
 _MOST_NAMED = 5

@@ -25,6 +25,9 @@ Floats = NDArray[np.float64]
 EVENTS = "events"
 # The measure that says how many of the source's rows were summed into each.
 ROWS = "rows"
+# Where a row holds the means of several people: the sums of the products of their deviations, for
+# each pair of variables; and of the outcome's cubes.
+PRODUCTS, CUBES = "products", "cubes"
 _AFTER_THE_CUTOFF = Reason("after_cutoff", "dropped, after the cutoff")
 
 

@@ -92,6 +92,8 @@ def _decision(findings: Findings) -> Iterator[str]:
     """The top of the page: any doubts, and then what to do."""
     yield _element("h1", "Monitoring report")
     promise = "The decision and the trial's interval hold however often the data are looked at."
+    if findings.turn is not None:
+        promise = "The decision allows for all the looks."
     extent = text.extent(findings)
     if until := text.moment(findings, findings.until):
         extent += f", up to {until}"
@@ -148,6 +150,8 @@ def _evidence(findings: Findings) -> Iterator[str]:
         ],
     )
     caption = "The e-value so far. The null hypothesis is rejected once it reaches the threshold."
+    if findings.planned_looks is not None:
+        caption = "One over each look's p-value. The null is rejected if it reaches the threshold."
     yield from _figure(lambda ax: pictures.trial_evidence(findings, ax), 2.2, caption)
 
 
@@ -155,13 +159,15 @@ def _effect(findings: Findings) -> Iterator[str]:
     """The estimate and its interval, now and over time."""
 
     def paragraphs(each: Monitored) -> Iterator[str]:
-        yield from (_paragraph(*part) for part in text.effects(each))
+        yield from (_paragraph(*part) for part in text.effects(findings, each))
         if classical := each.words.fixed_n:
             yield _paragraph("Fixed n", classical)
 
     yield from _for_each(findings, paragraphs)
     if pictures.has_course(findings):
         caption = "The trial's interval so far, for an effect that does not change."
+        if findings.turn is not None:
+            caption = "Each look's interval, for the effect up to it."
         yield from _figure(lambda ax: pictures.trial_bands(findings, ax), 2.3, caption)
     if pictures.has_curves(findings):
         yield from _figure(
@@ -235,6 +241,14 @@ def _methods(findings: Findings) -> Iterator[str]:
         f"type I error at or below {verdict.alpha:.3g}, however often the data are examined and "
         "whenever the trial stops.",
     ]
+    if findings.planned_looks is not None:
+        sentences[2:] = [
+            f"At each of {findings.planned_looks} planned looks, all the data were tested by "
+            f"{first.words.method}{strata}.",
+            f"The looks shared a {sides} type I error of {verdict.alpha:.3g} by Bonferroni's "
+            "inequality, which holds however they depend on one another.",
+        ]
+    sentences += filter(None, [first.words.approximate])
     if len(findings.comparisons) > 1:
         sentences.append(
             f"Each of {len(findings.comparisons)} treatments was compared with the control at "
@@ -258,10 +272,12 @@ def _methods(findings: Findings) -> Iterator[str]:
             "Earlier records were corrected and the test was recomputed, which assumes that the "
             "corrections were blind to the groups."
         )
+    interval = f"the {percent(1 - verdict.alpha)} confidence sequence that inverts this test"
+    if findings.planned_looks is not None:
+        interval = "an interval at the last look's own level"
     sentences.append(
-        f"The {verdict.scale.title} is reported with the {percent(1 - verdict.alpha)} "
-        "confidence sequence that inverts this test. "
-        "Its point estimate is not adjusted for early stopping."
+        f"The {verdict.scale.title} is reported with {interval}. Its point estimate is not "
+        "adjusted for early stopping."
     )
     if is_in_doubt(findings.warnings):
         yield _element("p", phrases.IN_DOUBT, "warning")

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from .._base import checks
 from .._base.caveats import is_in_doubt
 from .._base.findings import phrases
@@ -41,7 +43,7 @@ def _comparison(findings: Findings, each: Monitored) -> Iterator[Section]:
         [
             ("Decision", decision(findings, each)),
             ("Evidence", evidence(findings, each)),
-            *effects(each),
+            *effects(findings, each),
             ("Plan", plan(findings, each)),
         ]
     )
@@ -155,6 +157,8 @@ def _on_the_crossing(each: Monitored, crossing: Crossing) -> str:
 
 def _when(findings: Findings, each: Monitored) -> str:
     """Such as ", on 2025-03-23"; or "" if the time of the rejection is not known."""
+    if findings.turn is not None:
+        return f", at look {each.rejected_on:.0f}"
     time = moment(findings, each.rejected_on)
     if not time:
         return ""
@@ -172,7 +176,13 @@ def moment(findings: Findings, time: float | None) -> str:
 
 def evidence(findings: Findings, each: Monitored) -> str:
     """The paragraph on the e-value and the p-value."""
-    verdict, text = each.verdict, phrases.evidence(each.verdict)
+    verdict = each.verdict
+    if findings.planned_looks is not None:
+        return (
+            f"The p-value, which allows for all the planned looks, is {from_log(-verdict.peak)}. "
+            f"The threshold is {verdict.alpha:.3g}."
+        )
+    text = phrases.evidence(verdict)
     is_near_alpha = verdict.rejected_at is not None and verdict.peak < math.log(2 / verdict.alpha)
     if findings.planned is not None and is_near_alpha:
         text += (
@@ -182,10 +192,10 @@ def evidence(findings: Findings, each: Monitored) -> str:
     return text
 
 
-def effects(each: Monitored) -> list[tuple[str, str]]:
+def effects(findings: Findings, each: Monitored) -> list[tuple[str, str]]:
     """The paragraphs on each group's outcomes, on the effect, and on its course over time."""
-    parts, average = [each.words.groups, ("Effect", effect(each))], each.summary.average
-    is_known = average.estimate is not None and len(each.course) > 1
+    parts, average = [each.words.groups, ("Effect", effect(findings, each))], each.summary.average
+    is_known = average.estimate is not None and len(each.course) > 1 and findings.turn is None
     if is_known and not average.has_changed and average.interval != each.overall.interval:
         bounds = span(average.interval, each.verdict.alternative)
         if each.verdict.alternative == "two-sided":
@@ -201,14 +211,17 @@ def effects(each: Monitored) -> list[tuple[str, str]]:
     return parts
 
 
-def effect(each: Monitored) -> str:
+def effect(findings: Findings, each: Monitored) -> str:
     """If it seems to change over time, its average comes first."""
     verdict, found, average = each.verdict, each.overall, each.summary.average
     if found.estimate is None:
         return "Not known yet."
     title = scale_of(found.effect).title
-    stated = phrases.stated(found, verdict.alpha, verdict.alternative, verdict.null)
-    if average.has_changed:
+    level = findings.turn and findings.turn.level
+    shown = float(f"{level:.2g}") if level else verdict.alpha
+    stated = phrases.stated(found, shown, verdict.alternative, verdict.null)
+    has_changed = average.has_changed and findings.turn is None
+    if has_changed:
         parts = [
             f"It seems to change over time. The average {scale_of(average.effect).title} so far, "
             "treatment against control, is "
@@ -224,9 +237,11 @@ def effect(each: Monitored) -> str:
         parts = [f"{title.capitalize()}, treatment against control: {stated}."]
     if verdict.rejected_at is not None and verdict.null in tuple(found.interval):
         parts.append(f"The end at {verdict.null:g} is itself left out.")
+    if level:
+        parts.append("It is for the effect so far, and has this look's own level.")
     if each.heterogeneity and each.heterogeneity.differ_as_reported:
         parts.append(f"The {each.heterogeneity.units} disagree, so it may be true of none of them.")
-    if not average.has_changed and (others := each.words.other_scales):
+    if not has_changed and (others := each.words.other_scales):
         parts.append(others)
     if not verdict.has_margin and (warning := phrases.other_way(found, verdict)):
         parts.append(warning)
@@ -242,6 +257,13 @@ def _chance(value: float) -> str:
 
 def plan(findings: Findings, each: Monitored) -> str:
     """How far it has come, and the chance to reject by its end."""
+    if findings.turn is not None and findings.turn.level is not None:
+        number, planned, level = findings.turn
+        later = " Later looks have far less." if findings.plan_has_ended else ""
+        cut = " The final look cut the plan to that." if findings.is_final else ""
+        return f"Look {number} of {planned} planned.{cut} Its own level is {level:.2g}.{later}"
+    if findings.turn is not None:
+        return "There is none. With planned looks, far fewer are needed."
     if findings.planned is None:
         return (
             "There is none, so data may be added without end. Where the final size can be "
@@ -299,9 +321,12 @@ def not_counted(findings: Findings) -> list[str]:
 
 
 def looks_table(findings: Findings, each: Monitored, looks: Sequence[EarlierLook]) -> Table:
+    unit, of_looks = findings.unit.many.capitalize(), findings.planned_looks
     rows = [
-        ["Earlier look", findings.unit.many.capitalize(), "Plan", "e-value", "Interval", "Decision"]
+        ["Earlier look", unit, "Plan", "p-value" if of_looks else "e-value", "Interval", "Decision"]
     ]
+    # If the looks were planned, the course has a mark for each, with the logarithm of 1 / p.
+    peaks = dict(zip(each.course["time"], np.maximum.accumulate(each.course["log_e"]), strict=True))
     for look in looks:
         marks = [name for name in ("revised", "final") if getattr(look, name)]
         assert look.interval is not None
@@ -309,8 +334,8 @@ def looks_table(findings: Findings, each: Monitored, looks: Sequence[EarlierLook
             [
                 ", ".join([str(look.number), *marks]),
                 f"{findings.unit.of(look.outcomes, look.events):,}",
-                "none" if look.planned is None else f"{look.planned:,}",
-                from_log(look.log_e_value),
+                f"{planned:,}" if (planned := look.planned or of_looks) else "none",
+                from_log(-max(peaks[look.number], 0) if of_looks else look.log_e_value),
                 span(look.interval, each.verdict.alternative, null=each.verdict.null),
                 "rejected" if look.rejected else "not rejected",
             ]

@@ -173,5 +173,6 @@ def described(
         advice = "If they were corrected, set the option 'revised'"
     return (
         f"records of an earlier look have changed or vanished: {what}. Give all the data so far, "
-        f"with earlier records as they were. {advice}"
+        f"with earlier records as they were. {advice}. If outcomes keep growing, start a trial "
+        "with the option 'planned_looks'"
     )

@@ -10,17 +10,14 @@ from .._input.cells.arrays import cells_of
 from .._input.cells.durations import DAY, LONGEST_LIFE_IN_YEARS, converted, seconds_of
 from .._input.cells.spelling import MISSING_TEXTS
 from .._input.cells.times import AS_NUMBERED, Times, times_of
-from .._input.rows import Rows
 
 _DECIMAL = re.compile(r"-?\d+\.\d+")
 # The ends of follow-up are rounded to a millisecond.
 _LAST_MOMENT = DAY - 1000
 
 
-def time_of(cutoff: object, rows: Rows) -> float:
+def time_of(cutoff: object, times: Times) -> float:
     """In the unit and the zone of the times' keys."""
-    times = rows.time
-    assert times is not None
 
     def refuse(wanted: str) -> NoReturn:
         raise ValueError(f"the option 'cutoff' must be {wanted}; not {checks.shown(cutoff)}")
@@ -42,7 +39,7 @@ def time_of(cutoff: object, rows: Rows) -> float:
     )
     unit = times.unit or times.unit_of_numbers
     fits = given.kind == times.kind and (given.unit != "seconds" or unit is not None)
-    if is_blank[0] or given.is_guess or (len(rows) and not fits):
+    if is_blank[0] or given.is_guess or (len(times.keys) and not fits):
         wanted = "a date such as 2024-01-31" if times.kind == "date" else "a number"
         refuse(f"{wanted}, as the times are")
     key = float(given.keys[0])

@@ -17,6 +17,7 @@ from .._endpoints.registry import BY_EFFECT
 from .._endpoints.summary import Summary, Words
 from .._endpoints.units import PlanUnit
 from .history import EarlierLook, Looks
+from .looking import Turn
 from .revision import Revision
 
 
@@ -30,7 +31,8 @@ class Monitored(Compared):
     events: int | None
     # The people and the events of the control, and of the treatment.
     by_group: tuple[tuple[int, int | None], ...]
-    # The whole trial's size at the rejection, and its time.
+    # The whole trial's size at the rejection, and its time; or the number of that look, if it
+    # tested afresh.
     rejected_among: int | None
     rejected_on: float | None
     # None without a plan, after it, and after a rejection.
@@ -68,7 +70,7 @@ class Monitored(Compared):
             "direction": verdict.direction,
             "approximate": bool(self.words.approximate),
             "evidence_has_fallen": verdict.has_fallen,
-            "log_e_value": verdict.log_e_value,
+            "log_e_value": finite(verdict.log_e_value),
             "e_value": finite(exp_or_infinity(verdict.log_e_value)),
             "p_value": exp_or_infinity(-verdict.peak),
             "outcomes": self.outcomes,
@@ -129,13 +131,21 @@ class Findings:
     checksum: str
     # The events that are left out although their people count, by the code of the reason.
     events_left_out: tuple[tuple[str, Tally], ...] = ()
+    turn: Turn | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, unit=old_pickles.plan_unit(state["unit"]))
 
     @property
     def plan_has_ended(self) -> bool:
+        if self.turn is not None and self.turn.planned is not None:
+            return self.turn.number >= self.turn.planned
         return self.planned is not None and self.size >= self.planned
+
+    @property
+    def planned_looks(self) -> int | None:
+        """As a final look may have cut them."""
+        return None if self.turn is None else self.turn.planned
 
     @property
     def earlier_looks(self) -> tuple[EarlierLook, ...]:
@@ -152,6 +162,9 @@ class Findings:
             "alpha": self.alpha,
             **{name: getattr(first.verdict, name) for name in ("effect", "null", "alternative")},
             "planned": self.planned,
+            "planned_looks": self.planned_looks,
+            "number": self.looks.count + 1 if self.turn is None else self.turn.number,
+            "level": None if self.turn is None else self.turn.level,
             "plan_has_ended": self.plan_has_ended,
             "outcomes": self.outcomes,
             "events": self.events,

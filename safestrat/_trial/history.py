@@ -101,7 +101,8 @@ class EarlierLook:
 
     def to_dict(self) -> dict[str, Any]:
         interval = self.interval and self.interval.to_dict()
-        return {**vars(self), "e_value": finite(self.e_value), "interval": interval}
+        evidence = {"e_value": finite(self.e_value), "log_e_value": finite(self.log_e_value)}
+        return {**vars(self), **evidence, "interval": interval}
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,7 +154,7 @@ class Looks:
                 number=int(row["number"]),
                 outcomes=int(row["outcomes"]),
                 events=None if row["events"] < 0 else int(row["events"]),
-                log_e_value=float(row["log_e_value"]),
+                log_e_value=float(row["log_e_value"]) if row["log_e_value"] > NEVER else -math.inf,
                 interval=None
                 if treatment is None
                 else Interval(float(row["low"]), float(row["high"])),

@@ -15,8 +15,7 @@ _MANY_CHANGED = 0.05
 _FEW_RECORDS = 10
 _MOST_REVISIONS = 2
 FOR_GROWING_TOTALS = (
-    "If outcomes keep growing, as totals to date do, give each person a fixed window and export "
-    "them once it has closed, or look only once."
+    "If outcomes keep growing, as totals to date do, start a trial with the option 'planned_looks'."
 )
 
 
@@ -27,7 +26,7 @@ def remarks(looked: Looked) -> Iterator[Caveat | str]:
     if looked.why_not_final:
         yield Caveat("not_final", f"The option 'final' changed nothing: {looked.why_not_final}.")
     state = looked.state
-    if looked.is_final and state.looks.count == 1:
+    if looked.is_final and len(state.looks) == 1:
         yield (
             "The trial was ended with these records at its first look. The guarantee holds only "
             "if that was decided before their results were seen."

@@ -1,20 +1,30 @@
 """One look: from the rows and the options of `Trial.look` to what the trial then knows."""
 
-from collections.abc import Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from .._base.caveats import Caveat
 from .._endpoints.comparison import Comparison, Standing
 from .._endpoints.schedule import Schedule
 from .._input.cells.spelling import Spellings
+from .._input.cells.times import times_of
 from .._input.rows import Census, Rows
 from .counting import NEEDS_TIME, Counted
 from .cutoff import time_of
 from .history import Looks, schedule_of
-from .memory import memory_of
+from .ledger import NEVER
 from .protocol import Protocol
 from .revision import Revision, refuse_losses, revision_of, times_were_misread
 from .state import TrialState
+
+KEEP_THE_TRIAL = Caveat(
+    "keep_the_trial",
+    "No column of times was named, so all that is new at a look counts as one table for each "
+    "stratum. To look again, keep this trial (with save, or --state in the shell) and give it all "
+    "the data so far: starting afresh at each look can break the guarantee.",
+)
 
 
 class Asked(NamedTuple):
@@ -23,6 +33,7 @@ class Asked(NamedTuple):
     last_is_open: bool = False
     final: bool = False
     revised: bool = False
+    number: int | None = None
 
 
 class _Settled(NamedTuple):
@@ -35,27 +46,79 @@ class _Settled(NamedTuple):
     is_final: bool
 
 
-@dataclass(frozen=True)
+class Turn(NamedTuple):
+    """Of a look that tests afresh: its number, that of the plan's last look, and its own level."""
+
+    number: int
+    planned: int | None
+    level: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Looked:
     # With the plan as a final look has cut it.
     protocol: Protocol
-    # Its state is the trial's after the look.
+    state: TrialState
     counted: Counted
     census: Census
     comparisons: list[Comparison]
     standings: list[Standing]
     is_final: bool
+    # The warnings and the notes on how it depends on the earlier looks.
+    remarks: Sequence[Caveat | str] = ()
     # Why `final` changed nothing, if it was asked for.
-    why_not_final: str | None
-    revision: Revision | None
-
-    @property
-    def state(self) -> TrialState:
-        return self.counted.state
+    why_not_final: str | None = None
+    revision: Revision | None = None
+    turn: Turn | None = None
 
     @property
     def size(self) -> int:
         return self.state.size(self.protocol)
+
+
+# Each treatment's comparison and where it stands, and what is saved of them.
+Bets = tuple[list[Comparison], list[Standing], dict[str, bytes]]
+
+
+class Memory(ABC):
+    """How a trial remembers its earlier looks."""
+
+    def __init__(self, protocol: Protocol) -> None:
+        self.protocol, self.is_timed = protocol, protocol.layout.time is not None
+
+    @abstractmethod
+    def look_at(self, before: TrialState, rows: Rows, asked: Asked) -> Looked:
+        """It leaves `before` as it was."""
+
+    def is_whole(self, state: TrialState) -> bool:
+        """Whether a saved state has all that it needs."""
+        return not state.buffers
+
+
+class OnALedger(Memory):
+    """It bets on each record once, so earlier records may not change."""
+
+    def look_at(self, before: TrialState, rows: Rows, asked: Asked) -> Looked:
+        """The steps of "A look" in docs/methods.md."""
+        start = _starting_point(self.protocol, before, rows, asked)
+        is_reset = start is not before
+        counted = self.count(start, rows, last_is_open=asked.last_is_open)
+        settled = _settle_the_plan(self.protocol, before, counted, asked, is_reset=is_reset)
+        bets = self.bet(settled.counted, settled.schedule, is_reset=is_reset)
+        looked = _record_the_look(self.protocol, before, settled, asked, *bets)
+        return replace(looked, remarks=[*self.remarks(replace(counted, state=looked.state))])
+
+    @abstractmethod
+    def count(self, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
+        """Sorts a look's rows into those that were seen, are new, came late or must wait."""
+
+    @abstractmethod
+    def bet(self, counted: Counted, schedule: Schedule, *, is_reset: bool) -> Bets:
+        """Places the bets. If `is_reset`, none are left from the earlier looks."""
+
+    @abstractmethod
+    def remarks(self, counted: Counted) -> Iterator[Caveat | str]:
+        """The warnings and the notes on how the look depends on the earlier ones."""
 
 
 def read(
@@ -67,28 +130,19 @@ def read(
         option = "last_is_open" if asked.last_is_open else "cutoff"
         raise ValueError(f"the option '{option}' needs the option 'time'")
     layout.refuse_others(asked._asdict())
-    if asked.revised and layout.time is None:
+    if asked.number is not None and protocol.planned_looks is None:
+        raise ValueError("a look's number needs the option 'planned_looks'")
+    if asked.revised and layout.time is None and not protocol.is_afresh:
         raise ValueError(NEEDS_TIME)
     if not asked.revised:
         seen = state.seen_treatment, state.seen_failure
         coding = replace(coding, seen_treatment=seen[0], seen_failure=seen[1])
-    has_cutoff = cutoff is not None
-    rows = layout.read(
-        data, coding, Spellings(state.strata), needs_every_time=has_cutoff, **options
-    )
-    return protocol.endpoint.gather(
-        rows.until(time_of(cutoff, rows)) if has_cutoff else rows, layout
-    )
-
-
-def look_at(protocol: Protocol, before: TrialState, rows: Rows, asked: Asked) -> Looked:
-    """The steps of "A look" in docs/methods.md. It leaves `before` as it was."""
-    memory, start = memory_of(protocol), _starting_point(protocol, before, rows, asked)
-    counted = memory.count(start, rows, last_is_open=asked.last_is_open)
-    settled = _settle_the_plan(protocol, before, counted, asked, is_afresh=start is not before)
-    bets = memory.bet(settled.counted, settled.schedule, is_afresh=start is not before)
-    protocol = replace(protocol, planned=settled.schedule.planned)
-    return _record_the_look(protocol, before, settled, asked, *bets)
+    if cutoff is not None:
+        options["cutoff"] = lambda cells: time_of(cutoff, times_of(cells, coding.missing_texts)[0])
+    rows = layout.read(data, coding, Spellings(state.strata), **options)
+    if cutoff is not None and rows.time is not None:
+        rows = rows.until(time_of(cutoff, rows.time))
+    return protocol.endpoint.gather(rows, layout)
 
 
 def _starting_point(protocol: Protocol, before: TrialState, rows: Rows, asked: Asked) -> TrialState:
@@ -100,13 +154,13 @@ def _starting_point(protocol: Protocol, before: TrialState, rows: Rows, asked: A
 
 
 def _settle_the_plan(
-    protocol: Protocol, before: TrialState, counted: Counted, asked: Asked, *, is_afresh: bool
+    protocol: Protocol, before: TrialState, counted: Counted, asked: Asked, *, is_reset: bool
 ) -> _Settled:
     """A final look cuts the plan to the size that is in, from the previous look on."""
     state, entries = counted.state, counted.entries
     size = state.size(protocol)
     has_news = size > before.size(protocol)
-    if is_afresh:
+    if is_reset:
         fresh = entries.take(~before.stage(None).holds(entries, state.strata))
         has_news = protocol.unit.of(*fresh.totals) > 0
 
@@ -132,6 +186,7 @@ def _record_the_look(
     buffers: dict[str, bytes],
 ) -> Looked:
     """It joins the trial's history if it brought new or corrected records."""
+    protocol = replace(protocol, planned=settled.schedule.planned)
     counted, state = settled.counted, replace(settled.counted.state, buffers=buffers)
     census, revision = counted.taken.census(state.ledger.totals), None
     if asked.revised and before.looks.count:
@@ -143,9 +198,16 @@ def _record_the_look(
     why_not = None
     if asked.final and not settled.is_final:
         why_not = _why_not_final(protocol, before.size(protocol), state.size(protocol))
-    counted = replace(counted, state=state)
     return Looked(
-        protocol, counted, census, comparisons, standings, settled.is_final, why_not, revision
+        protocol=protocol,
+        state=state,
+        counted=counted,
+        census=census,
+        comparisons=comparisons,
+        standings=standings,
+        is_final=settled.is_final,
+        why_not_final=why_not,
+        revision=revision,
     )
 
 
@@ -169,7 +231,7 @@ def with_this_look(
             {
                 **{**usual, **marks, **plan, **sizes("all_"), **sizes("", 0, group)},
                 **protocol.hypothesis.one_sided(each.interval)._asdict(),
-                "log_e_value": each.log_e_value,
+                "log_e_value": max(each.log_e_value, NEVER),
                 "rejected": bool(each.rejection),
             }
             for group, each in enumerate(standings, 1)

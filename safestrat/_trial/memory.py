@@ -1,6 +1,5 @@
-"""How a trial remembers its earlier looks: one class for each way."""
+"""The two ways in which a trial remembers its bets, and the choice among all three ways."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,22 +7,18 @@ import numpy as np
 
 from .._base.caveats import Caveat, doubt
 from .._base.wording import counted
-from .._endpoints.comparison import Comparison, News, Standing
+from .._endpoints.comparison import News
 from .._endpoints.on_tables import OnTables
 from .._endpoints.schedule import Plan, Schedule
 from .._input.rows import Rows
 from .._input.stretches import shares_shift
+from .afresh import TestsAfresh
 from .counting import ChangedRecords, Counted, count
 from .ledger import NEVER
+from .looking import KEEP_THE_TRIAL, Bets, Memory, OnALedger
 from .protocol import Protocol
 from .state import TrialState
 
-KEEP_THE_TRIAL = Caveat(
-    "keep_the_trial",
-    "No column of times was named, so all that is new at a look counts as one table for each "
-    "stratum. To look again, keep this trial (with save, or --state in the shell) and give it all "
-    "the data so far: starting afresh at each look can break the guarantee.",
-)
 _MIXED_TIMES = doubt(
     "mixed_times",
     "Many records came late while the groups' shares changed, so people of different times were "
@@ -33,37 +28,13 @@ _MIXED_TIMES = doubt(
 _ONE_LOOK = (
     "these are other data than at the last look. Without the option 'time', nothing says who is "
     "new, so a trial with this outcome has one look only. Name the column of the times at which "
-    "people entered, in a new trial"
+    "people entered, or set the option 'planned_looks', in a new trial"
 )
 # This share of the people may come late without a word of doubt.
 _FEW_LATE = 0.01
 
-# Each treatment's comparison and where it stands, and what is saved of them.
-Bets = tuple[list[Comparison], list[Standing], dict[str, bytes]]
 
-
-class Memory(ABC):
-    def __init__(self, protocol: Protocol) -> None:
-        self.protocol, self.is_timed = protocol, protocol.layout.time is not None
-
-    @abstractmethod
-    def count(self, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
-        """Sorts a look's rows into those that were seen, are new, came late or must wait."""
-
-    @abstractmethod
-    def bet(self, counted: Counted, schedule: Schedule, *, is_afresh: bool) -> Bets:
-        """Places the bets. If `is_afresh`, none are left from the earlier looks."""
-
-    @abstractmethod
-    def remarks(self, counted: Counted) -> Iterator[Caveat | str]:
-        """The warnings and the notes on how the look depends on the earlier ones."""
-
-    def is_whole(self, state: TrialState) -> bool:
-        """Whether a saved state has all that it needs."""
-        return not state.buffers
-
-
-class GoesOn(Memory):
+class GoesOn(OnALedger):
     """It saves its bets, and feeds them only what is new."""
 
     def count(self, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
@@ -86,11 +57,11 @@ class GoesOn(Memory):
             raise ValueError("the state is not one that a Trial can have")
         return comparisons
 
-    def bet(self, counted: Counted, schedule: Schedule, *, is_afresh: bool) -> Bets:
+    def bet(self, counted: Counted, schedule: Schedule, *, is_reset: bool) -> Bets:
         rows, entries, batches = counted.taken, counted.entries, counted.batches
         # The saved bets know only the strata of their time.
         state = replace(counted.state, strata=rows.strata[: counted.strata_before])
-        if is_afresh:
+        if is_reset:
             # Each stage keeps its own plan, since a later one may rest on its results.
             is_done = np.zeros(len(rows), bool)
             for stage, plan in zip(state.stages, schedule.plans, strict=False):
@@ -126,7 +97,7 @@ class GoesOn(Memory):
         )
 
 
-class Replays(Memory):
+class Replays(OnALedger):
     """It saves no bets, and works them out from all the data and the history of the plan."""
 
     def count(self, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
@@ -153,7 +124,7 @@ class Replays(Memory):
         nobody = np.zeros(0, np.intp)
         return replace(found, taken=found.taken.take(nobody), entries=found.entries.take(nobody))
 
-    def bet(self, counted: Counted, schedule: Schedule, *, is_afresh: bool) -> Bets:
+    def bet(self, counted: Counted, schedule: Schedule, *, is_reset: bool) -> Bets:
         comparisons = self.protocol.comparisons_for(schedule.planned, len(counted.rows.strata))
         news = News(counted.taken, counted.batches, schedule)
         return comparisons, [each.bet(news) for each in comparisons], {}
@@ -164,7 +135,8 @@ class Replays(Memory):
                 "late_records",
                 f"{_came_late(counted)} taken to be complete, so those times were worked out "
                 "afresh. That makes the error rate approximate. At each look, give the option "
-                "'cutoff' a time before which the data are complete.",
+                "'cutoff' a time before which the data are complete, or plan a trial with the "
+                "option 'planned_looks'.",
             )
 
 
@@ -173,4 +145,6 @@ def _came_late(found: Counted) -> str:
 
 
 def memory_of(protocol: Protocol) -> Memory:
+    if protocol.is_afresh:
+        return TestsAfresh(protocol)
     return (GoesOn if protocol.endpoint.keeps_bets else Replays)(protocol)

@@ -41,9 +41,7 @@ class Protocol:
             raise ValueError(
                 f"a trial may have {_MOST_TREATMENTS} treatments, not {len(treatments):,}"
             )
-        endpoint = endpoint_for(
-            given["outcome"], cluster=given["cluster"], repeats=given["repeats"]
-        )
+        endpoint = endpoint_for(given)
         layout = endpoint.layout.checked(**given)
         named = given["control"], treatments, given["success"], given["missing"]
         coding = layout.coding(*named, rules=layout.rules, missing_texts=given["missing_values"])
@@ -58,7 +56,34 @@ class Protocol:
         )
         allocation = _checked_allocation(given["allocation"], coding)
         planned = checked_plan(given["planned"])
-        return cls(endpoint, layout, coding, hypothesis, alpha, planned, allocation)
+        protocol = cls(endpoint, layout, coding, hypothesis, alpha, planned, allocation)
+        if protocol.is_afresh:
+            protocol.check_the_looks()
+        return protocol
+
+    def check_the_looks(self) -> None:
+        if self.planned is not None:
+            raise ValueError(
+                "the option 'planned' does not go with the option 'planned_looks', or with an "
+                "approximate test: their plan is a number of looks"
+            )
+        if self.planned_looks is None and not self.endpoint.is_approximate:
+            raise ValueError("here the option 'approximate' needs the option 'planned_looks'")
+        scale, is_exact = self.hypothesis.scale, not self.layout.approximate
+        if is_exact and self.hypothesis.has_margin and scale in self.endpoint.margins_of_bets_only:
+            raise ValueError(
+                f"with the option 'planned_looks', a margin on the {scale.title} has no exact "
+                "test. Set the option 'approximate' to use the usual one"
+            )
+
+    @property
+    def planned_looks(self) -> int | None:
+        return self.layout.planned_looks
+
+    @property
+    def is_afresh(self) -> bool:
+        """Whether each look tests all the data as they stand."""
+        return bool(self.planned_looks or self.layout.approximate or self.endpoint.is_approximate)
 
     @property
     def comparisons(self) -> int:

@@ -20,7 +20,6 @@ from .._input.stretches import shares_differ
 from . import accounts, allocation, history_notes
 from .findings import Findings, Monitored
 from .looking import Looked
-from .memory import memory_of
 
 _MANY_PEOPLE = 20
 _SPELT = "Is that how the data spell it?"
@@ -39,7 +38,7 @@ def findings_after(looked: Looked) -> Findings:
         log_e, mismatch = allocation.check(protocol, groups, people.tolist())
         warnings += mismatch
     warnings += accounts.unequal_losses(rows.losses, rows.coding.groups)
-    remarks = [*memory_of(protocol).remarks(looked.counted), *history_notes.remarks(looked)]
+    remarks = [*looked.remarks, *history_notes.remarks(looked)]
     warnings += [each for each in remarks if isinstance(each, Caveat)]
     notes = [*_notes(looked, comparisons), *(each for each in remarks if isinstance(each, str))]
     sizes = [*(stage.planned for stage in state.stages if not stage.is_final), protocol.planned]
@@ -64,6 +63,7 @@ def findings_after(looked: Looked) -> Findings:
         notes=(*rows.notes, *notes),
         looks=looked.state.looks.but_the_last(),
         is_final=looked.is_final,
+        turn=looked.turn,
         revision=looked.revision,
         warnings=tuple(warnings),
         settings=protocol.settings(),
@@ -85,7 +85,9 @@ def _monitored(looked: Looked, position: int) -> Monitored:
     people, events = looked.census.of(0, position + 1)
     interval = hypothesis.one_sided(standing.interval)
     overall = Effect(hypothesis.effect, summary.estimate, interval)
-    rejected_on = standing.rejected_on if state.time_kind else None
+    rejected_on = standing.rejected_on if state.time_kind or looked.turn else None
+    if rejected_on is not None and not looked.turn:
+        rejected_on = _on_its_clock(looked, rejected_on)
     is_under_way = not rejection and looked.size < (protocol.planned or 0)
     return Monitored(
         subject=summary.subject,
@@ -96,6 +98,7 @@ def _monitored(looked: Looked, position: int) -> Monitored:
             rejected_at=int(rejection["seen"]) if rejection else None,
             direction=_direction(hypothesis, rejection, overall) if rejection else None,
             estimate=overall.estimate,
+            latest_look=float(standing.course["log_e"][-1]) if protocol.planned_looks else None,
         ),
         overall=overall,
         rows=summary.rows,
@@ -106,7 +109,7 @@ def _monitored(looked: Looked, position: int) -> Monitored:
         events=events,
         by_group=(looked.census.of(0), looked.census.of(position + 1)),
         rejected_among=int(rejection["arrived"]) if rejection else None,
-        rejected_on=None if rejected_on is None else _on_its_clock(looked, rejected_on),
+        rejected_on=rejected_on,
         outlook=standing.outlook if is_under_way else None,
         course=standing.course,
         position=position,
@@ -119,7 +122,9 @@ def _direction(hypothesis: Hypothesis, then: Mapping[str, float], now: Effect) -
     if hypothesis.alternative != "two-sided":
         return "higher" if hypothesis.alternative == "greater" else "lower"
     low, high, null = then["low"], then["high"], hypothesis.null
-    if low > high:
+    if "is_above" in then:
+        is_higher = bool(then["is_above"])
+    elif low > high:
         is_higher = (now.estimate or 0) > null
     elif not hypothesis.scale.is_ratio:
         is_higher = low + high > 2 * null
@@ -212,7 +217,7 @@ def _notes(looked: Looked, comparisons: tuple[Monitored, ...]) -> Iterator[str]:
 def _depends_on_earlier_looks(looked: Looked) -> bool:
     """Where all strata wait for a pending outcome, the bets keep the order of time."""
     protocol, rows = looked.protocol, looked.counted.rows
-    if not protocol.strata_wait_alone or len(rows.strata) < 2:
+    if not protocol.strata_wait_alone or len(rows.strata) < 2 or looked.turn:
         return False
     return rows.coding.missing == PENDING and (
         rows.pending is not None or looked.state.looks.count > 1

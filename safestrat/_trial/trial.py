@@ -10,9 +10,10 @@ from .._base.stateful import Snapshot, Stateful
 from .._base.wording import counted
 from .._input.cells.spelling import MISSING_TEXTS
 from .._input.layout import Name
+from .afresh import checked_number
 from .look import Look
-from .looking import Asked, look_at, read
-from .memory import KEEP_THE_TRIAL, memory_of
+from .looking import KEEP_THE_TRIAL, Asked, read
+from .memory import memory_of
 from .protocol import Protocol
 from .snapshots import snapshot_of, state_from
 from .state import TrialState
@@ -37,7 +38,7 @@ class Trial(Stateful):
     ----------
     group : str
         The column that holds each person's group.
-    outcome : str, TimeToEvent, Events, Numeric or Ratio
+    outcome : str, TimeToEvent, Events, Numeric, Ratio, Means or Estimated
         A column of yes and no, or a description of another kind of outcome.
     control : label
     treatment : label or list of labels, optional
@@ -90,6 +91,12 @@ class Trial(Stateful):
         `planned` counts them.
     conflicts : {"error", "drop"}
         For a cluster or a person whose summed rows are in two groups or two strata.
+    planned_looks : int, optional
+        Instead of `planned`: how many looks there will be. Each tests all the data as they stand,
+        so outcomes may grow, and records may change. With `running_totals`, each time is a look.
+    approximate : bool
+        Whether to use the normal approximation. A lazy frame's own engine then does all the sums of
+        a number or a ratio.
 
     References
     ----------
@@ -136,6 +143,8 @@ class Trial(Stateful):
         repeats: str = "error",
         cluster: Name | None = None,
         conflicts: str = "error",
+        planned_looks: int | None = None,
+        approximate: bool = False,
     ) -> None:
         self._protocol = Protocol.checked(dict(locals()))
         super().__init__()
@@ -151,6 +160,7 @@ class Trial(Stateful):
         final: bool = False,
         revised: bool = False,
         cutoff: object = None,
+        number: int | None = None,
     ) -> Look:
         """Takes ALL the data so far, works out what is new, and returns a printable `Look`.
 
@@ -173,13 +183,16 @@ class Trial(Stateful):
             stretch under the plan that it had. Corrections must be blind to the groups.
         cutoff : date, duration or number, optional
             Whatever came later is ignored. A date is a whole day, in the zone of the times.
+        number : int, optional
+            Which of the `planned_looks` this is, for a job that does not keep the trial.
         """
         flags = {"last_is_open": last_is_open, "final": final, "revised": revised}
-        asked = Asked(**{name: checks.flag(value, name) for name, value in flags.items()})
+        flags = {name: checks.flag(value, name) for name, value in flags.items()}
+        asked = Asked(**flags, number=checked_number(number))
         with self._lock:
             protocol, state = self._protocol, self._state
             rows = read(protocol, state, data, asked, cutoff, encoding=encoding, sheet=sheet)
-            looked = look_at(protocol, state, rows, asked)
+            looked = memory_of(protocol).look_at(state, rows, asked)
             findings = findings_after(looked)
             for caveat in findings.warnings:
                 if caveat.code != KEEP_THE_TRIAL.code:
@@ -200,6 +213,8 @@ class Trial(Stateful):
         """
         with self._lock:
             old, state = self._protocol.planned, self._state
+            if self._protocol.planned_looks is not None:
+                raise ValueError("planned looks cannot be changed, but more may follow the last")
             planned = checked_replan(outcomes, old, state.size(self._protocol))
             if old is not None and old != planned:
                 self._state = replace(state, stages=(*state.stages, state.stage(old)))
@@ -209,6 +224,8 @@ class Trial(Stateful):
     def __repr__(self) -> str:
         seen = counted(self._state.size(self._protocol), self._protocol.unit.plain)
         plan = "no plan" if self.planned is None else f"{self.planned:,} planned"
+        if looks := self._protocol.planned_looks:
+            plan = f"{counted(looks, 'look')} planned"
         return f"Trial({seen} in {counted(self._state.looks.count, 'look')}, {plan})"
 
     def _capture(self) -> Snapshot:

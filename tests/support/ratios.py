@@ -27,7 +27,8 @@ def sessions(seed, size=2000, lift=1.0, more_sessions=1.0, share=0.5, drifts=Fal
     day, arm = _entrants(rng, size, share, drifts)
     visits = rng.poisson(3 * rng.gamma(2, 0.5, size) * np.where(arm, more_sessions, 1))
     chance = rng.beta(2, 10, size) * np.where(arm, lift, 1) * (0.7 + drifts * day / 30)
-    return {"day": day, "arm": arm, "sessions": visits, "orders": rng.binomial(visits, chance)}
+    orders = rng.binomial(visits, np.minimum(chance, 1))
+    return {"day": day, "arm": arm, "sessions": visits, "orders": orders}
 
 
 def revenue(seed, size=1000, lift=1.0, share=0.5, drifts=False):

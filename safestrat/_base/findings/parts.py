@@ -40,6 +40,8 @@ class Verdict(Hypothesis):
     direction: Direction | None
     # Of all the data so far, on the scale of `effect`; None if the test is not about it.
     estimate: float | None
+    # With planned looks: the logarithm of one over the p-value of the latest alone.
+    latest_look: float | None = None
 
     @property
     def has_turned(self) -> bool:
@@ -50,7 +52,8 @@ class Verdict(Hypothesis):
 
     @property
     def is_weak(self) -> bool:
-        return self.log_e_value < -math.log(self.alpha)
+        now = self.log_e_value if self.latest_look is None else self.latest_look
+        return now < -math.log(self.alpha)
 
     @property
     def has_fallen(self) -> bool:

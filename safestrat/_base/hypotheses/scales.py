@@ -36,6 +36,8 @@ HAZARD_RATIO = Scale("hazard_ratio", "hazard ratio", "hazard")
 RATE_RATIO = Scale("rate_ratio", "rate ratio", "rate")
 MEAN_DIFFERENCE = Scale("mean_difference", "mean difference", "mean", False, _ANY_NUMBER)
 MEAN_RATIO = Scale("mean_ratio", "ratio of means", "mean")
+DIFFERENCE = Scale("difference", "difference", "estimate", False, _ANY_NUMBER)
+PLAIN_RATIO = Scale("ratio", "ratio", "estimate")
 _BY_NAME = {each.name: each for each in list(globals().values()) if isinstance(each, Scale)}
 
 

@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import limits
+from ..._base.findings.fixed_test import FixedTest
 from ..._base.findings.parts import AverageEffect, Effect, Heterogeneity, StratumRow, Subject
-from ..._base.hypotheses.scales import one_sided, scale_of
+from ..._base.hypotheses.hypothesis import Hypothesis
+from ..._base.hypotheses.scales import ODDS_RATIO, one_sided, scale_of
 from ..._base.labels import Label
 from ..._base.results import Interval
 from ..._base.stateful import under
@@ -23,10 +25,13 @@ from ..._input.coding import PENDING
 from ..._input.rows import Entries
 from ..._input.stretches import stretches
 from ..comparison import News, Setup, Standing, filled_strata
+from ..conditional_test import conditional_test
 from ..on_tables import MOST_FOLLOWED, OnTables
+from ..one_look import periods
 from ..variation import changes_over_time
 from .estimates import MantelHaenszel, implied, sums_of
-from .rows import YesNoRows
+from .rows import Tables, YesNoRows
+from .scores import with_both_groups
 from .summary import BinarySummary
 from .tables import Classical, classical_tables
 from .usual import usual_analysis
@@ -64,6 +69,23 @@ class BinaryComparison(OnTables):
             self.monitor.average = self.average
         return self.standing()
 
+    def _by_period(self, rows: YesNoRows) -> tuple[Tables, NDArray[np.int32]]:
+        """The tables of a look that tests afresh, and their strata."""
+        rows = rows.of_two_groups(self.group)
+        if rows.kind == "tables":
+            return rows.each_table(), rows.stratum[::2]
+        return rows.tables_by(rows.time_ranks() if rows.kind == "counts" else periods(rows))
+
+    def usual_test(self, rows: YesNoRows, hypothesis: Hypothesis) -> FixedTest:
+        return usual_analysis(self._by_period(rows)[0], hypothesis)[1]
+
+    def exact_test(self, rows: YesNoRows, hypothesis: Hypothesis) -> tuple[float, float, Interval]:
+        """No effect is the same on every scale. Only the odds ratio has an exact interval."""
+        if hypothesis.scale is ODDS_RATIO:
+            return conditional_test(self._by_period(rows)[0], hypothesis, hypothesis.null)
+        below, above, _ = conditional_test(self._by_period(rows)[0], hypothesis, 1)
+        return below, above, self.usual_test(rows, hypothesis).interval
+
     def _feed(self, monitor: Monitor, entries: Entries) -> None:
         for some in _whole_times(entries):
             monitor.feed(self._for_the_core(some))
@@ -88,19 +110,26 @@ class BinaryComparison(OnTables):
 
     def summary(self, rows: YesNoRows, totals: NDArray[np.float64]) -> BinarySummary:
         hypothesis, effect = self.hypothesis, self.hypothesis.effect
-        rows = rows.of_two_groups(self.group)
+        everyone, rows = rows, rows.of_two_groups(self.group)
         successes, failures = np.moveaxis(totals[:, [0, self.group]], 2, 0)
         counts = np.stack([successes, successes + failures], -1).reshape(-1, 4).astype(np.int64)
         lines = np.frombuffer(self.monitor.lines(), LINE_TYPE).reshape(-1, 2)
         classical = classical_tables(rows, by_time=True)
+        if self.once is not None:
+            tables, strata = self._by_period(everyone)
+            classical = Classical(tables, strata, "stratum" if rows.time is None else "time")
+            lines = np.zeros_like(lines)
+            is_used = with_both_groups(tables)[:, None]
+            np.add.at(lines["used"], strata, tables[:, 1::2] * is_used)
+            np.add.at(lines["set_aside"], strata, tables[:, 1::2] * ~is_used)
         # Without times, only the blocks know which records came at the same look.
         sums = (
             [MantelHaenszel(*each) for each in self.sums().tolist()]
-            if rows.time is None
+            if rows.time is None and self.once is None
             else sums_of(classical.tables, classical.strata, len(counts))
         )
         total = MantelHaenszel.total(sums)
-        interval = hypothesis.one_sided(Interval(*self.monitor.engine.interval(0)))
+        interval = hypothesis.one_sided(self.interval)
         overall = Effect(effect, total.estimate(effect), interval)
         settled, settled_sums = self._settled(rows, counts.sum(axis=0), total)
         by_stratum = (
@@ -136,6 +165,7 @@ class BinaryComparison(OnTables):
             unused={
                 why: lines[why].sum(axis=0).astype(int).tolist() for why in ("waiting", "set_aside")
             },
+            afresh=self.afresh,
             effect=effect,
             counts=tuple(counts.sum(axis=0).tolist()),
             settled=tuple(settled.tolist()),

@@ -25,6 +25,7 @@ YES_OR_NO = Endpoint(
         Option("control_rate", "each stratum's, or by default the worst case", ("RATE...",)),
         Option("control_range", "where to look for the worst case", ("LOW", "HIGH")),
     ),
+    margins_of_bets_only=(RISK_DIFFERENCE, RISK_RATIO),
     keeps_bets=True,
     waits_without_a_plan=False,
     # If failures are known later than successes, each stratum that stops at its own first blank

@@ -128,7 +128,12 @@ class OneGroup(Reader):
         rows = YesNoRows(**vars(rows), kind="records" if self.size is None else "counts")
         if self.size is None or not self.layout.running_totals:
             return rows
-        return increments(rows, self.outcome.take(kept), by_outcome=self.labels is not None)
+        return increments(
+            rows,
+            self.outcome.take(kept),
+            by_outcome=self.labels is not None,
+            are_looks=self.layout.holds_all_looks,
+        )
 
 
 def _on_the_failures(coding: Coding, outcomes: Column) -> list[str]:
@@ -178,4 +183,6 @@ class BothGroups(Reader):
         if not self.layout.running_totals:
             return tables
         source = self.columns.measures["ya"].take(kept).take(twice)
-        return increments(tables, source, sizes=rows.people[twice])
+        return increments(
+            tables, source, sizes=rows.people[twice], are_looks=self.layout.holds_all_looks
+        )

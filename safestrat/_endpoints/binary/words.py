@@ -7,7 +7,7 @@ from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.hypotheses.scales import scale_of
 from ..._base.results import Interval
 from ..._base.wording import figure, in_percent, significant
-from ..summary import Words, on_the_unused
+from ..summary import BY_THE_NORMAL_LAW, Words, on_the_unused
 from .summary import BinarySummary
 
 # A first bet on this share of the plan is too large for its stake, which is a guess.
@@ -23,6 +23,7 @@ def words(summary: BinarySummary, hypothesis: Hypothesis) -> Words:
         unused=on_the_unused(summary),
         strata_are_approximate=summary.effect != "odds_ratio",
         is_wasteful=True,
+        approximate=BY_THE_NORMAL_LAW if summary.afresh == "approximate" else "",
         notes=list(_notes(summary)),
     )
 
@@ -66,11 +67,15 @@ def _on_other_scales(summary: BinarySummary, alternative: str) -> str:
             ratio.estimate - 1, Interval(*(end - 1 for end in ratio.interval)), alternative
         )
         parts.append(f"a lift of {lift} (approximately {ends})")
-    return f"That is {', and '.join(parts)}." if parts else ""
+    text = f"That is {', and '.join(parts)}." if parts else ""
+    is_approximate = summary.afresh == "exact" and summary.effect != "odds_ratio"
+    return f"{text} The test is exact, and the interval approximate." if is_approximate else text
 
 
 def _on_the_method(summary: BinarySummary) -> str:
-    if summary.effect == "odds_ratio":
+    if summary.afresh == "approximate":
+        return "the Mantel-Haenszel test, in periods of entry"
+    if summary.effect == "odds_ratio" or summary.afresh:
         return (
             "an exact conditional test of the Mantel-Haenszel type, on blocks of concurrent "
             "participants"

@@ -17,6 +17,10 @@ class CountedLayout(Layout):
     total: Name | None = None
     running_totals: bool = False
 
+    @property
+    def holds_all_looks(self) -> bool:
+        return self.running_totals and (self.planned_looks is not None or self.approximate)
+
     def on_dispersion(self, rows: Rows, clues: Clues) -> Iterator[Caveat]:
         """A warning if the rows vary more than independent events would."""
         if clues.has_clusters or self.group is None or self.running_totals:

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.by_index import combined
+from ..._base.by_index import combined, first_true
 from ..._input.cells.column import Coded, Mask
 from ..._input.cells.times import Times
 from ..._input.rows import EVENTS, Counts, Rows
 from ..._input.sources.tally import identities_of, numbered
+from .tables import turns
 
 _FINAL_OUTCOMES = (
     "its successes or failures are fewer than at the time before. An outcome must be final once it "
-    "is counted. If people succeed after the day they came, count their successes as Events "
-    "(--events in the shell), with the option 'allocation'; or export them by that day, once their "
-    "time to succeed has run out"
+    "is counted. If people succeed after the day they came, set the option 'planned_looks'; or "
+    "count their successes as Events (--events in the shell), with the option 'allocation'"
 )
 
 
@@ -37,6 +37,19 @@ def _steps(values: NDArray[Any], continues: Mask) -> NDArray[Any]:
     return np.asarray(values - np.roll(values, 1) * continues)
 
 
+def refuse_second_totals(rows: Rows, source: Coded, *, by_outcome: bool = False) -> None:
+    """Raises ValueError if a series has two rows for one time."""
+    if rows.time is None:
+        return
+    known = np.flatnonzero(~rows.is_pending & (rows.people > 0))
+    places = combined(_series(rows, by_outcome), np.unique(rows.time.keys, return_inverse=True)[1])
+    if (row := first_true(turns(places[known]) > 0)) is not None:
+        raise ValueError(
+            f"{source.where(known[row])} is a second running total for one time, stratum and "
+            "group; is a column of strata left out?"
+        )
+
+
 def increments(
     rows: Rows,
     source: Coded,
@@ -44,22 +57,21 @@ def increments(
     sizes: Counts | None = None,
     by_outcome: bool = False,
     of_people: bool = True,
+    are_looks: bool = False,
 ) -> Rows:
     """Without times, the totals' own `sizes` give their order. By default those are their people.
 
     Unless they are `of_people`, the events need not be those of the newcomers.
+    Totals that `are_looks` stay as they are.
     """
+    refuse_second_totals(rows, source, by_outcome=by_outcome)
+    if are_looks:
+        return rows
     series = _series(rows, by_outcome)
     clock = rows.time.keys if rows.time else rows.people if sizes is None else sizes
     order = np.lexsort((rows.measures[EVENTS], clock, series))
     order = order[~rows.is_pending[order]]
     continues = np.append(False, series[order][1:] == series[order][:-1])[: len(order)]
-    repeats = continues & (_steps(clock[order], continues) == 0) & (rows.people[order] > 0)
-    if rows.time is not None and repeats.any():
-        raise ValueError(
-            f"{source.where(order[repeats.argmax()])} is a second running total for one time, "
-            "stratum and group; is a column of strata left out?"
-        )
 
     def new(column: NDArray[Any]) -> NDArray[Any]:
         result = np.zeros(len(rows), float if column.dtype.kind == "f" else np.int64)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.results import Interval
 from ..._core.numeric.bets import RESERVE_SHARE, STEP_TYPE, WEALTH_TYPE, Bets
 from ..._core.numeric.scores import FORECAST_TYPE, PERSON_TYPE, Scorer
+from ..one_look import are_uneven
 from ..outlook import Position
 from ..schedule import Schedule
 from .blocks import Sample, Steps
@@ -70,8 +72,11 @@ class Betting:
         # After each step, the people who have been bet on.
         self.used = blocks.starts[blocks.firsts[1:]]
         self.to_come = self._to_come(schedule)
-        by_totals = 0 if self.has_bounds else shortcuts.most_by_totals
-        self.whole_steps = int(np.sum(self.used <= by_totals))
+        treated = np.cumsum(blocks.table["nb"])[blocks.firsts[1:] - 1]
+        is_whole = self.used <= (0 if self.has_bounds else shortcuts.most_by_totals)
+        if not self.contrast.is_a_shift:
+            is_whole &= ~are_uneven(treated, self.used)
+        self.whole_steps = int(np.logical_and.accumulate(is_whole).sum())
         # The rows in each of the orders that are bet on. Further ones hold only the first steps.
         self.orders = [blocks.shuffled(self.whole_steps, len(self.steps), 0)]
         for number in range(1, _SHUFFLES) if blocks.likely_steps > self.whole_steps else ():
@@ -80,6 +85,10 @@ class Betting:
             self.bets = self._bets_on(people.outcome)
         else:
             self.bets = self._bets_on(*self.contrast.terms(blocks.step_of_each()))
+
+    @property
+    def is_shuffled(self) -> bool:
+        return self.whole_steps < len(self.steps)
 
     def _bets_on(self, outcome: Floats, slope: Floats | None = None) -> Bets:
         """Against any multiple of the slope, which is 1 for the treated unless it is given."""
@@ -133,9 +142,18 @@ class Betting:
         """The log e-value after each step, and the course of each side that is tested."""
         are_rising = [side for side in (False, True) if self.hypothesis.sides[side]]
         courses = np.empty((len(are_rising), len(self.steps)), WEALTH_TYPE)
-        bets, multiple = self._against(self.contrast.position(self.hypothesis.null))
+        bets, multiple = self._against_the_null
         bets.fill_courses(multiple, are_rising, courses)
         return np.logaddexp.reduce(self.log_evidence(courses)), list(courses)
+
+    def rejects(self, is_rising: bool, level: float) -> bool:
+        """Whether one side's bets would reject the null, if they started from this level."""
+        bets, multiple = self._against_the_null
+        return bets.rejecting_step(multiple, is_rising, level) is not None
+
+    @cached_property
+    def _against_the_null(self) -> tuple[Bets, float]:
+        return self._against(self.contrast.position(self.hypothesis.null))
 
     def log_evidence(self, course: NDArray[np.void]) -> Floats:
         """The logarithm of one side's part of the e-value, after each step."""

@@ -1,6 +1,8 @@
 """Bets on two groups' numbers, and sums them up."""
 
 import math
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,6 @@ from numpy.typing import NDArray
 from ..._base.by_index import first_true, sums_by
 from ..._base.findings.fixed_test import FixedTest
 from ..._base.findings.parts import AverageEffect, Effect
-from ..._base.hypotheses.scales import MEAN_RATIO
 from ..._base.labels import Label
 from ..._base.results import Interval
 from ..._base.threads import side_by_side
@@ -18,18 +19,29 @@ from ..._core.trial.monitor import MARK_TYPE
 from ..._input.rows import ROWS
 from ..._input.stretches import shares_shift, stretches
 from ..comparison import Comparison, News, Standing, by_role, filled_strata
+from ..means import MeansRow, Moments, refuse_what_has_no_ratio
+from ..one_look import (
+    OneLook,
+    are_uneven,
+    at_least_normal,
+    blocks_of,
+    p_value_of_a_bet,
+    permutation_tails,
+)
 from ..outlook import NO_DATA, Outlook, Progress, outlook_from
 from ..schedule import Plan, Schedule
 from ..variation import changes_over_time, normal_mixture
 from .betting import Betting
 from .blocks import Sample
 from .contrast import Contrast
-from .regression import Fit, by_stratum, fit_contrast
+from .regression import Fit, by_stratum, fit, fit_contrast
 from .rows import NumericRows
-from .summary import Moments, NumericRow, NumericSummary, UsualValue
+from .summary import NumericSummary, UsualValue
 
 _ANYWHERE = Interval(-math.inf, math.inf)
 _MOST_MARKS = 256
+# The law of a larger block, rounded finely enough for a margin, would take too long.
+_LARGEST_FINE_BLOCK = 4000
 _STRETCHES = 100
 # A stratum's interval rests on the normal approximation, and needs this many in each group.
 _FEWEST_IN_A_GROUP = 10
@@ -51,8 +63,78 @@ class NumericComparison(Comparison):
             cells = np.where(members == WAITING, members.max(initial=0) + 1 + rows.stratum, members)
             self.is_compared = cells >= 0
             self.concurrent = self._fit(cells)
-        self.standing = self._standing()
-        return self.standing
+        standing = self._standing()
+        self.interval, self.is_shuffled = standing.interval, self.betting.is_shuffled
+        return standing
+
+    def test_once(self, news: News, level: float | None) -> OneLook:
+        """It is the permutation test. With bounds, or a margin in large blocks, it is the bet."""
+        rows, hypothesis = news.rows, replace(self.hypothesis, alpha=level or self.hypothesis.alpha)
+        self.measure(rows)
+        block = blocks_of(rows)
+        at_once = self.sample._replace(time=np.zeros(len(rows)), stratum=block)
+        schedule = Schedule((Plan(len(rows), 0.0, is_final=True), Plan(len(rows))))
+        blocks = int(block.max(initial=0)) + 1
+        betting = self.betting = Betting(
+            at_once, blocks, schedule, hypothesis, self.bounds, reserve=0
+        )
+        self.concurrent = self._fit(block)
+        ends = self._ends()
+        self.is_shuffled = self.bounds is not None or (
+            hypothesis.has_margin and np.bincount(block, minlength=1).max() > _LARGEST_FINE_BLOCK
+        )
+        if self.is_shuffled:
+            one_side = hypothesis.alpha / sum(hypothesis.sides)
+            below, above = (
+                p_value_of_a_bet(partial(betting.rejects, is_rising), one_side)
+                if is_tested
+                else 1.0
+                for is_rising, is_tested in zip((False, True), hypothesis.sides, strict=True)
+            )
+        else:
+            below, above = self._permutation_tails(block)
+        last = (
+            Interval(*(float(each[-1]) for each in ends)) if len(ends[0]) else betting.whole_range
+        )
+        test = OneLook.of(hypothesis, below, above, last)
+        self.interval = test.interval
+        return test
+
+    def _permutation_tails(self, block: NDArray[np.int32]) -> tuple[float, float]:
+        """Of the residuals under the null, less what their block and their covariates predict."""
+        residuals, is_treated = self.contrast.residuals(self.hypothesis.null), self.roles == 1
+        residuals, is_treated, covariates, block = map(
+            self._compared, (residuals, is_treated, self.sample.covariates, block)
+        )
+        if covariates.size:
+            residuals = fit(residuals, is_treated, covariates, block).outcome
+        tails = permutation_tails(residuals, is_treated, block, is_fine=self.hypothesis.has_margin)
+        if self.betting.is_shuffled and are_uneven(is_treated.sum(), len(is_treated)):
+            return at_least_normal(tails, self._score(self.concurrent))
+        return tails
+
+    def _score(self, found: Fit) -> float:
+        """Against the null, with the robust standard error."""
+        if found.estimate is None or found.error == math.inf:
+            return 0.0
+        return (found.estimate - self.contrast.position(self.hypothesis.null)) / found.error
+
+    def _ends(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Those of the interval, after each step."""
+        betting, start, error = self.betting, self.concurrent.estimate or 0.0, self.concurrent.error
+        if error == math.inf and self.hypothesis.scale.is_ratio:
+            start, error = min(max(start, -3), 3), 0.5
+        elif error == math.inf and len(betting.steps):
+            sizes = 1 if self.sample.denominator is None else self.sample.denominator.mean()
+            error = float(np.std(self.values) / sizes) / math.sqrt(len(self.values))
+            error = error or betting.width / 1000
+
+        def find(is_rising: bool) -> NDArray[np.float64]:
+            if self.hypothesis.sides[is_rising] and len(betting.steps):
+                return betting.ends(is_rising, start, error)
+            return np.full(len(betting.steps), betting.whole_range[not is_rising])
+
+        return side_by_side(len(self.values), lambda: find(True), lambda: find(False))
 
     def measure(self, rows: NumericRows) -> None:
         """Takes the outcomes, cut to any bounds, and makes the usual analysis of them."""
@@ -65,7 +147,7 @@ class NumericComparison(Comparison):
         )
         self.contrast = Contrast(self.hypothesis.scale, self.values, self.roles == 1, denominator)
         self.groups = tuple(self._moments(rows, self.roles == role) for role in (0, 1))
-        self._refuse_what_has_no_ratio(rows)
+        refuse_what_has_no_ratio(self.groups, self.hypothesis, self.layout.title(rows.coding))
         self.is_compared = self.roles < 2
         self.usual = self.concurrent = self._fit(rows.stratum)
 
@@ -77,20 +159,6 @@ class NumericComparison(Comparison):
             return found
         total, per = (float(each[is_own].sum()) for each in (self.values, self.sample.denominator))
         return found._replace(mean=total / per if per else None, deviation=None, sums=(total, per))
-
-    def _refuse_what_has_no_ratio(self, rows: NumericRows) -> None:
-        title, is_a_lift = self.layout.title(rows.coding), self.hypothesis.scale is MEAN_RATIO
-        for role, (group, name) in enumerate(
-            zip(self.groups, ("control", "treatment"), strict=True)
-        ):
-            if group.people and group.mean is None:
-                raise ValueError(f"{title} has no value: its denominator is all zero under {name}")
-            if is_a_lift and group.mean is not None and group.mean < (1e-300, 0)[role]:
-                raise ValueError(
-                    f"a ratio of means needs positive means, but that of {title} is {group.mean:g} "
-                    f"under {name}. Wait for more data, or set the option 'effect' to "
-                    "mean_difference in a new trial"
-                )
 
     def _compared(self, column: NDArray[Any]) -> NDArray[Any]:
         """A column, for those people alone whom the estimate compares."""
@@ -118,20 +186,7 @@ class NumericComparison(Comparison):
         for name in ("time", "seen", "arrived"):
             course[name] = betting.steps[name]
         course["log_e"], sides = betting.against_the_null()
-        course["low"], course["high"] = betting.whole_range
-        start, error = self.concurrent.estimate or 0.0, self.concurrent.error
-        if error == math.inf and hypothesis.scale.is_ratio:
-            start, error = min(max(start, -3), 3), 0.5
-        elif error == math.inf:
-            sizes = 1 if self.sample.denominator is None else self.sample.denominator.mean()
-            error = float(np.std(self.values) / sizes) / math.sqrt(len(self.values))
-            error = error or betting.width / 1000
-
-        def find(end: str, is_rising: bool) -> None:
-            if hypothesis.sides[is_rising]:
-                course[end] = betting.ends(is_rising, start, error)
-
-        side_by_side(len(self.values), lambda: find("low", True), lambda: find("high", False))
+        course["low"], course["high"] = self._ends()
 
         shown = np.linspace(0, len(course) - 1, min(len(course), _MOST_MARKS)).astype(int)
         rejection = None
@@ -163,7 +218,7 @@ class NumericComparison(Comparison):
         waiting = bet_on * np.count_nonzero(waits) / int(self.betting.used[-1])
         return outlook_from(
             position,
-            Progress((found.estimate - null) / found.error, bet_on + waiting),
+            Progress(self._score(found), bet_on + waiting),
             Progress(float(scores[1]) / math.sqrt(variances[1] or 1.0), waiting),
         )
 
@@ -175,15 +230,13 @@ class NumericComparison(Comparison):
         )
         own = self._own_effects(rows, people) if self.layout.stratum else []
 
-        def row(k: int, label: Label) -> NumericRow:
+        def row(k: int, label: Label) -> MeansRow:
             (na, nb), (ya, yb) = people[k].tolist(), sums[k].tolist()
             unused = na + nb - int(used[k].sum())
-            return NumericRow(label, ya, na, yb, nb, own[k], unused, tuple(per[k].tolist()))
+            return MeansRow(label, ya, na, yb, nb, own[k], unused, tuple(per[k].tolist()))
 
         usual = self.usual
-        score, test, method = 0.0, "robust Wald chi-square", "regression estimate"
-        if usual.estimate is not None and usual.error < math.inf:
-            score = (usual.estimate - self.contrast.position(self.hypothesis.null)) / usual.error
+        score, test, method = self._score(usual), "robust Wald chi-square", "regression estimate"
         if not self.contrast.is_a_shift:
             method = "estimate by the delta method"
         imbalance: dict[str, float] = {}
@@ -209,12 +262,12 @@ class NumericComparison(Comparison):
                 for why, code in (("waiting", WAITING), ("set_aside", SET_ASIDE))
             },
             groups=self.groups,
-            interval=self.standing.interval,
+            interval=self.interval,
             bounds=self.bounds,
             usual_value=UsualValue.of(self.values, sizes, self.roles < 2),
             members=self.members,
             steps=len(self.betting.steps),
-            is_shuffled=self.betting.whole_steps < len(self.betting.steps),
+            is_shuffled=self.is_shuffled,
             cut=int(((self.values != rows.measures["outcome"]) & (self.roles < 2)).sum()),
             explained=self.concurrent.explained if rows.titles else None,
             imbalance=imbalance,

@@ -75,6 +75,11 @@ class Contrast(NamedTuple):
         )
         return a, b
 
+    def residuals(self, effect: float) -> Floats:
+        """Under this effect, with one R for all."""
+        a, b = self.terms(np.zeros(len(self.outcome), np.intp))
+        return a - self.theta(self.position(effect)) * (self.slope if b is None else b)
+
     def levelled(self, position: float) -> Floats:
         """The outcomes, with the higher group's scaled down by this ratio."""
         factors = np.minimum(np.exp([position, -position]), 1)

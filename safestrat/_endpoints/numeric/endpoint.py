@@ -67,8 +67,8 @@ def of_totals(kind: Endpoint, *, in_clusters: bool) -> Endpoint:
     if not kind.scales_of_totals:
         option = "the option 'cluster'" if in_clusters else "a sum for the option 'repeats'"
         raise ValueError(
-            f"{option} does not go with {kind.title}, which has no total. Compare a yes/no outcome "
-            "at a fixed time, or count the events with their exposure"
+            f"{option} does not go with {kind.title}, whose rows cannot be added up. "
+            "Those of yes or no, of counted events, of numbers and of ratios can"
         )
     unit = OF_CLUSTERS if in_clusters else OF_PEOPLE
     return replace(

@@ -11,7 +11,7 @@ from ..._base.wording import printable
 from ..._input.coding import PENDING, ZERO, Coding
 from ..._input.layout import Layout, Name
 from ..._input.rows import Rows
-from ..._input.sources.request import Request
+from ..._input.sources.request import MomentsWanted, Request
 from .outcome import Numeric, Ratio
 from .reading import Numbers
 
@@ -53,4 +53,10 @@ class NumericLayout(Layout):
 
     def request(self, coding: Coding) -> Request:
         amounts = [*self.amounts.values()] if self.count is None else []
-        return replace(super().request(coding), amounts=amounts)
+        request = replace(super().request(coding), amounts=amounts)
+        # An engine does not hold records back, and knows no clusters' people.
+        if not self.approximate or coding.missing == PENDING or self.cluster is not None:
+            return request
+        bounds, is_zero = getattr(self.outcome, "bounds", None), coding.missing == ZERO
+        wanted = MomentsWanted(self.outcome.covariates, self.stratum, bounds, is_zero)
+        return replace(request, moments=wanted)

@@ -13,6 +13,7 @@ from ..._base import checks
 from ..._base.by_index import combined, first_true
 from ..._base.caveats import Reason
 from ..._base.labels import in_order
+from ..._base.wording import PEOPLE
 from ..._input.cells.column import Cells, Mask
 from ..._input.cells.durations import seconds_of
 from ..._input.cells.numbers import amounts_of, blanks_as_zeros, share_of_numbers
@@ -21,7 +22,7 @@ from ..._input.cells.times import Times
 from ..._input.coding import PENDING, ZERO
 from ..._input.encoding import Exclusions
 from ..._input.people import PeopleReader
-from ..._input.rows import Rows
+from ..._input.rows import CUBES, PRODUCTS, Rows
 from .rows import NumericRows
 
 Floats = NDArray[np.float64]
@@ -40,8 +41,8 @@ _IF_NOT_ZERO = (
     "never be known"
 )
 _MEANS_ARE_REFUSED = (
-    "The bets need each person's own number: those on means and standard deviations alone would "
-    "need far more people. Export a row for each person, or for each value with its count"
+    "The exact test needs each person's own number. Export a row for each person, or for each "
+    "value with its count; or make the outcome Means (--mean in the shell), which is approximate"
 )
 
 
@@ -59,6 +60,8 @@ class Numbers(PeopleReader):
                     f"{cells.where(row)} is {cells.shown(row)}, but a denominator cannot be "
                     "negative"
                 )
+        if (spread := self.columns.spread) is not None and spread.is_stray.any():
+            self._exclude_strays(spread.is_stray, exclusions)
         is_blank = np.any([np.isnan(each) for each in self.amounts.values()], axis=0)
         covariates = [cells for role, cells in columns.items() if role not in self.amounts]
         self.times = np.zeros(len(is_blank)) if time is None else time.keys
@@ -71,6 +74,16 @@ class Numbers(PeopleReader):
                 f"{_MOST_COLUMNS}"
             )
         return np.asarray(is_blank) if is_pending else None
+
+    def _exclude_strays(self, is_stray: Mask, exclusions: Exclusions) -> None:
+        """An engine has found these in several groups or strata."""
+        if self.layout.conflicts == "error" and (is_stray & exclusions.kept).any():
+            raise ValueError(
+                f"by {self.layout.id}, two or more groups or strata share "
+                f"{PEOPLE.counted(int(self.people[is_stray].sum()))}. Mend the data, or leave them "
+                "out by setting the option 'conflicts' to drop"
+            )
+        exclusions.drop(is_stray, "conflict_of_id", "of a person in several groups or strata")
 
     def _amounts(self, cells: Cells, kept: Mask) -> Floats:
         """With NaN for a blank, and for a row that is not kept."""
@@ -93,14 +106,19 @@ class Numbers(PeopleReader):
         measures = {**rows.measures, "covariates": np.ascontiguousarray(covariates)}
         rows = replace(rows, measures=measures, notes=tuple(self.notes))
         rows = NumericRows(**vars(rows), titles=tuple(titles))
-        return self.one_each(rows, kept, **{k: blanks_as_zeros(v) for k, v in self.amounts.items()})
+        amounts = {role: blanks_as_zeros(values) for role, values in self.amounts.items()}
+        if (spread := self.columns.spread) is None:
+            return self.one_each(rows, kept, **amounts)
+        amounts |= {PRODUCTS: spread.products, CUBES: spread.cubes}
+        measures = {role: values[kept] for role, values in amounts.items()}
+        return replace(rows, measures={**measures, **rows.measures}, units={})
 
     def _refuse_means(self, rows: Rows, kept: Mask) -> None:
         """Such rows come one for each time, stratum and group."""
         has_spread = any(_SPREAD.fullmatch(words_of(each.name)) for each in self.columns.others)
         is_mean = bool(_MEAN.fullmatch(words_of(self.cells.name)))
         has_counts = self.columns.count is not None and len(rows) > 1 and rows.people.min() > 1
-        if not (has_counts or has_spread) or len(rows) < 2 or rows.units:
+        if not (has_counts or has_spread) or len(rows) < 2 or rows.units or self.columns.spread:
             return
         ranks = np.unique(self.times[kept], return_inverse=True)[1]
         is_one_each = combined(ranks, rows.stratum, rows.group).max() + 1 == len(rows)

@@ -9,38 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.findings.parts import Effect, StratumRow
+from ..._base.findings.parts import Effect
 from ..._base.results import Interval
-from ..._base.wording import Unit, significant
+from ..._base.wording import Unit
+from ..means import MeansRow, Moments
 from ..summary import Summary
 
 Floats = NDArray[np.float64]
 
 _ENOUGH_TO_TELL = 20_000
-
-
-class Moments(NamedTuple):
-    people: int
-    mean: float | None
-    deviation: float | None
-    kurtosis: float
-    # The rows that were summed, if any were; and for a ratio, its numerator and its denominator.
-    rows: int | None = None
-    sums: tuple[float, float] | None = None
-
-    @classmethod
-    def of(cls, values: NDArray[np.float64]) -> "Moments":
-        if len(values) < 2:
-            return cls(len(values), float(values[0]) if len(values) else None, None, 0.0)
-        mean = float(values.mean())
-        squares = values - mean
-        squares *= squares
-        variance = float(squares.mean())
-        squares /= variance or 1
-        kurtosis = float(squares @ squares) / len(values)
-        return cls(
-            len(values), mean, math.sqrt(variance * len(values) / (len(values) - 1)), kurtosis
-        )
 
 
 class UsualValue(NamedTuple):
@@ -65,27 +42,8 @@ class UsualValue(NamedTuple):
         return cls(float(middle[0]), stride * (len(some) - equal))
 
 
-@dataclass(frozen=True)
-class NumericRow(StratumRow):
-    """Its ya and yb are the sums of the outcomes."""
-
-    # The sums of their denominators, if those are not the people.
-    per: tuple[float, float] | None = None
-
-    @property
-    def means(self) -> list[float | None]:
-        pairs = zip((self.ya, self.yb), self.per or (self.na, self.nb), strict=True)
-        return [total / n if n else None for total, n in pairs]
-
-    @property
-    def figures(self) -> dict[str, Any]:
-        control, treated = self.means
-        return {"control_mean": control, "na": self.na, "treatment_mean": treated, "nb": self.nb}
-
-    @property
-    def cells(self) -> tuple[str, str]:
-        control, treated = ("-" if mean is None else significant(mean) for mean in self.means)
-        return f"{control} ({self.na})", f"{treated} ({self.nb})"
+# Release 1.2 pickled it by this name.
+NumericRow = MeansRow
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from ..._base.tallies import Tally
 from ..._base.wording import PEOPLE
 from ..._core.survival.risk_sets import round_to_digits
 from ..._input.layout import Layout
-from ..._input.rows import EVENTS, ROWS, Rows
+from ..._input.rows import EVENTS, PRODUCTS, ROWS, Rows
 from ..._input.sources.tally import identities_of
 from ..units import CLUSTERS
 from .rows import NumericRows
@@ -23,6 +23,9 @@ _MOST_NAMED = 5
 
 def unit_totals(rows: Rows, layout: Layout) -> NumericRows:
     """A row for each unit, at the time of its first. A cluster's people are summed before it is."""
+    if PRODUCTS in rows.measures and isinstance(rows, NumericRows):
+        # An engine has summed them already.
+        return rows
     totals = _as_numbers(rows.in_order(), layout)
     for role in layout.units:
         if role == "cluster" and layout.is_a_mean and "denominator" not in totals.measures:
@@ -38,7 +41,7 @@ def _as_numbers(rows: Rows, layout: Layout) -> NumericRows:
     measures = {
         "covariates": np.empty((len(rows), 0)),
         ROWS: np.ones(len(rows)),
-        **{k: v for k, v in rows.measures.items() if k in ("covariates", EVENTS, ROWS)},
+        **{k: v for k, v in rows.measures.items() if k in ("covariates", EVENTS, PRODUCTS, ROWS)},
         "outcome": numerator,
         **({} if denominator is None else {"denominator": denominator}),
     }

@@ -8,11 +8,11 @@ from ..._base import checks
 from ..._base.caveats import Caveat, doubt
 from ..._base.findings import phrases
 from ..._base.hypotheses.hypothesis import Hypothesis
-from ..._base.results import Interval
-from ..._base.wording import counted, figure, in_percent, printable, significant
+from ..._base.wording import counted, in_percent, printable
 from ..._core.numeric.blocks import SMALLEST_BLOCK
+from ..means import on_the_means
 from ..summary import Words, on_the_unused
-from .summary import Moments, NumericSummary
+from .summary import NumericSummary
 
 # A sound covariate is flagged at one look with about this chance.
 _FALSE_ALARM = 2e-4
@@ -44,20 +44,7 @@ def words(summary: NumericSummary, hypothesis: Hypothesis) -> Words:
 
 
 def _on_the_groups(summary: NumericSummary) -> tuple[str, str]:
-    # Means that are close must not look equal.
-    gap = Interval(0, 5 * abs(summary.estimate or 0))
-
-    def stated(group: Moments, name: str) -> str:
-        mean = "none" if group.mean is None else figure(group.mean, gap)
-        if group.deviation is not None:
-            mean += f" (standard deviation {significant(group.deviation)})"
-        if group.sums is not None:
-            mean += " ({} over {})".format(*(f"{each:,.10g}" for each in group.sums))
-        among = f"{group.people:,}" if group.rows is None else summary.members.counted(group.people)
-        return f"{mean} in {among} under {name}"
-
-    control, treated = map(stated, summary.groups, phrases.groups(summary.subject))
-    parts = [f"Of {phrases.event(summary.subject)}: {control}, and {treated}."]
+    parts = [on_the_means(summary, summary.groups, summary.members)]
     if rows := sum(group.rows or 0 for group in summary.groups):
         parts.append(f"These are the totals of {counted(rows, 'row')}.")
     if summary.bounds is not None:

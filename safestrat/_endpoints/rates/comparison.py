@@ -8,11 +8,15 @@ from numpy.typing import NDArray
 
 from ..._base import checks
 from ..._base.findings import phrases
+from ..._base.findings.fixed_test import FixedTest
 from ..._base.findings.parts import Effect
+from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.labels import Label
+from ..._base.results import Interval
 from ..._core.events.tables import TABLE_TYPE, feed_tables
 from ..._input.rows import EVENTS, Rows
 from ..comparison import News, Setup, Standing, by_role, filled_strata
+from ..conditional_test import conditional_test
 from ..on_events import (
     LAG,
     OnEvents,
@@ -172,9 +176,23 @@ class RatesComparison(OnEvents):
         tables["stratum"] = strata
         return tables
 
+    def usual_test(self, rows: Rows, hypothesis: Hypothesis) -> FixedTest:
+        tables = self._all_tables(rows)
+        names = "score chi-square", "Poisson rate ratio"
+        return fixed_test(hypothesis, tables, PartialLikelihood(tables), *names)
+
+    def exact_test(self, rows: Rows, hypothesis: Hypothesis) -> tuple[float, float, Interval]:
+        tables = self._all_tables(rows)
+        counts = np.column_stack([tables[name] for name in ("ya", "na", "yb", "nb")])
+        return conditional_test(counts, hypothesis, hypothesis.null)
+
+    def _all_tables(self, rows: Rows) -> Tables:
+        telling = _telling(rows)
+        return self._by_period(telling, _periods(telling, 0, 0)[0])
+
     def summary(self, rows: Rows, totals: NDArray[np.float64]) -> RatesSummary:
         count, telling = len(rows.strata), _telling(rows)
-        tables = self._by_period(telling, _periods(telling, 0, 0)[0])
+        tables = self._all_tables(rows)
         events, exposure = (each[:, :2] for each in self._sums(telling, telling.stratum, count))
         people = by_role(rows.stratum, count, self.roles_of(rows.group), rows.people)
         people = people[:, :2].astype(np.int64)
@@ -189,24 +207,24 @@ class RatesComparison(OnEvents):
 
         shown = filled_strata(rows.strata, (events + people + exposure).any(axis=1)) if own else ()
         (ya, yb), (na, nb) = events.sum(axis=0).astype(int).tolist(), people.sum(axis=0).tolist()
-        standing, name = self.standing(), phrases.quoted(self.layout.outcome.events)
-        likelihood = PartialLikelihood(tables)
-        estimate, taken = likelihood.ratio(), self.taken["events"][:, :2].sum(axis=0)
-        overall = Effect(self.hypothesis.effect, estimate, standing.interval)
+        name = phrases.quoted(self.layout.outcome.events)
+        estimate, taken = PartialLikelihood(tables).ratio(), self.taken["events"][:, :2].sum(axis=0)
+        if self.once is not None:
+            taken, self.alone = events.sum(axis=0), events_alone(tables)
+        overall = Effect(self.hypothesis.effect, estimate, self.interval)
         return RatesSummary(
             subject=self.subject(rows, measured=name),
             estimate=estimate,
             average=self.average(estimate, tables, tables["step"]),
             rows=tuple(row(*each) for each in shown),
             heterogeneity=self.heterogeneity(),
-            fixed_n=fixed_test(
-                self.hypothesis, tables, likelihood, "score chi-square", "Poisson rate ratio"
-            ),
+            fixed_n=self.usual_test(rows, self.hypothesis),
             used=people,
             unused=unused_events(events.sum(axis=0), taken, self.alone),
             whole=RatesRow(
                 "", ya, na, yb, nb, overall, 0, per, tuple(exposure.sum(axis=0).tolist())
             ),
+            afresh=self.afresh,
             exposure_name=str(self.layout.outcome.exposure),
             groups_take_turns=_groups_take_turns(tables, count),
         )

@@ -87,7 +87,9 @@ class _Counts(Reader):
         rows = EventRows(**vars(rows))
         if not self.layout.running_totals:
             return rows
-        return increments(rows, self.cells.take(kept), of_people=False)
+        return increments(
+            rows, self.cells.take(kept), of_people=False, are_looks=self.layout.holds_all_looks
+        )
 
 
 class RatesLayout(CountedLayout):

@@ -8,7 +8,7 @@ from ..._base.findings import phrases
 from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.wording import in_percent, printable, significant
 from ..on_events import seeks_from_margin
-from ..summary import Words, on_the_unused
+from ..summary import BY_THE_NORMAL_LAW, Words, on_the_unused
 from .summary import RatesSummary
 
 # Events are rare enough for a margin if the bias is below this many standard errors.
@@ -29,6 +29,7 @@ def words(summary: RatesSummary, hypothesis: Hypothesis) -> Words:
         fixed_n=phrases.fixed_test(summary.fixed_n),
         unused=on_the_unused(summary, _UNUSED),
         strata="The counts are events." if per is None else f"The counts are events and {per}.",
+        approximate=BY_THE_NORMAL_LAW if summary.afresh == "approximate" else "",
         notes=list(_notes(summary)),
         caveats=list(_caveats(summary)),
     )

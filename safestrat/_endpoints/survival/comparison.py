@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.by_index import combined
 from ..._base.findings.fixed_test import FixedTest
 from ..._base.findings.parts import AverageEffect, Crossing, Effect, StratumRow, Subject
+from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.labels import Label
 from ..._base.results import Interval
 from ..._base.threads import side_by_side
@@ -30,8 +32,9 @@ from ..on_events import (
     residuals,
     unused_events,
 )
+from ..one_look import are_uneven, at_least_normal, blocks_of, permutation_tails
 from ..outlook import Outlook, Position, Progress, outlook_from
-from .cohorts import FollowUp, release
+from .cohorts import Entrants, FollowUp, release
 from .rows import SurvivalRows
 from .summary import PLAIN_SCORE, KaplanMeier, SurvivalSummary
 from .ties import GroupedLikelihood, Ties
@@ -78,11 +81,26 @@ class SurvivalComparison(OnEvents):
         follow_up = self.people.by_duration()
         tables = informative(follow_up.risk_sets(rows.stratum, len(rows.strata)))
         ties = Ties.of(tables)
-        method = f"{'grouped-time' if ties.are_too_heavy_for_efron else 'Cox'} hazard ratio"
-        likelihood = _likelihood(tables, ties)
-        test = fixed_test(self.hypothesis, tables, likelihood, "log-rank chi-square", method)
+        test = _log_rank(self.hypothesis, tables, ties)
         curves = _kaplan_meier(follow_up, self._unit(rows)[1])
         return _Usual(tables, ties, test, _trend(tables, test.estimate), tuple(curves))
+
+    def usual_test(self, rows: SurvivalRows, hypothesis: Hypothesis) -> FixedTest:
+        tables = informative(self.released.risk_sets) if self.is_by_cohort else self.usual.tables
+        return _log_rank(hypothesis, tables, self.usual.ties)
+
+    def exact_test(
+        self, rows: SurvivalRows, hypothesis: Hypothesis
+    ) -> tuple[float, float, Interval]:
+        """The permutation test of the log-rank scores. The interval is Cox's."""
+        usual, rows = self.usual_test(rows, hypothesis), rows.of_two_groups(self.group)
+        is_treated = rows.group == 1
+        tails = permutation_tails(log_rank_scores(rows.entrants()), is_treated, blocks_of(rows))
+        if are_uneven(is_treated.sum(), len(rows)):
+            # Scores spread less in the group that has more dropout.
+            sign = 1 if (usual.estimate or 0) > 1 else -1
+            tails = at_least_normal(tails, sign * math.sqrt(usual.statistic))
+        return *tails, usual.interval
 
     def _unit(self, rows: SurvivalRows) -> tuple[str | None, float]:
         """The name of the durations' unit, if it is known; and its length in that of the times."""
@@ -129,8 +147,8 @@ class SurvivalComparison(OnEvents):
         def by_stratum(which: NDArray[np.bool_]) -> NDArray[np.int64]:
             return by_role(people.stratum, count, people.role, which)[:, :2].astype(np.int64)
 
-        events, used = by_stratum(people.is_event), by_stratum(released.is_in_a_cohort)
-        waiting = by_stratum(~released.is_in_a_cohort)
+        is_used = released.is_in_a_cohort | (self.once is not None)
+        events, used, waiting = map(by_stratum, (people.is_event, is_used, ~is_used))
         counts = np.stack([events, used + waiting], axis=-1).reshape(count, 4)
         tables, strata = self.usual.tables, self.usual.tables["cell"]
         if self.is_by_cohort:
@@ -144,6 +162,8 @@ class SurvivalComparison(OnEvents):
 
         taken = np.sum([events_in(run) for run, _ in released.runs], axis=0)
         alone = np.sum([events_alone(run) for run, _ in released.runs], axis=0)
+        if self.once is not None:
+            taken, alone = events.sum(axis=0), 0 * alone
         return SurvivalSummary(
             subject=self._subject(rows),
             estimate=self.estimate,
@@ -160,6 +180,7 @@ class SurvivalComparison(OnEvents):
             survival=self.usual.curves,
             unit=self._unit(rows)[0],
             has_heavy_ties=self.usual.ties.are_heavy,
+            afresh=self.afresh,
             trend=self.usual.trend,
             stale=self._stale() if rows.time is not None else 0,
             has_cutoff=rows.cutoff is not None,
@@ -213,6 +234,30 @@ class SurvivalComparison(OnEvents):
         people, lag = self.people, self._lag
         is_open = ~people.is_event & (people.duration < people.duration.max(initial=0) - lag)
         return int((is_open & (people.ends < self.cutoff - lag) & (people.role < 2)).sum())
+
+
+def _log_rank(hypothesis: Hypothesis, tables: Tables, ties: Ties) -> FixedTest:
+    method = f"{'grouped-time' if ties.are_too_heavy_for_efron else 'Cox'} hazard ratio"
+    return fixed_test(hypothesis, tables, _likelihood(tables, ties), "log-rank chi-square", method)
+
+
+def log_rank_scores(people: Entrants) -> NDArray[np.float64]:
+    """Each one's event, less the Nelson-Aalen hazard of their stratum over their follow-up. The sum
+    of the treated's scores is the log-rank statistic (Peto and Peto, 1972)."""
+    moment = combined(people.stratum, np.unique(people.duration, return_inverse=True)[1])
+    stratum = np.zeros(moment.max(initial=-1) + 1, np.intp)
+    stratum[moment] = people.stratum
+    leaving, first = np.bincount(moment), np.searchsorted(stratum, stratum)
+
+    def so_far(terms: NDArray[Any]) -> NDArray[Any]:
+        """Within each stratum."""
+        sums = np.cumsum(terms)
+        return np.asarray(sums - (sums - terms)[first])
+
+    at_risk = np.bincount(people.stratum)[stratum] - so_far(leaving) + leaving
+    return np.asarray(
+        people.is_event - so_far(np.bincount(moment, people.is_event) / at_risk)[moment]
+    )
 
 
 def _likelihood(tables: Tables, ties: Ties) -> PartialLikelihood:

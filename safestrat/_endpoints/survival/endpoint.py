@@ -23,6 +23,7 @@ TIME_TO_EVENT = Endpoint(
         Option("unit", "seconds, minutes, hours, days (default), weeks, months, years", ("NAME",)),
     ),
     scales=(HAZARD_RATIO,),
+    margins_of_bets_only=(HAZARD_RATIO,),
     unit=OF_EVENTS,
     tallies=(EVENTS, Unit("new entrant", "new entrants")),
     layout=SurvivalLayout,

@@ -7,7 +7,7 @@ from ..._base.findings import phrases
 from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.wording import PEOPLE, significant
 from ..on_events import seeks_from_margin
-from ..summary import Curves, Words, on_the_unused
+from ..summary import BY_THE_NORMAL_LAW, Curves, Words, on_the_unused
 from .summary import PLAIN_SCORE, SurvivalSummary
 
 _FEWEST_STALE = 20
@@ -19,18 +19,24 @@ _UNUSED = {
 
 
 def words(summary: SurvivalSummary, hypothesis: Hypothesis) -> Words:
-    caution = ", and is approximate" if summary.has_heavy_ties else ""
+    caution = ", and is approximate" if summary.has_heavy_ties or summary.afresh else ""
     cohorts = "within cohorts of entrants" if summary.is_timed else "of all participants"
+    methods = {
+        None: f"an exact log-rank test, with risk sets {cohorts}",
+        "exact": "a permutation test of the log-rank scores, in periods of entry",
+        "approximate": "the log-rank test",
+    }
     is_named = summary.subject.success is not None
     return Words(
         groups=_on_the_groups(summary),
         other_scales=f"The interval assumes that the hazards are proportional{caution}.",
-        method=f"an exact log-rank test, with risk sets {cohorts}",
+        method=methods[summary.afresh],
         fixed_n=phrases.fixed_test(summary.fixed_n),
         unused=_on_the_unused(summary),
         strata="The counts are events and people.",
         strata_are_approximate=summary.has_heavy_ties,
         event=f"The event is {phrases.event(summary.subject)}." if is_named else "",
+        approximate=BY_THE_NORMAL_LAW if summary.afresh == "approximate" else "",
         notes=list(_notes(summary)),
         caveats=list(_caveats(summary)),
         curves=_curves(summary),
@@ -66,7 +72,7 @@ def _most_are_stale(summary: SurvivalSummary) -> bool:
 
 
 def _caveats(summary: SurvivalSummary) -> Iterator[Caveat]:
-    if summary.ends_before_the_cutoff and _most_are_stale(summary):
+    if not summary.afresh and summary.ends_before_the_cutoff and _most_are_stale(summary):
         yield Caveat(
             "cutoff_after_the_data",
             "Everyone's follow-up ends well before the cutoff, and is taken to be complete up "
@@ -74,7 +80,7 @@ def _caveats(summary: SurvivalSummary) -> Iterator[Caveat]:
             "option 'revised'.",
         )
     _, away_from_one = seeks_from_margin(summary.fixed_n.hypothesis)
-    if summary.has_heavy_ties and away_from_one:
+    if summary.has_heavy_ties and away_from_one and not summary.afresh:
         yield doubt(
             "margin_with_ties",
             "Many events share a duration, so the margin is tested on the odds ratio of an "
@@ -92,7 +98,7 @@ def _caveats(summary: SurvivalSummary) -> Iterator[Caveat]:
 
 
 def _notes(summary: SurvivalSummary) -> Iterator[str]:
-    if summary.has_heavy_ties:
+    if summary.has_heavy_ties and not summary.afresh:
         yield (
             "Many events share a duration. The test of no effect is still exact, but its "
             "interval is for the odds ratio of an event at each duration. The interval shown "
@@ -103,11 +109,14 @@ def _notes(summary: SurvivalSummary) -> Iterator[str]:
             "The margin is for the hazard ratio within the strata. As in Cox's model, a strong "
             "prognostic factor that is not among them brings that ratio nearer to 1."
         )
+    if summary.afresh:
+        return
     if _most_are_stale(summary) and not summary.has_cutoff:
         yield (
             f"The follow-up of {summary.stale:,} censored people ends well before the latest. If "
             "later exports will extend it, risk sets that were bet on will change: give the "
-            "option 'cutoff' a date before which follow-up is complete."
+            "option 'cutoff' a date before which follow-up is complete, or plan a trial with the "
+            "option 'planned_looks'."
         )
     if not summary.is_timed:
         yield (

@@ -74,14 +74,15 @@ def read_frame(native: Any, request: Request) -> Sheet:
     """A lazy frame, or a long one whose rows can be counted, is left to its own engine."""
     import narwhals.stable.v2 as nw
 
-    from . import grouping
+    from . import grouping, moments
 
     titles, frame = _by_position(_as_table(native, request))
     if isinstance(frame, nw.DataFrame):
         is_worth_grouping = len(frame) > _LONG and request.may_group and not request.ids_repeat
         if not is_worth_grouping:
             return read_mapping(titles, lambda i: frame[_title(i)], request, "the data frame")
-    return grouping.read(frame, titles, request)
+    source = grouping.Source(frame, titles, request)
+    return moments.read(source) if moments.can_read(source) else grouping.read(source)
 
 
 def _title(position: int) -> str:

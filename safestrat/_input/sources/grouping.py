@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import narwhals.stable.v2 as nw
 import numpy as np
@@ -22,9 +24,9 @@ from .tally import Profile, glance
 _MOST_REPEATS = 200_000
 
 
-def read(frame: Any, titles: Sequence[Any], request: Request) -> Sheet:
-    """Each distinct row once, with how often it occurs. The frame's own titles are plain ones."""
-    source = _Source(frame, titles, request)
+def read(source: "Source") -> Sheet:
+    """Each distinct row once, with how often it occurs."""
+    frame, request = source.frame, source.request
     head, others = source.head()
     dropped, warnings = source.filter() if request.where else ({}, [])
     ids, names = None, list(request.names)
@@ -43,13 +45,13 @@ def read(frame: Any, titles: Sequence[Any], request: Request) -> Sheet:
     is_by_person = request.ids_repeat and request.person not in request.units
     are_sums = not is_by_person and source.can_sum()
     if is_by_person:
-        table = _collected(source.by_person(columns))
+        table = collected(source.by_person(columns))
     elif are_sums:
-        table = _collected(source.summed(columns))
+        table = collected(source.summed(columns))
     elif request.may_group:
-        table = _collected(_counted(source.frame, *columns))
+        table = collected(_counted(source.frame, *columns))
     else:
-        table = _collected(source.frame.select(*dict.fromkeys(columns)))
+        table = collected(source.frame.select(*dict.fromkeys(columns)))
     named = source.named_cells(table, names)
     frequency = _numbers(table, "rows") if "rows" in table.columns else None
     found = []
@@ -65,7 +67,7 @@ def read(frame: Any, titles: Sequence[Any], request: Request) -> Sheet:
     return Sheet(named, head, lambda: found, dropped, frequency, settled, warnings, ids, are_sums)
 
 
-def _collected(frame: Any) -> Any:
+def collected(frame: Any) -> Any:
     """The frame in memory."""
     return frame.collect() if isinstance(frame, nw.LazyFrame) else frame
 
@@ -80,7 +82,9 @@ def _numbers(table: Any, column: str) -> NDArray[np.int64]:
     return np.asarray(table.get_column(column).to_numpy().astype(np.int64))
 
 
-class _Source:
+class Source:
+    """A frame whose own titles are plain ones."""
+
     def __init__(self, frame: Any, titles: Sequence[Any], request: Request) -> None:
         self.frame, self.request, self.schema = frame, request, frame.collect_schema()
         columns = self.schema.names()
@@ -109,7 +113,7 @@ class _Source:
         request = self.request
         names = [*(condition.column for condition in request.where), *request.sizes]
         names += [] if request.group is None else [request.group]
-        table = _collected(_counted(self.frame, *(self.column_of[name] for name in names)))
+        table = collected(_counted(self.frame, *(self.column_of[name] for name in names)))
         kept, dropped, warnings = select(
             self.named_cells(table, names), request, _numbers(table, "rows")
         )
@@ -120,11 +124,12 @@ class _Source:
             self.frame = self.frame.filter(nw.col(column).is_in(wanted))
         return dropped, warnings
 
-    def with_clean_ids(self, column: str) -> Any:
+    def with_clean_ids(self, column: str, frame: Any = None) -> Any:
         """The frame, with a column "id" that is trimmed, and null where this one is blank."""
+        frame = self.frame if frame is None else frame
         if self.schema[column] != nw.String:
-            return self.frame.with_columns(id=nw.col(column))
-        frame = self.frame.with_columns(id=nw.col(column).str.strip_chars())
+            return frame.with_columns(id=nw.col(column))
+        frame = frame.with_columns(id=nw.col(column).str.strip_chars())
         return frame.with_columns(id=nw.when(~nw.col("id").is_in(["", *MISSING_TEXTS])).then("id"))
 
     def can_sum(self) -> bool:
@@ -132,21 +137,45 @@ class _Source:
         amounts = [self.schema[self.column_of[name]] for name in self.request.amounts]
         return bool(self.request.units and amounts) and all(each.is_numeric() for each in amounts)
 
+    def as_numbers(self, columns: Sequence[str]) -> Any:
+        """The frame, with these columns as floats that are null where they are blank."""
+        frame, engine = self.frame, self.frame.implementation
+        floats = [each for each in columns if self.schema[each].is_float()]
+        if floats and not (engine.is_pandas_like() or engine.is_dask()):
+            frame = frame.with_columns(nw.col(*floats).fill_nan(None))
+        return frame.with_columns(nw.col(*columns).cast(nw.Float64))
+
+    def flags_of_time(self, time: str) -> dict[str, Any]:
+        """They keep apart the rows that have no time, and those after the cutoff."""
+        flags, dtype = {"untimed": nw.col(time).is_null()}, self.schema[time]
+        if self.request.cutoff is None:
+            return flags
+        key: Any = self.request.cutoff(
+            self.cells(collected(self.frame.select(time).head(HEAD)), time)
+        )
+        if dtype == nw.Duration:
+            key = timedelta(seconds=key)
+        elif not dtype.is_numeric():
+            zone = getattr(dtype, "time_zone", None)
+            key = datetime(1970, 1, 1, tzinfo=zone and UTC) + timedelta(microseconds=key)
+            key = (
+                key.date() if dtype == nw.Date else key.astimezone(ZoneInfo(zone)) if zone else key
+            )
+        return flags | {"late": (nw.col(time) > key).fill_null(False)}
+
     def summed(self, columns: Sequence[str]) -> Any:
         """The amounts of each unit's rows that agree in all else but the time.
 
         Rows with a blank or a negative amount are kept apart, for the rules that they may break.
         """
-        request, frame = self.request, self.frame
-        amounts = [self.column_of[name] for name in request.amounts]
-        frame = frame.with_columns(nw.col(*amounts).cast(nw.Float64))
-        if not frame.implementation.is_pandas_like() and not frame.implementation.is_dask():
-            frame = frame.with_columns(nw.col(*amounts).fill_nan(None))
+        amounts = [self.column_of[name] for name in self.request.amounts]
+        frame = self.as_numbers(amounts)
         apart = {f"{each} blank": nw.col(each).is_null() for each in amounts}
         apart |= {f"{each} low": (nw.col(each) < 0).fill_null(False) for each in amounts}
         totals = {each: nw.col(each).sum() for each in amounts}
-        if (time := self.earliest_time()) and not request.needs_every_time:
-            apart["untimed"], totals[time] = nw.col(time).is_null(), nw.col(time).min()
+        if time := self.earliest_time():
+            apart |= self.flags_of_time(time)
+            totals[time] = nw.col(time).min()
         keys = [*(each for each in dict.fromkeys(columns) if each not in totals), *apart]
         sums = frame.with_columns(**apart).group_by(*keys).agg(rows=nw.len(), **totals)
         return sums.with_columns(nw.when(~nw.col(f"{x} blank")).then(x).alias(x) for x in amounts)
@@ -190,7 +219,7 @@ class _Source:
             if others:
                 columns = dict.fromkeys([*self.column_of.values(), *others])
                 some = self.frame[glance(len(self.frame))] if is_spread else self.frame
-                table = _collected(some.select(*columns).head(HEAD))
+                table = collected(some.select(*columns).head(HEAD))
                 found = {}
                 for column in others:
                     with suppress(Exception):
@@ -208,13 +237,13 @@ class _Source:
         if request.ids_repeat:
             known = known.select("id", *{*group, self.column_of[request.person]}).unique()
         sizes = known.select(filled=nw.len(), distinct=nw.col("id").n_unique())
-        filled, distinct = (int(each or 0) for each in _collected(sizes).row(0))
+        filled, distinct = (int(each or 0) for each in collected(sizes).row(0))
         title = self.title_of[column]
         if filled == distinct:
             nothing = Cells(title, np.zeros(0, np.int32), Places("none"), [])
             return Profile(nothing, None, None, (filled, distinct))
         pairs = _counted(known, "id", *group).with_columns(all=nw.col("rows").sum().over("id"))
-        table = _collected(pairs.filter(nw.col("all") > 1).sort("id").head(_MOST_REPEATS))
+        table = collected(pairs.filter(nw.col("all") > 1).sort("id").head(_MOST_REPEATS))
         cells = replace(cells_of_series(table.get_column("id"), title), places=Places("none"))
         groups = self.cells(table, group[0]) if group else None
         return Profile(cells, groups, _numbers(table, "rows"), (filled, distinct))

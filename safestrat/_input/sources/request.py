@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,24 @@ from .tally import Profile
 
 # Of the columns that were not named, this many rows are looked at.
 HEAD = 2000
+
+
+class MomentsWanted(NamedTuple):
+    """What an engine must know, to give only the means and the spread of the amounts."""
+
+    covariates: Sequence[Any]
+    strata: Sequence[Any]
+    bounds: tuple[float, float] | None
+    blank_is_zero: bool
+
+
+class Spread(NamedTuple):
+    """For each row of means: its people's sums of products and of cubes, about those means."""
+
+    products: NDArray[np.float64]
+    cubes: NDArray[np.float64]
+    # Whether they are units that are in several groups or strata.
+    is_stray: Any = None
 
 
 @dataclass(frozen=True)
@@ -36,10 +54,12 @@ class Request:
     # Whether the order of the rows is of no use, so that equal ones may be counted at the source.
     may_group: bool = False
     # The columns of the units whose rows will be summed; and the amounts that an engine may sum for
-    # them. It then keeps the first time of each sum, unless it `needs_every_time`.
+    # them. It then keeps the first time of each sum.
     units: Sequence[Any] = ()
     amounts: Sequence[Any] = ()
-    needs_every_time: bool = False
+    moments: MomentsWanted | None = None
+    # From some of the times, the key of the look's cutoff.
+    cutoff: Callable[[Cells], float] | None = None
     encoding: str | None = None
     sheet: str | None = None
 
@@ -82,3 +102,4 @@ class Sheet:
     ids: Profile | None = None
     # Whether the engine has summed the amounts of the rows that it grouped.
     are_sums: bool = False
+    spread: Spread | None = None

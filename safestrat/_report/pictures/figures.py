@@ -106,7 +106,7 @@ def _headlines(result: Look | Report) -> list[str]:
         findings = look.findings_of(result)
         first = findings.comparisons[0]
         differ = [each.heterogeneity for each in findings.comparisons]
-        parts = [trial_text.decision(findings, first), trial_text.effect(first)]
+        parts = [trial_text.decision(findings, first), trial_text.effect(findings, first)]
         parts = parts if len(differ) == 1 else [trial_text.summary(findings)]
     return parts + [
         phrases.heterogeneity(each)

@@ -26,8 +26,11 @@ class _Axis:
         self.planned, course = findings.planned, findings.comparisons[0].course
         self.unit = findings.unit
         self.times, self.arrived = np.maximum.accumulate(course["time"]), course["arrived"]
+        self.of_looks = findings.turn is not None
+        self.planned = findings.planned_looks or self.planned
         self.is_dated = (
             findings.time_kind == "date"
+            and not self.of_looks
             and len(np.unique(self.times)) > 1
             and (self.planned or 0) <= _FARTHEST_GUESS * findings.size
         )
@@ -35,7 +38,7 @@ class _Axis:
     def of(self, each: Monitored) -> NDArray[Any]:
         """With the start of the trial first."""
         if not self.is_dated:
-            return np.append(0, each.course["arrived"])
+            return np.append(0, each.course["time" if self.of_looks else "arrived"])
         return _dates(np.maximum.accumulate(np.append(self.times[0], each.course["time"])))
 
     def finish(self, ax: Axes) -> None:
@@ -53,7 +56,8 @@ class _Axis:
                 "Date" + (" (the plan's is projected from the pace so far)" if is_guess else "")
             )
         else:
-            style.blocks_axis(ax, f"{self.unit.many.capitalize()}, in all groups")
+            title = f"{self.unit.many.capitalize()}, in all groups"
+            style.blocks_axis(ax, "Look" if self.of_looks else title)
         style.legend(ax)
 
     def _date_of_plan(self) -> Any:
@@ -78,9 +82,13 @@ def trial_evidence(findings: Findings, ax: Axes) -> Axes:
     for each in findings.comparisons:
         at = each.verdict.rejected_at
         place = None if at is None else 1 + int(np.searchsorted(each.course["seen"], at))
+        if axis.of_looks and each.rejected_on is not None:
+            place = 1 + int(np.searchsorted(each.course["time"], each.rejected_on))
         log_e = np.append(0, each.course["log_e"])
         alpha, label = each.verdict.alpha, _label(findings, each)
         draw_evidence(ax, axis.of(each), log_e, alpha, place, label, "steps-post")
+    if findings.planned_looks is not None:
+        ax.set_ylabel("1 / p")
     axis.finish(ax)
     return ax
 

@@ -16,3 +16,11 @@ safestratNumeric <- function(column, covariates = NULL, bounds = NULL) {
 safestratRatio <- function(numerator, per, covariates = NULL) {
   setting("Ratio", numerator = numerator, per = per, covariates = covariates)
 }
+
+safestratMeans <- function(mean, sd = NULL, variance = NULL) {
+  setting("Means", mean = mean, sd = sd, variance = variance)
+}
+
+safestratEstimated <- function(estimate, error, scale = NULL) {
+  setting("Estimated", estimate = estimate, error = error, scale = scale)
+}

@@ -26,12 +26,12 @@ asTrial <- function(value, class = NULL) {
 }
 
 safestratLook <- function(trial, data, lastIsOpen = FALSE, encoding = NULL, sheet = NULL, final = FALSE,
-                          revised = FALSE, cutoff = NULL, html = NULL) {
+                          revised = FALSE, cutoff = NULL, html = NULL, number = NULL) {
   if (!inherits(trial, "safestratTrial")) fail("trial must come from safestratTrial, or be its last look")
   isPath <- is.character(data) && length(data) == 1
   if (!isPath && !is.list(data)) fail("data must be a data frame or a file's path")
   options <- withoutNull(list(lastIsOpen = lastIsOpen, encoding = encoding, sheet = sheet, final = final,
-                              revised = revised, cutoff = asCutoff(cutoff)))
+                              revised = revised, cutoff = asCutoff(cutoff), number = number))
   value <- callPython("look", state = attr(trial, "safestrat")$state, options = options,
                       file = if (isPath) path.expand(data), frame = if (!isPath) encodeFrame(data),
                       html = if (!is.null(html)) path.expand(html))

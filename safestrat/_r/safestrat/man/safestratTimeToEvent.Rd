@@ -3,6 +3,8 @@
 \alias{safestratEvents}
 \alias{safestratNumeric}
 \alias{safestratRatio}
+\alias{safestratMeans}
+\alias{safestratEstimated}
 \title{Outcomes other than yes or no}
 \description{
 Each describes an outcome by the names of its columns, for the argument \code{outcome} of
@@ -14,6 +16,8 @@ safestratTimeToEvent(duration = NULL, event = NULL, censored = NULL, end = NULL,
 safestratEvents(events, exposure = NULL)
 safestratNumeric(column, covariates = NULL, bounds = NULL)
 safestratRatio(numerator, per, covariates = NULL)
+safestratMeans(mean, sd = NULL, variance = NULL)
+safestratEstimated(estimate, error, scale = NULL)
 }
 \arguments{
   \item{duration, end}{The time from entry to the event or to censoring, or the date of that. A
@@ -25,6 +29,10 @@ safestratRatio(numerator, per, covariates = NULL)
     its \code{allocation}.}
   \item{column}{A number for each person.}
   \item{numerator, per}{The columns of a ratio of two sums, such as orders per session.}
+  \item{mean, sd, variance}{The columns of a row of means, with one of the two spreads. The test is
+    approximate.}
+  \item{estimate, error, scale}{The columns of a row for each look, from a model of your own, on the
+    scale \code{"difference"} or \code{"log_ratio"}. The test is approximate.}
   \item{covariates}{Columns that were known before randomisation.}
   \item{bounds}{The numbers are cut to these two, and the interval is then exact for their means.}
 }

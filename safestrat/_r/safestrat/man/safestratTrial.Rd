@@ -11,7 +11,8 @@ the guarantee.
 \usage{
 safestratTrial(..., designObj = NULL)
 safestratLook(trial, data, lastIsOpen = FALSE, encoding = NULL, sheet = NULL,
-              final = FALSE, revised = FALSE, cutoff = NULL, html = NULL)
+              final = FALSE, revised = FALSE, cutoff = NULL, html = NULL,
+              number = NULL)
 safestratReplan(x, outcomes)
 }
 \arguments{
@@ -20,7 +21,8 @@ safestratReplan(x, outcomes)
     \code{outcome}, \code{stratum}, \code{time}, \code{id}, \code{count}, \code{total} or \code{counts}.
     Their meaning: \code{control}, \code{treatment}, \code{success}, \code{runningTotals},
     \code{nonEvents}, \code{missing}, \code{missingValues}. The rows: \code{where}, a named list,
-    \code{repeats}, \code{cluster} and \code{conflicts}. The test: \code{planned}, \code{alpha},
+    \code{repeats}, \code{cluster} and \code{conflicts}. The test: \code{planned} or \code{plannedLooks},
+    \code{approximate}, \code{alpha},
     \code{alternative}, \code{effect}, \code{null}, \code{allocation}.}
   \item{designObj}{A design made with \code{planned = TRUE}, for the settings that are not given.}
   \item{trial}{A trial, or its last look.}
@@ -31,6 +33,7 @@ safestratReplan(x, outcomes)
   \item{revised}{Whether earlier records were corrected, blind to the groups.}
   \item{cutoff}{A date or number. Whatever came later is ignored.}
   \item{html}{A file to write the report to, as one self-contained web page.}
+  \item{number}{Which of the \code{plannedLooks} this is, if the trial is not kept.}
   \item{x}{A trial, a look, a test or a sequence that has a plan.}
   \item{outcomes}{The new planned number of people or events. It may depend on the results so far.}
 }

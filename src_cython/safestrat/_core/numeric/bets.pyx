@@ -173,7 +173,7 @@ cdef class Bets:
         cdef double unit = side.known.squares / side.known.weight
         if is_in_play(side.now.planned) and self.steps[step].to_come >= 0:
             totals.bet_as_planned(&side.now, side.rising, unit * weight_to_come)
-        if not self.is_rough:
+        if self.first_reserve > 0 and not self.is_rough:
             totals.bet_the_reserve(&side.now, side.rising, sqrt(unit))
         side.now.score += totals.score if side.rising else -totals.score
         side.now.variance += totals.variance
@@ -205,8 +205,10 @@ cdef class Bets:
         alpha."""
         return log(self.first_reserve)
 
-    def rejecting_step(self, double difference, bint rising):
+    def rejecting_step(self, double difference, bint rising, wealth=None):
+        """A `wealth` takes the place of the one that the planned bets start from."""
         cdef Side side = self.side(rising, NULL)
+        side.now.planned = self.first if wealth is None else wealth
         cdef OnTotals totals = OnTotals(self.is_rough)
         cdef Py_ssize_t step
         with nogil:

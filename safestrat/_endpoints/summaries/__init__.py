@@ -1,0 +1,1 @@
+"""Outcomes that come as summaries, and are tested by the normal approximation."""
