@@ -99,6 +99,9 @@ def _one_row_each(
     flags = {f"{each} blank": nw.col(each).is_null() for each in amounts if each not in fills}
     flags |= {f"{each} low": (nw.col(each) < 0).fill_null(False) for each in amounts[1:]}
     flags |= {} if time is None else source.flags_of_time(time)
+    if not request.units:
+        # Those with no time have a period of their own, and each key costs time.
+        flags.pop("untimed", None)
     blanks = [nw.col(each).is_null().cast(nw.Int32) for each in fills]
     frame = frame.with_columns(
         *(nw.col(each).fill_null(value) for each, value in fills.items()),
@@ -150,7 +153,8 @@ def _sums(source: Source, frame: Any, keys: Sequence[str], origins: dict[str, fl
     moments, time, outcome = source.request.moments, source.earliest_time(), next(iter(origins))
     if moments is not None and moments.bounds is not None:
         frame = frame.with_columns(nw.col(outcome).clip(*moments.bounds))
-    gaps = {each: nw.col(each).fill_null(origin) - origin for each, origin in origins.items()}
+    frame = frame.with_columns(nw.col(each) - origin for each, origin in origins.items())
+    gaps = {each: nw.col(each) for each in origins}
     terms = {f"{each} sum": gap for each, gap in gaps.items()}
     terms |= {f"{a} {b}": gaps[a] * gaps[b] for a, b in combinations_with_replacement(gaps, 2)}
     terms["cubes"] = gaps[outcome] * gaps[outcome] * gaps[outcome]
