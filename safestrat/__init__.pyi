@@ -6,6 +6,7 @@ from ._base.results import History as History
 from ._base.results import Interval as Interval
 from ._base.version import __version__ as __version__
 from ._design.design import design as design
+from ._design.of_a_protocol import StudyDesign as StudyDesign
 from ._design.result import PlannedDesign as PlannedDesign
 from ._endpoints.binary.fixed_n import FixedN as FixedN
 from ._endpoints.numeric.outcome import Numeric as Numeric
@@ -43,5 +44,11 @@ from ._r import r_bridge as r_bridge
 from ._r import r_package as r_package
 from ._storage.files import load as load
 from ._storage.files import save as save
+from ._study.graph import Graph as Graph
+from ._study.look import StudyLook as StudyLook
+from ._study.protocol_file import read_protocol as read_protocol
+from ._study.roles import Goal as Goal
+from ._study.roles import Guardrail as Guardrail
+from ._study.study import Study as Study
 from ._trial.look import Look as Look
 from ._trial.trial import Trial as Trial

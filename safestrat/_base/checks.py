@@ -86,6 +86,19 @@ def choice(value: object, name: str, options: Collection[str]) -> str:
     return str(value)
 
 
+def known(value: object, what: str, names: Collection[str]) -> str:
+    """The value, or a ValueError that suggests the name that was meant."""
+    if isinstance(value, str) and value in names:
+        return value
+    import difflib
+
+    close = difflib.get_close_matches(str(value), list(names), 1)
+    advice = (
+        f"did you mean {shown(close[0])}?" if close else f"there are {listed(sorted(names), 40)}"
+    )
+    raise ValueError(f"there is no {what} {shown(value)}; {advice}")
+
+
 def flag(value: object, name: str) -> bool:
     """The value as a bool, or a ValueError that names it."""
     if not isinstance(value, bool | np.bool_):

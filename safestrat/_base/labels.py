@@ -159,5 +159,5 @@ class ByStratum(dict[Label, T]):
         found = as_label(key)
         found = found if found is None else matched([found], self)[0]
         if found is None or found not in self:
-            raise KeyError(f"no stratum {checks.shown(key)}; there are {checks.listed(self)}")
+            raise KeyError(f"no label {checks.shown(key)}; there are {checks.listed(self)}")
         return self[found]

@@ -146,6 +146,6 @@ def table(rows: Sequence[Sequence[str]]) -> list[str]:
     """Lines with the first column to the left, and the others to the right."""
     first, *widths = (max(map(_width, column)) for column in zip(*rows, strict=True))
     return [
-        "  ".join([name + " " * (first - _width(name)), *map(str.rjust, cells, widths)])
+        "  ".join([name + " " * (first - _width(name)), *map(str.rjust, cells, widths)]).rstrip()
         for name, *cells in rows
     ]

@@ -4,10 +4,9 @@ import argparse
 from collections.abc import Sequence
 from typing import Any
 
-from .._base import checks
 from .._endpoints.binary.layout import YesNoLayout
 from .._input import repeats
-from .options import Add, Flag, add_section, given
+from .options import Add, Flag, add_section, given, named_text
 
 
 def add_options(
@@ -89,9 +88,7 @@ def layout_settings(args: argparse.Namespace) -> dict[str, Any]:
     """Those that were given."""
     settings = given(args, *(name for name in YesNoLayout.__dataclass_fields__ if name != "where"))
     for text in args.where or ():
-        column, equals, value = text.partition("=")
-        if not (column and equals):
-            raise ValueError(f"--where takes COL=VALUE, not {checks.shown(text)}")
+        column, value = named_text(text, "--where", "COL=VALUE")
         settings.setdefault("where", {}).setdefault(column, []).append(value)
     return settings
 

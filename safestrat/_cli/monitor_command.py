@@ -1,29 +1,30 @@
 """safestrat monitor"""
 
 import argparse
-import inspect
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from .._base import checks
 from .._endpoints.registry import ENDPOINTS
-from .._storage.files import load, saving
+from .._storage.files import saving
 from .._storage.format import to_bytes
 from .._storage.locking import alone_with
+from .._study.look import StudyLook
+from .._study.study import Study, outcomes_of
 from .._trial.look import Look
-from .._trial.trial import Trial, differences, leaves_the_last_open, settings_of
+from .._trial.trial import parts_of
 from . import file_options, options, outcome_options
+from .resuming import to_monitor
 
 HELP = "follow a trial or an A/B test: give it the whole export at every look"
 USAGE = """
   %(prog)s FILE --group COL --outcome COL --control VALUE [--time COL] [--planned N] [options]
   %(prog)s FILE --counts YA NA YB NB [--stratum COL] [options]
   %(prog)s FILE --group COL --control VALUE <the options of another kind of outcome> [options]
+  %(prog)s FILE --protocol FILE [--state FILE | --look K] [--exit-code]
   %(prog)s FILE --state FILE"""
-# A trial that is described from the start has one of these.
-_DESCRIBING = {"group", "counts", "outcome"}
+EXIT_CODES = {"continue": 0, "success": 10, "harm": 11, "futile": 12, "ended": 13, "doubt": 14}
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -65,88 +66,84 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     options.add_allocation(
         add, "the treated share, or GROUP=SHARE for each; a look warns if the data contradict it"
     )
+    add(
+        "--protocol",
+        metavar="FILE",
+        help="take a trial's or a study's settings from this TOML file",
+    )
+    add(
+        "--source",
+        action="append",
+        metavar="NAME=FILE",
+        help="other data for one of a study's outcomes",
+    )
     add("--state", metavar="FILE", help="keep the trial here between looks; needed without --time")
-    add("--replan", type=float, metavar="N", help="change the plan of the trial in --state")
+    add(
+        "--replan",
+        type=options.number_or_labelled,
+        action="append",
+        metavar="N",
+        help="change the plan of the trial in --state; NAME=N for one of a study's outcomes",
+    )
+    add("--drop", action="append", metavar="VALUE", help="this treatment gets no more people")
     add("--final", action="store_true", help="the trial ends with these records, short of its plan")
     add("--revised", action="store_true", help="earlier records were corrected: work it out afresh")
     add_output = options.add_output(parser)
     add_output("--html", metavar="FILE", help="write the report as one web page, for a committee")
+    codes = ", ".join(f"{code} {decision}" for decision, code in EXIT_CODES.items())
+    add_output("--exit-code", action="store_true", help=f"exit with the decision: {codes}")
 
 
 @contextmanager
-def run(args: argparse.Namespace) -> Iterator[Look]:
+def run(args: argparse.Namespace) -> Iterator[Look | StudyLook]:
     """The trial is saved last, so that a look which fails or cannot be shown changes nothing."""
     file_options.find_the_file(args)
+    sources = dict(options.named_text(each, "--source", "NAME=FILE") for each in args.source or ())
     if args.html is not None:
-        others = {Path(path).resolve() for path in (args.file, args.state, args.plot) if path}
-        if Path(args.html).resolve() in others:
+        others = args.file, args.state, args.plot, args.protocol, *sources.values()
+        if Path(args.html).resolve() in {Path(path).resolve() for path in others if path}:
             raise ValueError(f"--html would overwrite {args.html}; name a file of its own")
     if args.state is None:
-        yield _look(_trial(args), args)
+        yield _look(to_monitor(args), args, sources)
         return
     with alone_with(args.state):
-        trial = _trial(args)
+        trial = to_monitor(args)
         before = to_bytes(trial) if Path(args.state).exists() else None
-        look = _look(trial, args)
+        look = _look(trial, args, sources)
         # A look that changes nothing needs no right to write.
         with nullcontext() if to_bytes(trial) == before else saving(trial, args.state):
             yield look
 
 
-def _look(trial: Trial, args: argparse.Namespace) -> Look:
-    """Changes the plan if that is asked for, takes the look, and writes its page."""
-    if args.replan is not None:
-        trial.replan(args.replan)
-    # No more records come for the last time of a trial that has ended.
-    remembered: dict[str, Any] = {"last_is_open": leaves_the_last_open(trial) and not args.final}
+def _look(trial: Any, args: argparse.Namespace, sources: dict[str, str]) -> Any:
+    """Makes the changes that are asked for, takes the look, and writes its page."""
     asked = options.given(
         args, "last_is_open", "encoding", "sheet", "final", "revised", "cutoff", "number"
     )
-    look = trial.look(args.file, **remembered | asked)
+    if isinstance(trial, Study):
+        options.refuse(args, ("plot",), "is for one outcome; a study has --html")
+        asked["sources"], state = sources, next(iter(outcomes_of(trial)[0].values())).state
+    else:
+        options.refuse(args, ("source",), "needs a study")
+        state = parts_of(trial)[1]
+    for name, size in args.replan or ():
+        trial.replan(size if name is None else {name: size})
+    for treatment in args.drop or ():
+        trial.drop(treatment)
+    # No more records come for the last time of a trial that has ended.
+    look = trial.look(args.file, **{"last_is_open": state.last_is_open and not args.final} | asked)
     if args.html is not None:
         Path(args.html).write_text(look.to_html(), encoding="utf-8")
     return look
 
 
-def _trial(args: argparse.Namespace) -> Trial:
-    """The saved trial, whose settings the flags must agree with; or else a new one."""
-    settings = options.given(args, *inspect.signature(Trial).parameters)
-    settings |= file_options.layout_settings(args) | outcome_options.outcome_of(args)
-    if args.success is not None:
-        settings["success"] = file_options.success_of(args)
-    if args.allocation is not None:
-        settings["allocation"] = options.one_or_labelled(args.allocation, "--allocation")
-    if args.state is None or not Path(args.state).exists():
-        options.refuse(args, ("replan",), "needs a trial that --state has saved")
-        if args.state is not None and not settings.keys() & _DESCRIBING:
-            raise ValueError(f"there is no {args.state}; to start a trial there, name its columns")
-        return Trial(**settings)
-    saved = load(args.state)
-    if not isinstance(saved, Trial):
-        raise ValueError(f"{args.state} holds a {type(saved).__name__}, not a Trial")
-    if settings and not settings.keys() & _DESCRIBING:
-        settings = settings_of(saved) | settings
-    if differ := settings and differences(saved, Trial(**settings)):
-        listing = "; ".join(
-            f"{options.flag_of(name)} was {_shown(old)} and is now {_shown(new)}"
-            for name, (old, new) in differ.items()
-        )
-        raise ValueError(
-            f"the options differ from those saved in {args.state}: {listing}. Give the same "
-            "ones, or "
-            "none but --state"
-            + (
-                "; to change the plan, add --replan N"
-                if "planned" in differ and saved.planned
-                else ""
-            )
-            + ". Other settings make another trial, which needs a new state file"
-        )
-    return saved
-
-
-def _shown(value: Any) -> str:
-    """A setting, as an error quotes it."""
-    if value is None or value is False:
-        return "not given"
-    return checks.listed(value) if isinstance(value, tuple) else checks.shown(value)
+def exit_code(found: dict[str, Any]) -> int:
+    """From the JSON. A trial does not know which side is better, so any rejection is a success."""
+    if found["guarantee_in_doubt"]:
+        return EXIT_CODES["doubt"]
+    if "decision" in found:
+        return EXIT_CODES[found["decision"]]
+    if found["rejected"] or found["plan_has_ended"]:
+        return EXIT_CODES["success" if found["rejected"] else "ended"]
+    outlooks = [each["outlook"] for each in found["comparisons"] if not each["dropped"]]
+    return EXIT_CODES["futile" if all(each and each["futile"] for each in outlooks) else "continue"]

@@ -181,6 +181,14 @@ def _times(text: str) -> int | range:
     return int(match[1]) if match[2] is None else range(int(match[1]), int(match[2]) + 1)
 
 
+def named_text(text: str, flag: str, form: str) -> tuple[str, str]:
+    """The two parts of a value such as COL=VALUE."""
+    name, equals, value = text.partition("=")
+    if not (name and equals):
+        raise ValueError(f"{flag} takes {form}, not {checks.shown(text)}")
+    return name, value
+
+
 def labelled_number(text: str) -> tuple[str, float]:
     """The two parts of LABEL=NUMBER."""
     label, equals, number = text.rpartition("=")

@@ -1,6 +1,7 @@
 """Design: from two of effect size, power and blocks, the third."""
 
 import inspect
+import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,6 @@ from .._endpoints.endpoint import Option
 from .._endpoints.planning.scenario import PerStratum
 from .._endpoints.registry import ENDPOINTS, endpoint_of_a_design
 from .._paper.planning.design import open_ended_design
-from .._paper.planning.design_result import Design
 from .._paper.settings.combiners import PRODUCT, Combiner
 from .._paper.settings.crosstalk import Crosstalk
 from .._paper.settings.prior import DEFAULT_PRIOR, BetaPrior
@@ -61,8 +61,9 @@ def design(
     treatments: int = 1,
     permuted_block: int | None = None,
     looks: int | None = None,
+    protocol: "str | os.PathLike[str] | None" = None,
     **own: Any,
-) -> Design:
+) -> Any:
     """From two of effect size, power and size, finds the third by simulation.
 
     With `planned=True` it is for a `Trial` with a planned size, which needs the fewest people, and
@@ -108,6 +109,9 @@ def design(
         The length of the permuted blocks within each stratum. By default, randomisation is simple.
     looks : int, optional
         How many equally spaced times the records come at. By default, each has a time of its own.
+    protocol : path, optional
+        A protocol file, whose settings and assumptions are used. For a study the result is a
+        `StudyDesign`, with each outcome's level, size and power.
     {own}
 
     Raises
@@ -130,6 +134,12 @@ def design(
     True
     """
     given = _with_defaults(dict(locals()))
+    if given.pop("protocol") is not None:
+        from .of_a_protocol import design_of
+
+        return design_of(
+            str(protocol), design, [*given], {k: v for k, v in given.items() if _is_given(k, v)}
+        )
     if blocks is not None and outcomes is not None:
         raise ValueError("give the size as blocks or as outcomes, not both")
     if [effect_size is None, power is None, blocks is None and outcomes is None].count(True) != 1:
@@ -159,11 +169,15 @@ def _with_defaults(given: dict[str, Any]) -> dict[str, Any]:
     return dict.fromkeys(_FURTHER) | given | own
 
 
+def _is_given(name: str, value: Any) -> bool:
+    default = (design.__kwdefaults__ or {}).get(name)
+    return value is not default and (default is None or bool(value != default))
+
+
 def _refuse(given: Mapping[str, Any], names: Iterable[str], why: str) -> None:
     """Those of the options that are not at their defaults."""
     for name in names:
-        default = (design.__kwdefaults__ or {}).get(name)
-        if given[name] is not default and (default is None or given[name] != default):
+        if _is_given(name, given[name]):
             raise ValueError(f"the option '{name}' {why}")
 
 

@@ -31,6 +31,8 @@ class Setup(NamedTuple):
     group: int
     strata: int
     shares: Sequence[float] | None
+    # Whether only the test is wanted, with no interval and no summary.
+    is_bare: bool = False
 
 
 class News(NamedTuple):
@@ -67,7 +69,7 @@ class Standing(NamedTuple):
 class Comparison(ABC):
     def __init__(self, setup: Setup) -> None:
         self.layout, self.hypothesis, self.group = setup.layout, setup.hypothesis, setup.group
-        self.members = setup.unit.members
+        self.members, self.is_bare = setup.unit.members, setup.is_bare
 
     @abstractmethod
     def bet(self, news: News) -> Standing:

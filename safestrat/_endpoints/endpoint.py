@@ -69,6 +69,8 @@ class Endpoint:
     waits_without_a_plan: bool = True
     # The effect and the null whose test lets each stratum wait for its own pending outcomes alone.
     strata_wait_alone_for: tuple[str, float] | None = None
+    # What a reader should know once its plan has been changed.
+    on_a_new_plan: str | None = None
     # What was wrong with its bets in the releases that saved formats up to 3, if anything.
     correction: str | None = None
 

@@ -31,8 +31,9 @@ class OnTables(Comparison):
         """The engines may have the hypothesis on another scale."""
         super().__init__(setup)
         alpha, tested = self.hypothesis.alpha, tested or self.hypothesis
-        own = HeterogeneityEngine(alpha, False, False) if self.layout.stratum else None
-        self.monitor = Monitor(tested.engine(setup.planned), own, True)
+        is_whole = not self.is_bare
+        own = HeterogeneityEngine(alpha, False, False) if self.layout.stratum and is_whole else None
+        self.monitor = Monitor(tested.engine(setup.planned, has_interval=is_whole), own, is_whole)
         self.once: OneLook | None = None
         self.widen(setup.strata)
 

@@ -94,6 +94,8 @@ class Layout(ABC):
     has_poisson_events: ClassVar[bool] = False
     # Whether an outcome with no denominator is compared, in clusters, by its mean over people.
     is_a_mean: ClassVar[bool] = False
+    # Whether its rows are of groups at all.
+    has_groups: ClassVar[bool] = True
 
     group: Name | None = None
     outcome: Any = None
@@ -231,8 +233,9 @@ class Layout(ABC):
         **options: Any,
     ) -> Rows:
         """The rows of a file, a frame or a mapping. The options change the `request`."""
-        found = reader.read(source, replace(self.request(coding), **options))
-        people = self._one_row_each(found, coding)
+        request = replace(self.request(coding), **options)
+        found = reader.read(source, request)
+        people = self._one_row_each(found, coding, request)
         profiles = [each for each in people.profiles if not each.is_cleared]
         rows, _ = side_by_side(
             len(next(iter(found.columns.values()))),
@@ -252,7 +255,7 @@ class Layout(ABC):
             warnings=(*found.warnings, *people.warnings, *alike, *doubts),
         )
 
-    def _one_row_each(self, found: Sheet, coding: Coding) -> Distinct:
+    def _one_row_each(self, found: Sheet, coding: Coding, request: Request) -> Distinct:
         """The sheet's columns by their roles. An id is in one row, unless those are summed."""
         cells = found.columns
         columns = Columns(
@@ -274,12 +277,19 @@ class Layout(ABC):
         if answers is not None:
             coding.refuse_absent_successes(answers)
         if self.repeats in ("first", "any"):
-            people = repeats.one_row_each(columns, cells[self.id], found, self.repeats, coding)
+            people = repeats.one_row_each(
+                columns, cells[self.id], found, self.repeats, coding, request.cutoff
+            )
         elif self.repeats == "sum":
             people = Distinct(columns, {}, (), repeats.for_each_person(cells[self.id], found))
         else:
             people = Distinct(columns, {}, (), found.profiles())
         return people if self.cluster is None else people._replace(profiles=())
+
+    @property
+    def needs_steady_shares(self) -> bool:
+        """Whether the test rests on the stated allocation."""
+        return False
 
     @property
     def holds_all_looks(self) -> bool:

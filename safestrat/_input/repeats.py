@@ -1,6 +1,6 @@
 """Ids that are in several rows: an error, or one row for each by the option `repeats`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -93,7 +93,14 @@ def refuse(profile: Profile, *, is_yes_or_no: bool) -> None:
     raise ValueError(message)
 
 
-def one_row_each(columns: Columns, ids: Cells, found: Sheet, rule: str, coding: Coding) -> Distinct:
+def one_row_each(
+    columns: Columns,
+    ids: Cells,
+    found: Sheet,
+    rule: str,
+    coding: Coding,
+    cutoff: Callable[[Cells], float] | None,
+) -> Distinct:
     """Each person's first row, with the answer that counts for them."""
     assert columns.group is not None
     settled, answers = found.settled, columns.measures.get(ANSWER)
@@ -124,7 +131,12 @@ def one_row_each(columns: Columns, ids: Cells, found: Sheet, rule: str, coding: 
         coding.having_seen_outcomes(outcomes)
         # A blank may yet be a success, so it comes before a failure.
         is_success = outcomes.rows_where(lambda v: v is not None and coding.is_success(v))
-        deciding = _Runs.of(known, person, [~is_success, ~outcomes.missing()]).firsts
+        order = [~is_success, ~outcomes.missing()]
+        if cutoff is not None and columns.time is not None:
+            order.insert(
+                0, times_of(columns.time, coding.missing_texts)[0].keys > cutoff(columns.time)
+            )
+        deciding = _Runs.of(known, person, order).firsts
 
     in_source = np.argsort(runs.firsts)
     first, deciding = runs.firsts[in_source], deciding[in_source]

@@ -1,29 +1,23 @@
 """A look as one self-contained web page, for a monitoring committee."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import is_dataclass
-from html import escape
-from importlib import resources
-from typing import Any
 
-from .._base import checks
 from .._base.caveats import is_in_doubt
 from .._base.findings import phrases
 from .._base.findings.sections import Table
 from .._base.version import __version__
-from .._base.wording import percent, printable
-from .._input.cells.spelling import MISSING_TEXTS
+from .._base.wording import percent
 from .._trial.findings import Findings, Monitored
+from .._trial.settings import checksum_of, in_use
 from . import text
+from .markup import document, element, figure, paragraph, settings_table, table
 from .pictures import style
 from .pictures import trial as pictures
 from .pictures.forest import draw_forest
-from .pictures.svg import svg_of
 
 
 def page(findings: Findings) -> str:
     """A whole HTML document."""
-    css = resources.files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     parts = {
         "Who was counted": _counted,
         "The evidence": _evidence,
@@ -37,82 +31,43 @@ def page(findings: Findings) -> str:
     body = [*_decision(findings)]
     for heading, part in parts.items():
         if content := list(part(findings)):
-            body += [_element("h2", heading), *content]
-    return "\n".join(
-        [
-            '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
-            '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            f"<title>Monitoring report</title>\n<style>\n{css}</style>\n</head>\n<body>",
-            # The classes keep a notebook from reading dollar signs in labels as mathematics.
-            '<div class="safestrat tex2jax_ignore mathjax_ignore">',
-            *body,
-            "</div>\n</body>\n</html>\n",
-        ]
-    )
-
-
-def _element(tag: str, content: str, kind: str = "") -> str:
-    """One element of HTML. Its content stays text, and `kind` is its class."""
-    opening = f'{tag} class="{kind}"' if kind else tag
-    return f"<{opening}>{escape(printable(content))}</{tag}>"
-
-
-def _paragraph(heading: str, content: str, kind: str = "") -> str:
-    """A paragraph that begins with its heading in bold."""
-    opening = f'<p class="{kind}">' if kind else "<p>"
-    return f"{opening}{_element('b', heading + '.')} {escape(printable(content))}</p>"
-
-
-def _table(table: Table, kind: str = "wide") -> str:
-    head, *rows = (
-        "".join(_element("td" if i else "th", cell) for cell in row)
-        for i, row in enumerate(table.rows)
-    )
-    body = "".join(f"<tr>{row}</tr>\n" for row in rows)
-    footer = _element("p", table.footer) if table.footer else ""
-    content = f"<thead><tr>{head}</tr></thead>\n<tbody>{body}</tbody>"
-    return f'<div class="{kind}"><table>{content}</table></div>{footer}'
-
-
-def _figure(draw: Callable[[Any], object], height: float, caption: str) -> Iterator[str]:
-    """A picture with its caption; nothing without Matplotlib."""
-    if style.has_matplotlib():
-        yield f"<figure>{svg_of(draw, height, caption)}{_element('figcaption', caption)}</figure>"
+            body += [element("h2", heading), *content]
+    return document("Monitoring report", body)
 
 
 def _for_each(findings: Findings, part: Callable[[Monitored], Iterable[str]]) -> Iterator[str]:
     """With several treatments, each under its own heading."""
     for each in findings.comparisons:
         if len(findings.comparisons) > 1:
-            yield _element("h3", text.pair(each))
+            yield element("h3", text.pair(each))
         yield from part(each)
 
 
 def _decision(findings: Findings) -> Iterator[str]:
     """The top of the page: any doubts, and then what to do."""
-    yield _element("h1", "Monitoring report")
+    yield element("h1", "Monitoring report")
     promise = "The decision and the trial's interval hold however often the data are looked at."
     if findings.turn is not None:
         promise = "The decision allows for all the looks."
     extent = text.extent(findings)
     if until := text.moment(findings, findings.until):
         extent += f", up to {until}"
-    yield _element("p", f"{extent}." if is_in_doubt(findings.warnings) else f"{extent}. {promise}")
+    yield element("p", f"{extent}." if is_in_doubt(findings.warnings) else f"{extent}. {promise}")
     if len(findings.comparisons) > 1:
-        yield _paragraph("Decision", text.summary(findings), "decision")
+        yield paragraph("Decision", text.summary(findings), "decision")
     else:
-        yield _paragraph("Decision", text.decision(findings, findings.comparisons[0]), "decision")
+        yield paragraph("Decision", text.decision(findings, findings.comparisons[0]), "decision")
     for warning in sorted(findings.warnings, key=lambda each: not each.is_doubt):
-        yield _paragraph("Doubt" if warning.is_doubt else "Warning", warning.sentence, "warning")
+        yield paragraph("Doubt" if warning.is_doubt else "Warning", warning.sentence, "warning")
     if findings.revision:
-        yield _paragraph("Revised", text.revision(findings.revision))
+        yield paragraph("Revised", text.revision(findings.revision))
     if len(findings.comparisons) > 1:
         yield from (
-            _paragraph(text.pair(each), text.decision(findings, each))
+            paragraph(text.pair(each), text.decision(findings, each))
             for each in findings.comparisons
         )
     if not style.has_matplotlib():
-        yield _element(
+        yield element(
             "p", "This page has no pictures, because they need the extra safestrat[plot]."
         )
 
@@ -130,12 +85,12 @@ def _counted(findings: Findings) -> Iterator[str]:
         ]
     if findings.events is not None:
         columns["Events"] = [f"{events:,}" for _, events in groups.values()]
-    yield _table(Table([list(columns), *zip(*columns.values(), strict=True)]))
+    yield table(Table([list(columns), *zip(*columns.values(), strict=True)]))
     for each in findings.comparisons:
         if unused := each.words.unused:
             whose = f" for {text.pair(each)}" if len(findings.comparisons) > 1 else ""
-            yield _paragraph(f"Counted, but not in the test{whose}", "; ".join(unused) + ".")
-    yield _paragraph(
+            yield paragraph(f"Counted, but not in the test{whose}", "; ".join(unused) + ".")
+    yield paragraph(
         "Held back, dropped or filled in", " ".join(text.not_counted(findings)) or "Nobody."
     )
 
@@ -145,32 +100,32 @@ def _evidence(findings: Findings) -> Iterator[str]:
     yield from _for_each(
         findings,
         lambda each: [
-            _element("p", text.evidence(findings, each)),
-            _paragraph("Plan", text.plan(findings, each)),
+            element("p", text.evidence(findings, each)),
+            paragraph("Plan", text.plan(findings, each)),
         ],
     )
     caption = "The e-value so far. The null hypothesis is rejected once it reaches the threshold."
     if findings.planned_looks is not None:
         caption = "One over each look's p-value. The null is rejected if it reaches the threshold."
-    yield from _figure(lambda ax: pictures.trial_evidence(findings, ax), 2.2, caption)
+    yield from figure(lambda ax: pictures.trial_evidence(findings, ax), 2.2, caption)
 
 
 def _effect(findings: Findings) -> Iterator[str]:
     """The estimate and its interval, now and over time."""
 
     def paragraphs(each: Monitored) -> Iterator[str]:
-        yield from (_paragraph(*part) for part in text.effects(findings, each))
+        yield from (paragraph(*part) for part in text.effects(findings, each))
         if classical := each.words.fixed_n:
-            yield _paragraph("Fixed n", classical)
+            yield paragraph("Fixed n", classical)
 
     yield from _for_each(findings, paragraphs)
     if pictures.has_course(findings):
         caption = "The trial's interval so far, for an effect that does not change."
         if findings.turn is not None:
             caption = "Each look's interval, for the effect up to it."
-        yield from _figure(lambda ax: pictures.trial_bands(findings, ax), 2.3, caption)
+        yield from figure(lambda ax: pictures.trial_bands(findings, ax), 2.3, caption)
     if pictures.has_curves(findings):
-        yield from _figure(
+        yield from figure(
             lambda ax: pictures.trial_curves(findings, ax), 3.3, "Each group's Kaplan-Meier curve."
         )
 
@@ -181,27 +136,27 @@ def _strata(findings: Findings) -> Iterator[str]:
         return
     forest = pictures.trial_forest(findings)
     height = min(0.9 + 0.17 * len(forest.entries), 8.6)
-    yield from _figure(
+    yield from figure(
         lambda ax: draw_forest(forest, ax), height, "Each stratum's estimate and interval."
     )
     yield from _for_each(
         findings,
-        lambda each: [_element("p", text.on_the_strata(each)), _table(text.strata_table(each))],
+        lambda each: [element("p", text.on_the_strata(each)), table(text.strata_table(each))],
     )
 
 
 def _history(findings: Findings) -> Iterator[str]:
     """The earlier looks, and the changes of plan."""
     if not len(findings.looks):
-        yield _element("p", "The trial has kept no earlier look.")
+        yield element("p", "The trial has kept no earlier look.")
     else:
         yield from _for_each(
             findings,
-            lambda each: [_table(_dated_looks(findings, each))],
+            lambda each: [table(_dated_looks(findings, each))],
         )
     if len(findings.plans) > 1:
         first, *later = (f"{size:,}" for size in findings.plans)
-        yield _element(
+        yield element(
             "p",
             f"The plan was for {first} {findings.unit.many}, and was changed to "
             f"{', then to '.join(later)}.",
@@ -210,22 +165,24 @@ def _history(findings: Findings) -> Iterator[str]:
 
 def _dated_looks(findings: Findings, each: Monitored) -> Table:
     """The table of earlier looks, with the latest time of each if that is known."""
-    table = text.looks_table(findings, each, findings.looks.of(each.position))
+    looks = text.looks_table(findings, each, findings.looks.of(each.position))
     times = [text.moment(findings, time) for time in findings.looks.rows["until"][:, 0].tolist()]
     if not any(times):
-        return table
+        return looks
     return Table(
-        [[row[0], time, *row[1:]] for row, time in zip(table.rows, ["Up to", *times], strict=True)]
+        [[row[0], time, *row[1:]] for row, time in zip(looks.rows, ["Up to", *times], strict=True)]
     )
 
 
 def _notes(findings: Findings) -> Iterator[str]:
-    return (_element("p", note) for note in findings.notes)
+    return (element("p", note) for note in findings.notes)
 
 
 def _methods(findings: Findings) -> Iterator[str]:
     """A paragraph to paste into a paper."""
     first, settings = findings.comparisons[0], findings.settings
+    if first.status is not None:
+        return
     verdict = first.verdict
     sides = "two-sided" if verdict.alternative == "two-sided" else "one-sided"
     strata = (
@@ -280,28 +237,10 @@ def _methods(findings: Findings) -> Iterator[str]:
         "adjusted for early stopping."
     )
     if is_in_doubt(findings.warnings):
-        yield _element("p", phrases.IN_DOUBT, "warning")
-    yield _element("p", " ".join(sentences))
-
-
-def _setting(value: Any) -> str:
-    """An outcome's description lists only what was given."""
-    if is_dataclass(value):
-        given = ((name, own) for name, own in vars(value).items() if own not in (None, ()))
-        return "; ".join(f"{name} {_setting(own)}" for name, own in given)
-    return checks.listed(value, 100) if isinstance(value, tuple) else repr(value)
+        yield element("p", phrases.IN_DOUBT, "warning")
+    yield element("p", " ".join(sentences))
 
 
 def _settings(findings: Findings) -> Iterator[str]:
-    """The settings, the version and the checksum of the data."""
-    idle = {"missing_values": MISSING_TEXTS, "repeats": "error", "conflicts": "error"}
-    rows = [
-        [name, _setting(value)]
-        for name, value in findings.settings.items()
-        if value is not None and value is not False and value != idle.get(name)
-    ]
-    rows += [
-        ["version", f"safestrat {__version__}"],
-        ["checksum of the counted records", findings.checksum],
-    ]
-    yield _table(Table([["Setting", "Value"], *rows]), "settings")
+    more = {"checksum of the counted records": findings.checksum}
+    yield settings_table(in_use(findings.settings), checksum_of(findings.settings), more)

@@ -30,7 +30,7 @@ def sections(findings: Findings) -> Iterator[Section]:
         yield Paragraphs([("Decision", summary(findings))])
     for each in findings.comparisons:
         if is_several:
-            yield Title(f"--- {pair(each)}: {_size(findings, each)} ---")
+            yield Title(f"--- {pair(each)}: {size_of(findings, each)} ---")
         yield from _comparison(findings, each)
     if findings.revision:
         yield Paragraphs([("Revised", revision(findings.revision))])
@@ -54,7 +54,7 @@ def _comparison(findings: Findings, each: Monitored) -> Iterator[Section]:
     if classical := each.words.fixed_n:
         rest.append(("Fixed n", classical))
     yield Paragraphs([*rest, ("Unused", unused(findings, each))])
-    if len(findings.looks):
+    if len(findings.looks) and each.status is None:
         table = looks_table(
             findings, each, Looks(findings.looks.rows[-_MOST_LOOKS:]).of(each.position)
         )
@@ -66,14 +66,14 @@ def _comparison(findings: Findings, each: Monitored) -> Iterator[Section]:
         )
 
 
-def _size(findings: Findings, counted: Findings | Monitored) -> str:
+def size_of(findings: Findings, counted: Findings | Monitored) -> str:
     """Such as "520 people with 301 events"."""
     return findings.unit.extent(counted.outcomes if findings.has_people else None, counted.events)
 
 
 def extent(findings: Findings) -> str:
     """Such as "520 people with 301 events in 3 strata"."""
-    text = _size(findings, findings)
+    text = size_of(findings, findings)
     if strata := max(len(each.rows) for each in findings.comparisons):
         text += f" in {counted(strata, 'stratum', 'strata')}"
     if held := sum(findings.held_back.values()):
@@ -103,6 +103,10 @@ def summary(findings: Findings) -> str:
 
 def decision(findings: Findings, each: Monitored) -> str:
     """What to do, and then why."""
+    if each.status is not None:
+        return (
+            f'In its study, the status of this outcome is "{each.status}". The rest is of it alone.'
+        )
     verdict, has_doubts = each.verdict, is_in_doubt(findings.warnings)
     parts = [phrases.IN_DOUBT] if has_doubts else []
     evidence = (
@@ -111,7 +115,9 @@ def decision(findings: Findings, each: Monitored) -> str:
     threshold = f"its threshold for alpha = {verdict.alpha:.3g}"
     crossing = each.summary.average.crossing
     if verdict.rejected_at is None:
-        if findings.plan_has_ended:
+        if each.is_dropped:
+            parts.append("Not rejected, and this treatment has been dropped.")
+        elif findings.plan_has_ended:
             parts.append("Not rejected, and the plan has ended.")
         elif each.is_futile:
             parts.append("Not rejected so far. Consider stopping for futility.")
@@ -343,14 +349,18 @@ def looks_table(findings: Findings, each: Monitored, looks: Sequence[EarlierLook
     return Table(rows)
 
 
+def changes_of(revision: Revision) -> str:
+    if not revision.records_changed:
+        return "No earlier record was found to have changed."
+    return (
+        f"At least {counted(revision.records_changed, 'earlier record')} changed, and with "
+        f"that {counted(revision.counts_changed, 'count')} in the table of strata and groups."
+    )
+
+
 def revision(revision: Revision) -> str:
     """The paragraph on what a revised look changed."""
-    changes = "No earlier record was found to have changed."
-    if revision.records_changed:
-        changes = (
-            f"At least {counted(revision.records_changed, 'earlier record')} changed, and with "
-            f"that {counted(revision.counts_changed, 'count')} in the table of strata and groups."
-        )
+    changes = changes_of(revision)
     decisions = "No earlier decision changed."
     if numbers := revision.decisions_changed:
         looks = "look" if len(numbers) == 1 else "looks"

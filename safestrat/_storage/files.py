@@ -18,7 +18,7 @@ _ABANDONED_AFTER = 86_400
 
 
 def save(obj: Saveable, path: str | os.PathLike[str]) -> None:
-    """Saves a trial, a procedure or a builder, so that `load` can continue it on any machine.
+    """Saves a trial, a study, a procedure or a builder, so that `load` can continue it anywhere.
 
     The file is replaced in one step: after a crash it is either the old one or the new. It keeps
     its group and its permissions, and one that is read-only is refused.
@@ -122,7 +122,7 @@ def _sync_folder(folder: Path) -> None:
 
 
 def load(path: str | os.PathLike[str]) -> Any:
-    """Returns the trial, procedure or builder that `save` wrote.
+    """Returns the trial, study, procedure or builder that `save` wrote.
 
     Nothing in the file is executed. One that is truncated, altered or of a newer format raises
     ValueError.

@@ -18,6 +18,7 @@ from .._paper.procedures.safe_cmh import SafeCMH
 from .._paper.procedures.safe_heterogeneity import SafeHeterogeneity
 from .._paper.procedures.safe_test import SafeTest
 from .._paper.procedures.stratum_cs import StratumCS
+from .._study.study import Study
 from .._trial.trial import Trial
 from .values import decode_all, encode_all
 
@@ -25,7 +26,7 @@ VERSION = 4
 MAGIC = b"safestrat "
 
 _InFormat1: TypeAlias = SafeTest | SafeCMH | StratumCS | MinCS | MaxCS | MeanCS | BlockBuilder
-Saveable: TypeAlias = _InFormat1 | OverallCS | SafeHeterogeneity | Trial
+Saveable: TypeAlias = _InFormat1 | OverallCS | SafeHeterogeneity | Trial | Study
 KINDS: dict[str, type[Saveable]] = {kind.__name__: kind for kind in get_args(Saveable)}
 
 
@@ -52,7 +53,7 @@ def to_bytes(obj: object) -> bytes:
 
 def _oldest_format(obj: object, settings: dict[str, Any]) -> int:
     """The oldest that holds it, so that colleagues who have not upgraded can open it."""
-    if isinstance(obj, Trial):
+    if isinstance(obj, Trial | Study):
         return 4
     if isinstance(settings.get("success"), tuple):
         return 3

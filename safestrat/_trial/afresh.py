@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base import checks
 from .._base.caveats import Caveat
 from .._core.trial.monitor import MARK_TYPE
 from .._endpoints.comparison import News, Standing
@@ -20,7 +19,7 @@ from .._endpoints.schedule import Schedule
 from .._input.rows import Rows
 from .counting import Counted, count
 from .history import Looks
-from .looking import KEEP_THE_TRIAL, Asked, Looked, Memory, Turn, with_this_look
+from .looking import KEEP_THE_TRIAL, Asked, Looked, Memory, Tested, Turn, with_this_look
 from .shares import share_of
 from .state import TrialState
 
@@ -70,6 +69,10 @@ class TestsAfresh(Memory):
             past = self._past(looked.state)
         return replace(looked, state=replace(looked.state, last_is_open=asked.last_is_open))
 
+    def test_claim(self, before: TrialState, rows: Rows, asked: Asked, looked: Looked) -> Tested:
+        own = self.look_at(before, rows, asked)
+        return own.standings, own.state.buffers
+
     def is_whole(self, state: TrialState) -> bool:
         numbers = self._past(state).tested.view(float)
         return bool((numbers >= 0).all() and np.isfinite(numbers).all())
@@ -101,13 +104,19 @@ class TestsAfresh(Memory):
         """Makes this look's test, and joins it to the earlier ones."""
         protocol, state, planned = self.protocol, counted.state, self.protocol.planned_looks
         share = 1.0 if planned is None else share_of(number, planned, final)
-        level = None if planned is None else share * protocol.hypothesis.alpha
+        level = None if planned is None else share * protocol.tested.alpha
         comparisons = protocol.comparisons_for(None, len(state.strata))
         news = News(counted.taken, counted.batches, Schedule.of(None))
         tests = [each.test_once(news, level) for each in comparisons]
         census = counted.taken.census(state.ledger.totals)
+        # Rounding must not lift a p-value that is just its level above that.
         row = [
-            (min(test.p_value / share, 1e300), test.is_above, size, _checksum(counted))
+            (
+                min(test.p_value / share * (1 - 1e-14), 1e300),
+                test.is_above,
+                size,
+                _checksum(counted),
+            )
             for group, test in enumerate(tests, 1)
             for size in [protocol.unit.of(*census.of(0, group))]
         ]
@@ -132,7 +141,7 @@ class TestsAfresh(Memory):
         self, past: _Past, tested: NDArray[np.void], now: OneLook, treatment: int, number: int
     ) -> Standing:
         """A mark for each look, whose time is its number, and whose evidence is one over p."""
-        alpha, earlier = self.protocol.hypothesis.alpha, past.looks.rows[:, treatment]
+        alpha, earlier = self.protocol.tested.alpha, past.looks.rows[:, treatment]
         course = np.zeros(len(tested), MARK_TYPE)
         course["time"] = np.append(earlier["number"], number)
         course["seen"] = course["arrived"] = tested["size"]
@@ -169,10 +178,6 @@ class TestsAfresh(Memory):
                 "not_final",
                 "The option 'final' changed nothing: it applies only to a new look, and only once.",
             )
-
-
-def checked_number(number: object) -> int | None:
-    return None if number is None else checks.whole(number, "the look's number", 1, 10**6)
 
 
 def _checksum(counted: Counted) -> float:

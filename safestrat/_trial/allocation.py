@@ -28,10 +28,14 @@ def log_e_value(counts: Sequence[float], shares: Sequence[float]) -> float:
 
 
 def check(
-    protocol: Protocol, groups: Sequence[Label], counts: Sequence[float]
+    protocol: Protocol, groups: Sequence[Label], counts: Sequence[float], dropped: Sequence[int]
 ) -> tuple[float, list[Caveat]]:
-    """The log e-value, and a warning if it is large."""
-    shares, names = protocol.shares or [], [f'"{printable(group)}"' for group in groups]
+    """The log e-value, and a warning if it is large. The groups that remain after a drop keep their
+    shares relative to one another."""
+    kept = [i for i in range(len(groups)) if i - 1 not in dropped]
+    stated, names = protocol.shares or [], [f'"{printable(groups[i])}"' for i in kept]
+    shares = [stated[i] / (1 - sum(stated[1 + each] for each in dropped)) for i in kept]
+    counts = [counts[i] for i in kept]
     if not isinstance(protocol.allocation, Mapping):
         shares, counts = ([each[0], sum(each[1:])] for each in (shares, counts))
         names = ["control", "treatment"]

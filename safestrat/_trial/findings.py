@@ -11,6 +11,7 @@ from .._base.caveats import Caveat, Reason, caveats_to_dict, reasons_to_dict
 from .._base.findings.parts import Compared
 from .._base.results import exp_or_infinity, finite
 from .._base.tallies import Tally, as_tally, tallies_to_list
+from .._base.version import __version__
 from .._endpoints import old_pickles
 from .._endpoints.outlook import Outlook
 from .._endpoints.registry import BY_EFFECT
@@ -19,6 +20,7 @@ from .._endpoints.units import PlanUnit
 from .history import EarlierLook, Looks
 from .looking import Turn
 from .revision import Revision
+from .settings import checksum_of, plain
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,9 @@ class Monitored(Compared):
     position: int
     # Those who were counted but not bet on, by the code of the reason.
     unused: tuple[tuple[str, Tally], ...] = ()
+    is_dropped: bool = False
+    # In a study, which then decides whether the null is rejected: the status on its scorecard.
+    status: str | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -68,6 +73,7 @@ class Monitored(Compared):
             "rejected": verdict.rejected_at is not None,
             "rejected_at": verdict.rejected_at,
             "direction": verdict.direction,
+            "dropped": self.is_dropped,
             "approximate": bool(self.words.approximate),
             "evidence_has_fallen": verdict.has_fallen,
             "log_e_value": finite(verdict.log_e_value),
@@ -126,7 +132,7 @@ class Findings:
     looks: Looks
     is_final: bool
     revision: Revision | None
-    # The arguments of the trial, and a checksum of the records that were counted.
+    # The arguments that the trial began with, and a checksum of the records that were counted.
     settings: Mapping[str, Any]
     checksum: str
     # The events that are left out although their people count, by the code of the reason.
@@ -180,6 +186,9 @@ class Findings:
             **caveats_to_dict(self.warnings),
             "notes": list(self.notes),
             "checksum": self.checksum,
+            "settings": plain(self.settings),
+            "settings_checksum": checksum_of(self.settings),
+            "version": __version__,
             "final": self.is_final,
             "revision": self.revision and self.revision.to_dict(),
             "looks": [look.to_dict() for look in self.earlier_looks],

@@ -36,6 +36,10 @@ def remarks(looked: Looked) -> Iterator[Caveat | str]:
             "This trial was saved by a release that did not keep when its plan was changed. So its "
             "first plan now covers all the records that it had then."
         )
+    plans = {stage.planned for stage in state.stages if not stage.is_final}
+    was_changed = len(plans) > 1 or (plans and not state.stages[-1].is_final)
+    if was_changed and looked.protocol.endpoint.on_a_new_plan:
+        yield looked.protocol.endpoint.on_a_new_plan
     yield from _on_ending_short(looked)
 
 

@@ -3,8 +3,9 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
+from .._base import checks
 from .._base.caveats import Caveat
 from .._endpoints.comparison import Comparison, Standing
 from .._endpoints.schedule import Schedule
@@ -34,6 +35,12 @@ class Asked(NamedTuple):
     final: bool = False
     revised: bool = False
     number: int | None = None
+
+    def checked(self) -> "Asked":
+        *flags, number = self
+        last_is_open, final, revised = map(checks.flag, flags, self._fields)
+        number = None if number is None else checks.whole(number, "the look's number", 1, 10**6)
+        return Asked(last_is_open, final, revised, number)
 
 
 class _Settled(NamedTuple):
@@ -70,6 +77,9 @@ class Looked:
     why_not_final: str | None = None
     revision: Revision | None = None
     turn: Turn | None = None
+    # The plans that the bets went by, and whether they all had to be placed again.
+    schedule: Schedule = Schedule.of(None)  # noqa: RUF009
+    is_reset: bool = False
 
     @property
     def size(self) -> int:
@@ -78,10 +88,14 @@ class Looked:
 
 # Each treatment's comparison and where it stands, and what is saved of them.
 Bets = tuple[list[Comparison], list[Standing], dict[str, bytes]]
+Tested = tuple[list[Standing], dict[str, bytes]]
 
 
 class Memory(ABC):
     """How a trial remembers its earlier looks."""
+
+    # Whether a test must see every look, since it cannot be worked out later from the data.
+    needs_every_look: ClassVar[bool] = True
 
     def __init__(self, protocol: Protocol) -> None:
         self.protocol, self.is_timed = protocol, protocol.layout.time is not None
@@ -89,6 +103,10 @@ class Memory(ABC):
     @abstractmethod
     def look_at(self, before: TrialState, rows: Rows, asked: Asked) -> Looked:
         """It leaves `before` as it was."""
+
+    @abstractmethod
+    def test_claim(self, before: TrialState, rows: Rows, asked: Asked, looked: Looked) -> Tested:
+        """Tests the protocol's `claim` at a look that was taken. `before` has its own buffers."""
 
     def is_whole(self, state: TrialState) -> bool:
         """Whether a saved state has all that it needs."""
@@ -106,7 +124,15 @@ class OnALedger(Memory):
         settled = _settle_the_plan(self.protocol, before, counted, asked, is_reset=is_reset)
         bets = self.bet(settled.counted, settled.schedule, is_reset=is_reset)
         looked = _record_the_look(self.protocol, before, settled, asked, *bets)
-        return replace(looked, remarks=[*self.remarks(replace(counted, state=looked.state))])
+        remarks = [*self.remarks(replace(counted, state=looked.state))]
+        return replace(looked, remarks=remarks, schedule=settled.schedule, is_reset=is_reset)
+
+    def test_claim(self, before: TrialState, rows: Rows, asked: Asked, looked: Looked) -> Tested:
+        state = replace(looked.counted.state, buffers={} if looked.is_reset else before.buffers)
+        is_open_ended = self.protocol.planned is None and looked.protocol.planned is not None
+        schedule = Schedule.of(None) if is_open_ended else looked.schedule
+        counted = replace(looked.counted, state=state)
+        return self.bet(counted, schedule, is_reset=looked.is_reset)[1:]
 
     @abstractmethod
     def count(self, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:

@@ -100,6 +100,8 @@ class GoesOn(OnALedger):
 class Replays(OnALedger):
     """It saves no bets, and works them out from all the data and the history of the plan."""
 
+    needs_every_look = False
+
     def count(self, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
         if not self.is_timed:
             return self._count_once(state, rows)

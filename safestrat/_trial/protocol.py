@@ -30,6 +30,8 @@ class Protocol:
     planned: int | None
     # The treated share; or the share of each group, by its label.
     allocation: float | Mapping[Label, float] | None
+    # A study tests the same data against further nulls, and at further levels.
+    claim: Hypothesis | None = None
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> "Protocol":
@@ -77,6 +79,10 @@ class Protocol:
             )
 
     @property
+    def tested(self) -> Hypothesis:
+        return self.claim or self.hypothesis
+
+    @property
     def planned_looks(self) -> int | None:
         return self.layout.planned_looks
 
@@ -100,12 +106,10 @@ class Protocol:
 
     def comparisons_for(self, planned: int | None, strata: int) -> list[Comparison]:
         """A new one for each treatment."""
-        return [
-            self.endpoint.comparison(
-                Setup(self.layout, self.unit, self.hypothesis, planned, group, strata, self.shares)
-            )
-            for group in range(1, self.comparisons + 1)
-        ]
+        is_bare = self.claim is not None
+        setup = Setup(self.layout, self.unit, self.tested, planned, 1, strata, self.shares, is_bare)
+        groups = range(1, self.comparisons + 1)
+        return [self.endpoint.comparison(setup._replace(group=group)) for group in groups]
 
     @property
     def shares(self) -> list[float] | None:

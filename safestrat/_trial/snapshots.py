@@ -27,6 +27,7 @@ def snapshot_of(protocol: Protocol, state: TrialState) -> Snapshot:
         "last_is_open": state.last_is_open,
         "is_of_format_2": state.is_of_format_2,
         "old_looks": state.old_looks,
+        "dropped": list(state.dropped),
         "stages": [vars(stage) for stage in state.stages],
     }
     buffers = {f"ledger.{name}": data for name, data in state.ledger.dump().items()}
@@ -60,6 +61,10 @@ def state_from(protocol: Protocol, snapshot: Snapshot) -> TrialState:
         last_is_open=checks.flag(learned["last_is_open"], "last_is_open"),
         is_of_format_2=checks.flag(learned["is_of_format_2"], "is_of_format_2"),
         old_looks=checks.whole(learned.get("old_looks", looks.count), "old_looks", 0, MAX_OUTCOMES),
+        dropped=tuple(
+            checks.whole(each, "a dropped treatment", 0, protocol.comparisons - 1)
+            for each in learned.get("dropped", ())
+        ),
     )
 
 

@@ -32,6 +32,8 @@ class TrialState:
     is_of_format_2: bool = False
     # How many looks were by releases that saved formats up to 3.
     old_looks: int = 0
+    # The positions of the treatments that were dropped.
+    dropped: tuple[int, ...] = ()
 
     @classmethod
     def empty(cls, protocol: Protocol) -> "TrialState":
@@ -40,7 +42,8 @@ class TrialState:
 
     def history_alone(self, protocol: Protocol) -> "TrialState":
         """With its looks and its plans, but no records and no bets."""
-        kept: dict[str, Any] = {name: vars(self)[name] for name in ("looks", "stages", "old_looks")}
+        names = "looks", "stages", "old_looks", "dropped"
+        kept: dict[str, Any] = {name: vars(self)[name] for name in names}
         return replace(self.empty(protocol), **kept)
 
     def size(self, protocol: Protocol) -> int:

@@ -20,6 +20,7 @@ from .._input.stretches import shares_differ
 from . import accounts, allocation, history_notes
 from .findings import Findings, Monitored
 from .looking import Looked
+from .settings import first_settings
 
 _MANY_PEOPLE = 20
 _SPELT = "Is that how the data spell it?"
@@ -35,7 +36,7 @@ def findings_after(looked: Looked) -> Findings:
     warnings, log_e = [*rows.warnings, *_on_the_groups(looked, people, comparisons)], None
     if protocol.allocation is not None and rows.has_people:
         groups = (*rows.coding.groups, "treatment")[: len(people)]
-        log_e, mismatch = allocation.check(protocol, groups, people.tolist())
+        log_e, mismatch = allocation.check(protocol, groups, people.tolist(), state.dropped)
         warnings += mismatch
     warnings += accounts.unequal_losses(rows.losses, rows.coding.groups)
     remarks = [*looked.remarks, *history_notes.remarks(looked)]
@@ -66,7 +67,7 @@ def findings_after(looked: Looked) -> Findings:
         turn=looked.turn,
         revision=looked.revision,
         warnings=tuple(warnings),
-        settings=protocol.settings(),
+        settings=first_settings(protocol, state),
         checksum=state.ledger.checksum(looked.counted.taken),
     )
 
@@ -88,7 +89,9 @@ def _monitored(looked: Looked, position: int) -> Monitored:
     rejected_on = standing.rejected_on if state.time_kind or looked.turn else None
     if rejected_on is not None and not looked.turn:
         rejected_on = _on_its_clock(looked, rejected_on)
-    is_under_way = not rejection and looked.size < (protocol.planned or 0)
+    is_under_way = not (rejection or position in state.dropped) and looked.size < (
+        protocol.planned or 0
+    )
     return Monitored(
         subject=summary.subject,
         verdict=Verdict(
@@ -113,6 +116,7 @@ def _monitored(looked: Looked, position: int) -> Monitored:
         outlook=standing.outlook if is_under_way else None,
         course=standing.course,
         position=position,
+        is_dropped=position in state.dropped,
         unused=tuple(accounts.not_in_the_test(summary).items()),
     )
 
@@ -165,7 +169,7 @@ def _on_the_groups(
             each.outcomes,
             "waiting for someone to be compared with",
         )
-        if waste and people.all() and each.words.is_wasteful:
+        if waste and people.all() and each.words.is_wasteful and not each.is_dropped:
             yield Caveat("unused", f"{waste} {_on_small_strata(looked, each)}")
         yield from each.words.caveats
 
@@ -189,7 +193,7 @@ def _notes(looked: Looked, comparisons: tuple[Monitored, ...]) -> Iterator[str]:
     """Sentences for the end of the report."""
     protocol = looked.protocol
     yield from dict.fromkeys(note for each in comparisons for note in each.words.notes)
-    if len(comparisons) > 1:
+    if protocol.hypothesis.alpha < protocol.alpha:
         yield (
             f"Each of the {len(comparisons)} treatments is compared at alpha = "
             f"{protocol.hypothesis.alpha:.3g}, "

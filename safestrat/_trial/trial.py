@@ -1,16 +1,14 @@
 """The front door."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Self
 
 from .._base import checks
-from .._base.hypotheses.hypothesis import checked_replan
+from .._base.caveats import Caveat
 from .._base.stateful import Snapshot, Stateful
 from .._base.wording import counted
-from .._input.cells.spelling import MISSING_TEXTS
 from .._input.layout import Name
-from .afresh import checked_number
+from .amending import replanned, with_dropped
 from .look import Look
 from .looking import KEEP_THE_TRIAL, Asked, read
 from .memory import memory_of
@@ -18,12 +16,6 @@ from .protocol import Protocol
 from .snapshots import snapshot_of, state_from
 from .state import TrialState
 from .summing_up import findings_after
-
-# The default then. A trial keeps the list that it began with.
-_MISSING_IN_FORMAT_2 = (
-    *("NA", "N/A", "#N/A", "NaN", "NULL", "."),
-    *("#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!"),
-)
 
 
 class Trial(Stateful):
@@ -186,17 +178,13 @@ class Trial(Stateful):
         number : int, optional
             Which of the `planned_looks` this is, for a job that does not keep the trial.
         """
-        flags = {"last_is_open": last_is_open, "final": final, "revised": revised}
-        flags = {name: checks.flag(value, name) for name, value in flags.items()}
-        asked = Asked(**flags, number=checked_number(number))
+        asked = Asked(last_is_open, final, revised, number).checked()
         with self._lock:
             protocol, state = self._protocol, self._state
             rows = read(protocol, state, data, asked, cutoff, encoding=encoding, sheet=sheet)
             looked = memory_of(protocol).look_at(state, rows, asked)
             findings = findings_after(looked)
-            for caveat in findings.warnings:
-                if caveat.code != KEEP_THE_TRIAL.code:
-                    checks.warn(caveat.sentence)
+            warn_of(findings.warnings)
             self._protocol, self._state = looked.protocol, looked.state
         return Look(findings)
 
@@ -209,16 +197,21 @@ class Trial(Stateful):
         """Changes the planned size from the next block on, and returns this trial.
 
         The new number may be chosen in the light of the results. Events and numbers that a look
-        has shown, but not yet bet on, are first bet on under the old plan.
+        has shown, but not yet bet on, are first bet on under the old plan. For a time to an event,
+        a choice in the light of another outcome is not exact: that may foretell its next events.
         """
         with self._lock:
-            old, state = self._protocol.planned, self._state
-            if self._protocol.planned_looks is not None:
-                raise ValueError("planned looks cannot be changed, but more may follow the last")
-            planned = checked_replan(outcomes, old, state.size(self._protocol))
-            if old is not None and old != planned:
-                self._state = replace(state, stages=(*state.stages, state.stage(old)))
-            self._protocol = replace(self._protocol, planned=planned)
+            self._protocol, self._state = replanned(self._protocol, self._state, outcomes)
+        return self
+
+    def drop(self, treatment: object) -> Self:
+        """Notes that one of several treatments gets no more people, and returns this trial.
+
+        It may be chosen in the light of the results. Keep its records in the data. The others keep
+        their levels and their plan, and the check on allocation follows the shares that remain.
+        """
+        with self._lock:
+            self._state = with_dropped(self._protocol, self._state, treatment)
         return self
 
     def __repr__(self) -> str:
@@ -236,21 +229,12 @@ class Trial(Stateful):
         return memory_of(self._protocol).is_whole(self._state)
 
 
-def leaves_the_last_open(trial: Trial) -> bool:
-    """Whether its last look did."""
-    return trial._state.last_is_open  # noqa: SLF001
+def warn_of(caveats: Iterable[Caveat]) -> None:
+    """In Python a trial is kept without being told to."""
+    for caveat in caveats:
+        if caveat.code != KEEP_THE_TRIAL.code:
+            checks.warn(caveat.sentence)
 
 
-def settings_of(trial: Trial) -> dict[str, Any]:
-    """The arguments that would make a new trial like it."""
-    return trial._protocol.settings()  # noqa: SLF001
-
-
-def differences(saved: Trial, wanted: Trial) -> dict[str, tuple[Any, Any]]:
-    """The settings in which two trials differ. A plan that has since been changed does not."""
-    old, new = map(settings_of, (saved, wanted))
-    if new["planned"] in [stage.planned for stage in saved._state.stages]:  # noqa: SLF001
-        del new["planned"]
-    if (old["missing_values"], new["missing_values"]) == (_MISSING_IN_FORMAT_2, MISSING_TEXTS):
-        del new["missing_values"]
-    return {name: (old.get(name), value) for name, value in new.items() if old.get(name) != value}
+def parts_of(trial: Trial) -> tuple[Protocol, TrialState]:
+    return trial._protocol, trial._state  # noqa: SLF001

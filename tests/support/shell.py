@@ -21,7 +21,7 @@ class Done(NamedTuple):
     def is_refusal(self):
         return (
             self.code == 2
-            and not self.out
+            and (not self.out or json.loads(self.out)["error"])
             and self.err.startswith("safestrat: error: ")
             and self.err.count("\n") == 1
         )

@@ -38,8 +38,13 @@ def quoted(label: Label) -> str:
     return f'"{printable(label)}"'
 
 
-def names(labels: Sequence[Label]) -> str:
-    """The labels in quotes, with a count of any that are too many to list."""
+def names(labels: Sequence[Label], last: str = "") -> str:
+    """The labels in quotes, with a count of any that are too many to list.
+
+    `last` is a word to put before the last of them.
+    """
+    if last and 1 < len(labels) <= _MOST_NAMES:
+        return f"{names(labels[:-1])} {last} {quoted(labels[-1])}"
     more = f" and {len(labels) - _MOST_NAMES:,} more" if len(labels) > _MOST_NAMES else ""
     return (", ".join(map(quoted, labels[:_MOST_NAMES])) or "none") + more
 

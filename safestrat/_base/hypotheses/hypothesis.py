@@ -101,10 +101,12 @@ class Hypothesis:
             self.alpha, history, reserve, bet, planned, self.null, *self.sides, is_test, code, edges
         )
 
-    def engine(self, planned: int | None) -> Engine:
+    def engine(self, planned: int | None, *, has_interval: bool = True) -> Engine:
         """The core's test and interval, with this plan or without one."""
         reserve = self.open_engine()
-        return reserve if planned is None else self.planned_engine(planned, reserve)
+        if planned is None:
+            return reserve
+        return self.planned_engine(planned, reserve, has_interval=has_interval)
 
     @property
     def _grid(self) -> grid.Grid:

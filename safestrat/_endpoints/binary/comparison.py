@@ -55,14 +55,14 @@ class BinaryComparison(OnTables):
         super().__init__(setup)
         # The open-ended sequence for the risk difference holds for the average, whatever changes.
         self.average = replace(self.hypothesis, effect="risk_difference", null=0.0).open_engine()
-        self.planned, self.monitor.average = setup.planned, self.average
+        self.planned, self.monitor.average = setup.planned, None if self.is_bare else self.average
         self.widen(setup.strata)
 
     def bet(self, news: News) -> Standing:
         self.widen(len(news.rows.strata))
         for entries in news.batches:
             self._feed(self.monitor, entries)
-        if self.monitor.average is None:
+        if self.monitor.average is None and not self.is_bare:
             catching_up = Monitor(self.average, None, False)
             catching_up.set_strata(len(news.rows.strata))
             self._feed(catching_up, news.rows.entries())

@@ -130,7 +130,7 @@ class NumericComparison(Comparison):
             error = error or betting.width / 1000
 
         def find(is_rising: bool) -> NDArray[np.float64]:
-            if self.hypothesis.sides[is_rising] and len(betting.steps):
+            if self.hypothesis.sides[is_rising] and len(betting.steps) and not self.is_bare:
                 return betting.ends(is_rising, start, error)
             return np.full(len(betting.steps), betting.whole_range[not is_rising])
 

@@ -108,8 +108,12 @@ class RatesLayout(CountedLayout):
     def sizes(self) -> list[Name]:
         return [self.outcome.events if self.total is None else self.total]
 
+    @property
+    def needs_steady_shares(self) -> bool:
+        return self.outcome.exposure is None and not self.units
+
     def check(self, given: Mapping[str, Any]) -> None:
-        if self.outcome.exposure is None and given["allocation"] is None and not self.units:
+        if self.needs_steady_shares and given["allocation"] is None:
             raise ValueError(
                 "counts of events need the groups' shares: give the option 'allocation', or their "
                 "time at risk with the option 'exposure'"

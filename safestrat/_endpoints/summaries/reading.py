@@ -105,6 +105,7 @@ class EstimatedLayout(Layout):
     reader_type = _Numbers
     rules = ("error",)
     takes = ()
+    has_groups = False
     outcome: Estimated
 
     @property

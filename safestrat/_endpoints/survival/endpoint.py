@@ -23,6 +23,8 @@ TIME_TO_EVENT = Endpoint(
         Option("unit", "seconds, minutes, hours, days (default), weeks, months, years", ("NAME",)),
     ),
     scales=(HAZARD_RATIO,),
+    on_a_new_plan="The plan was changed. That is exact unless another outcome had a say in it: "
+    "progression, for one, foretells the deaths that are still to come.",
     margins_of_bets_only=(HAZARD_RATIO,),
     unit=OF_EVENTS,
     tallies=(EVENTS, Unit("new entrant", "new entrants")),

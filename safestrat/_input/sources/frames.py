@@ -81,8 +81,18 @@ def read_frame(native: Any, request: Request) -> Sheet:
         is_worth_grouping = len(frame) > _LONG and request.may_group and not request.ids_repeat
         if not is_worth_grouping:
             return read_mapping(titles, lambda i: frame[_title(i)], request, "the data frame")
-    source = grouping.Source(frame, titles, request)
+    source = grouping.EngineFrame(frame, titles, request)
     return moments.read(source) if moments.can_read(source) else grouping.read(source)
+
+
+def is_lazy(native: Any) -> bool:
+    import narwhals.stable.v2 as nw
+
+    # Narwhals would refuse repeated titles, which only these can have.
+    library = type(native).__module__.partition(".")[0].lstrip("_")
+    if library in ("pandas", "pyarrow", "duckdb"):
+        return library == "duckdb"
+    return isinstance(nw.from_native(native, pass_through=True), nw.LazyFrame)
 
 
 def _title(position: int) -> str:

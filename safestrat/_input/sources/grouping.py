@@ -24,7 +24,7 @@ from .tally import Profile, glance
 _MOST_REPEATS = 200_000
 
 
-def read(source: "Source") -> Sheet:
+def read(source: "EngineFrame") -> Sheet:
     """Each distinct row once, with how often it occurs."""
     frame, request = source.frame, source.request
     head, others = source.head()
@@ -82,7 +82,7 @@ def _numbers(table: Any, column: str) -> NDArray[np.int64]:
     return np.asarray(table.get_column(column).to_numpy().astype(np.int64))
 
 
-class Source:
+class EngineFrame:
     """A frame whose own titles are plain ones."""
 
     def __init__(self, frame: Any, titles: Sequence[Any], request: Request) -> None:

@@ -20,12 +20,12 @@ from ..cells.column import Places
 from ..cells.spelling import MISSING_TEXTS, Spellings, labelled
 from ..periods import period_width
 from . import profiles
-from .grouping import Source, collected
+from .grouping import EngineFrame, collected
 from .request import Sheet, Spread
 from .tally import Profile
 
 
-def can_read(source: Source) -> bool:
+def can_read(source: EngineFrame) -> bool:
     """Text must first be read by the rules for numbers and dates, which only Python has."""
     request = source.request
     if request.moments is None or len(request.units) > 1 or not request.amounts:
@@ -38,7 +38,7 @@ def can_read(source: Source) -> bool:
     )
 
 
-def read(source: Source) -> Sheet:
+def read(source: EngineFrame) -> Sheet:
     """Each row of the sheet has the means of its people, and their `spread`."""
     request, column_of = source.request, source.column_of
     assert request.moments is not None
@@ -86,7 +86,7 @@ def read(source: Source) -> Sheet:
 
 
 def _one_row_each(
-    source: Source, frame: Any, amounts: Sequence[str], origins: dict[str, float]
+    source: EngineFrame, frame: Any, amounts: Sequence[str], origins: dict[str, float]
 ) -> tuple[Any, list[str]]:
     """The frame with a row for each unit, and the columns that keep such rows apart.
 
@@ -115,7 +115,7 @@ def _one_row_each(
 
 
 def _unit_totals(
-    source: Source,
+    source: EngineFrame,
     frame: Any,
     places: Sequence[str],
     flags: Sequence[str],
@@ -148,7 +148,7 @@ def _unit_totals(
     return units, [*places, *flags, unit, "stray"]
 
 
-def _sums(source: Source, frame: Any, keys: Sequence[str], origins: dict[str, float]) -> Any:
+def _sums(source: EngineFrame, frame: Any, keys: Sequence[str], origins: dict[str, float]) -> Any:
     """By the keys and the period: the people, and their sums of powers about the origins."""
     moments, time, outcome = source.request.moments, source.earliest_time(), next(iter(origins))
     if moments is not None and moments.bounds is not None:
@@ -166,7 +166,7 @@ def _sums(source: Source, frame: Any, keys: Sequence[str], origins: dict[str, fl
     return frame.with_columns(**terms).group_by(*keys).agg(*totals)
 
 
-def _period(source: Source, time: str) -> Any:
+def _period(source: EngineFrame, time: str) -> Any:
     dtype, column = source.schema[time], nw.col(time)
     if not dtype.is_numeric():
         return column.dt.truncate("1d") if dtype == nw.Datetime else column

@@ -5,13 +5,16 @@ import io
 import os
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from ..._base import checks
 from ..._base.progress import progress_of
+from ..cells.column import Cells
 from . import extras, frames, packages, parquet, text, workbook, xlsx
+from .held import Held, joined
 from .request import Request, Sheet
 
 _COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY&SY": "bz2", rb"\xfd7zXZ\0": "lzma"}
@@ -31,6 +34,8 @@ _OLD_OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 
 def read(source: Any, request: Request) -> Sheet:
     """A path, with "-" for standard input; a mapping of columns; or a data frame."""
+    if isinstance(source, Held):
+        return source.sheet(request)
     if isinstance(source, str | os.PathLike) and source not in ("", "-") and Path(source).is_dir():
         return parquet.read_folder(Path(source), request)
     if isinstance(source, str | os.PathLike):
@@ -42,6 +47,18 @@ def read(source: Any, request: Request) -> Sheet:
         titles = list(source)
         return frames.read_mapping(titles, lambda i: source[titles[i]], request, "the data")
     return frames.read_frame(source, request)
+
+
+def read_column(source: Any, name: str) -> Cells:
+    return read(source, Request([name], [name], lambda _: True, sizes=[name])).columns[name]
+
+
+def read_once(source: Any, requests: Sequence[Request], **options: Any) -> Any:
+    """A source for each of the requests in turn. A lazy frame stays with its own engine."""
+    is_frame = not isinstance(source, str | os.PathLike | Mapping | frames.Titled)
+    if len(requests) < 2 or (is_frame and frames.is_lazy(source)):
+        return source
+    return Held(read(source, replace(joined(requests), **options)), requests)
 
 
 def _opened(path: str | os.PathLike[str]) -> BinaryIO:

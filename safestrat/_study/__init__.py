@@ -1,0 +1,1 @@
+"""A study: several outcomes, guardrails, and one decision."""
