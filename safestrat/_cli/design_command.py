@@ -9,7 +9,6 @@ from .._base.wording import either
 from .._design.design import OF_ANY_TRIAL, design
 from .._endpoints.registry import BY_EFFECT, ENDPOINTS
 from .._input.sources import reader
-from .._input.sources.request import Request
 from .._paper.planning.design_result import Design
 from . import options
 from .options import Flag, add_flags, add_section
@@ -18,7 +17,8 @@ from .outcome_options import add_group
 HELP = "from two of effect size, power and size, find the third"
 USAGE = """
   %(prog)s --planned [--effect-size X] [--power P] [--outcomes N] [options]
-  %(prog)s [--effect-size X] [--power P] [--blocks N] [options]"""
+  %(prog)s [--effect-size X] [--power P] [--blocks N] [options]
+  %(prog)s --protocol FILE"""
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -36,6 +36,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         Flag(
             "--planned", "plan for that, which needs the fewest people; give a size as --outcomes"
         ),
+        Flag("--protocol FILE", "or design the trial or the study in this TOML file"),
         Flag("--allocation SHARE", "the share who are treated (default: equal groups)", float),
         Flag("--treatments M", "how many are compared with the control (default: 1)", int),
         Flag("--permuted-block N", "randomise in blocks of N within strata (default: simple)", int),
@@ -82,7 +83,7 @@ def run(args: argparse.Namespace) -> Iterator[Design]:
     settings = options.given(args, *inspect.signature(design).parameters)
     settings |= {name: values[0] for name, values in lists.items() if len(values) == 1}
     if args.pilot is not None:
-        path, name = args.pilot
-        request = Request([name], [name], lambda _: True, sizes=[name])
-        settings["pilot"] = reader.read(path, request).columns[name]
+        settings["pilot"] = reader.read_column(*args.pilot)
+    if args.protocol is not None:
+        options.refuse(args, ("plot",), "does not go with --protocol")
     yield design(**settings | options.shared_settings(args))

@@ -48,7 +48,7 @@ def parser() -> Parser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Returns the exit status: 0, or 2 for bad input, or 130 for Ctrl-C."""
+    """Returns the exit status: 0 or that of --exit-code; 2 for bad input; 130 for Ctrl-C."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     argv = sys.argv[1:] if argv is None else argv
@@ -57,23 +57,24 @@ def main(argv: Sequence[str] | None = None) -> int:
         return with_options(message, flag_of, spared=argv)
 
     try:
-        _run(parser().parse_args(argv), with_flags)
+        return _run(parser().parse_args(argv), with_flags)
     except MemoryError:
-        _tell("error", "these data do not fit in memory")
-        return _BAD_INPUT
+        code, message = _BAD_INPUT, "these data do not fit in memory"
     except OSError as error:
-        _tell("error", f"{error.filename}: {error.strerror}" if error.filename else str(error))
-        return _BAD_INPUT
+        code = _BAD_INPUT
+        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
     except (ValueError, ImportError, ArithmeticError) as error:
-        _tell("error", with_flags(str(error)))
-        return _BAD_INPUT
+        code, message = _BAD_INPUT, with_flags(str(error))
     except KeyboardInterrupt:
-        _tell("error", "interrupted")
-        return _INTERRUPTED
-    return 0
+        code, message = _INTERRUPTED, "interrupted"
+    _tell("error", message)
+    if "--json" in argv:
+        with suppress(OSError):
+            _show(json.dumps({"error": message, "exit_code": code}))
+    return code
 
 
-def _run(args: argparse.Namespace, with_flags: Callable[[str], str]) -> None:
+def _run(args: argparse.Namespace, with_flags: Callable[[str], str]) -> int:
     if args.plot is not None:
         from .._report.pictures import figures as _figures
 
@@ -93,6 +94,7 @@ def _run(args: argparse.Namespace, with_flags: Callable[[str], str]) -> None:
             for message in dict.fromkeys([*(str(each.message) for each in caught), *told]):
                 _tell("warning", with_flags(message))
             _show(output)
+    return monitor_command.exit_code(result.to_dict()) if getattr(args, "exit_code", False) else 0
 
 
 def _show(output: str) -> None:
