@@ -14,6 +14,8 @@ from .._paper.analysis.analyze import analyze
 from .._paper.blocks.blocks import origin_of
 from .._storage.files import load, save
 from .._storage.format import KINDS, from_bytes, to_bytes
+from .._study.protocol_file import read_protocol
+from .._study.study import Study
 from .._trial.trial import Trial
 from . import results
 from .arguments import blocks_from, frame_from, settings_from
@@ -96,7 +98,7 @@ def _save(state: Any, file: Any) -> None:
 def _load(file: Any, builder: Any = None) -> dict[str, Any]:
     """The R result for a saved file."""
     procedure, rest = load(simplified(file)), builder and load(simplified(builder))
-    if isinstance(procedure, Trial) and rest is None:
+    if isinstance(procedure, Trial | Study) and rest is None:
         return _of_trial(procedure)
     is_builder = [isinstance(each, KINDS["BlockBuilder"]) for each in (procedure, rest)]
     if is_builder != [False, rest is not None]:
@@ -113,16 +115,31 @@ def _trial(settings: Any) -> dict[str, Any]:
     return _of_trial(Trial(**settings_from(settings)))
 
 
+def _study(settings: Any, goals: Any, guardrails: Any = None) -> dict[str, Any]:
+    """The outcomes' names are the user's own, and stay as they are."""
+    roles = {"goals": goals or {}, "guardrails": guardrails or {}}
+    own: Any = {
+        k: {name: settings_from(v) for name, v in each.items()} for k, each in roles.items()
+    }
+    return _of_trial(Study(**own, **settings_from(settings)))
+
+
+def _data(given: dict[str, Any]) -> Any:
+    return simplified(given.get("file")) or frame_from(given.get("frame") or {})
+
+
 def _look(
-    state: Any, options: Any, file: Any = None, frame: Any = None, html: Any = None
+    state: Any, options: Any, html: Any = None, sources: Any = None, **data: Any
 ) -> dict[str, Any]:
     """The R result of a look, with the trial's new state."""
-    trial = _restored(state)
-    data = simplified(file) or frame_from(frame or {})
-    look = trial.look(data, **settings_from(options))
+    trial, asked = _restored(state), settings_from(options)
+    if sources:
+        asked["sources"] = {name: _data(each) for name, each in sources.items()}
+    look = trial.look(_data(data), **asked)
     if html is not None:
         Path(simplified(html)).write_text(look.to_html(), encoding="utf-8")
-    return results.of_look(look) | {"state": to_bytes(trial)}
+    result = results.of_study(look) if isinstance(trial, Study) else results.of_look(look)
+    return result | {"state": to_bytes(trial)}
 
 
 def _replan(state: Any, outcomes: Any = None) -> dict[str, Any]:
@@ -138,6 +155,9 @@ _CALLS: dict[str, Callable[..., Any]] = {
     "analyze": _analyze,
     "design": _design,
     "trial": _trial,
+    "study": _study,
+    "protocol": lambda file: _of_trial(read_protocol(simplified(file))),
+    "drop": lambda state, treatment: _of_trial(_restored(state).drop(simplified(treatment))),
     "look": _look,
     "replan": _replan,
     "save": _save,

@@ -9,6 +9,7 @@ import numpy as np
 from .._base.findings.parts import Effect
 from .._base.labels import Label
 from .._base.results import Interval, exp_or_infinity
+from .._design.of_a_protocol import StudyDesign
 from .._paper.analysis.report import Report, findings_of
 from .._paper.planning.design_result import Design
 from .._paper.procedures.base import Procedure, declared_strata, engine_of, settings_of
@@ -19,6 +20,7 @@ from .._paper.procedures.safe_heterogeneity import SafeHeterogeneity
 from .._paper.procedures.safe_test import SafeTest
 from .._paper.procedures.stratum_cs import StratumCS
 from .._report.pictures.courses import power_curve
+from .._study.look import StudyLook
 from .._trial import look as trial_look
 from .._trial.findings import Findings
 from .._trial.look import Look
@@ -244,6 +246,21 @@ def of_look(look: Look) -> dict[str, Any]:
     return result
 
 
+def of_study(look: StudyLook) -> dict[str, Any]:
+    """The fields of the R result for a study's look."""
+    table = look.table()
+    table["treatment"] = _texts(table["treatment"])
+    return {
+        "decision": look.decision,
+        "decisions": {str(label): each for label, each in look.decisions.items()},
+        "won": {str(label): each for label, each in look.won.items()},
+        "scorecard": Frame(table),
+        "outcomes": {name: of_look(look[name]) for name in dict.fromkeys(table["outcome"])},
+        "warnings": look.warnings,
+        "text": str(look),
+    }
+
+
 def _of_fixed_n(result: Any) -> dict[str, Any]:
     return _in_camel_case({k: v for k, v in vars(result).items() if k != "hypothesis"})
 
@@ -267,8 +284,11 @@ def _of_curves(findings: Findings) -> Frame | None:
     return Frame(group=names, time=np.concatenate(x), survival=np.concatenate(y))
 
 
-def of_design(plan: Design) -> dict[str, Any]:
+def of_design(plan: Design | StudyDesign) -> dict[str, Any]:
     """The fields of the R result for a design."""
+    if isinstance(plan, StudyDesign):
+        outcomes = {name: of_design(plan[name]) for name in plan.outcomes}
+        return {"success": plan.success, "designs": outcomes, "text": str(plan)}
     blocks, power, _, unit = power_curve(plan)
     curve = Frame(size=blocks * unit, power=power)
     return {**_in_camel_case(plan.to_dict()), "powerCurve": curve, "text": str(plan)}

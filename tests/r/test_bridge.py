@@ -121,6 +121,10 @@ def test_the_other_kinds_of_outcome(tmp_path):
     rscript(tmp_path, HERE / "outcome_tests.R", ROOT / "examples", *expected, LC_ALL="C.UTF-8")
 
 
+def test_studies_and_summaries(tmp_path):
+    rscript(tmp_path, HERE / "study_tests.R", ROOT / "examples")
+
+
 def test_released_results_go_on(tmp_path):
     rscript(tmp_path, HERE / "released_tests.R", FIXTURES / "released" / "results.rds")
 

@@ -79,6 +79,7 @@ safestratDesign <- function(effectSize = NULL, power = NULL, blocks = NULL, ...,
   }
   settings <- asSettings(list(effectSize = effectSize, power = power, blocks = blocks, effect = effect, ...))
   plan <- callPython("design", settings = settings)
+  if (!is.null(plan$designs)) return(structure(plan, class = "safestratText"))
   ofTest <- c("alpha", "alternative", "null", "crosstalk", "combiner", "prior")
   plan$settings <- settings[intersect(names(settings), ofTest)]
   if (isTRUE(settings[["restricted"]])) {

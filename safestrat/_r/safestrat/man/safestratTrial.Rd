@@ -2,6 +2,7 @@
 \alias{safestratTrial}
 \alias{safestratLook}
 \alias{safestratReplan}
+\alias{safestratDrop}
 \title{Monitor a trial}
 \description{
 Describe the trial once, and give it all the data so far at every look. The order of the rows never
@@ -12,8 +13,9 @@ the guarantee.
 safestratTrial(..., designObj = NULL)
 safestratLook(trial, data, lastIsOpen = FALSE, encoding = NULL, sheet = NULL,
               final = FALSE, revised = FALSE, cutoff = NULL, html = NULL,
-              number = NULL)
+              number = NULL, sources = NULL)
 safestratReplan(x, outcomes)
+safestratDrop(x, treatment)
 }
 \arguments{
   \item{\dots}{The arguments of Python's \code{Trial}, in camel case. For other outcomes than yes or no, see
@@ -34,8 +36,11 @@ safestratReplan(x, outcomes)
   \item{cutoff}{A date or number. Whatever came later is ignored.}
   \item{html}{A file to write the report to, as one self-contained web page.}
   \item{number}{Which of the \code{plannedLooks} this is, if the trial is not kept.}
-  \item{x}{A trial, a look, a test or a sequence that has a plan.}
-  \item{outcomes}{The new planned number of people or events. It may depend on the results so far.}
+  \item{sources}{For a \link[=safestratStudy]{study}: other data for some outcomes, in a list by their names.}
+  \item{x}{A trial, a study, a look, or a test or a sequence that has a plan.}
+  \item{treatment}{One of several treatments, which gets no more people.}
+  \item{outcomes}{The new planned number of people or events. It may depend on the results so far.
+    For a study, it may be named by outcome.}
 }
 \value{
 A look has \code{rejected}, \code{rejectedAt}, \code{eValue}, \code{logEValue}, \code{pValue},
