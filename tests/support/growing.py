@@ -24,10 +24,11 @@ SHARES = {
 }
 
 
-def exports(seed, size=2000, arrivals="steady", shares="even", lift=1.0):
+def exports(seed, size=2000, arrivals="steady", shares="even", lift=1.0, spread=0.8):
     """Each day's export. `lift` multiplies the chance to order, and may differ by day.
 
     Users differ in how often they come and how readily they order, and early ones order more.
+    `spread` is the standard deviation of the logarithm of an order's value.
     """
     rng = np.random.default_rng([seed, size])
     joined = np.sort(rng.choice(DAYS, size, p=ARRIVALS[arrivals]))
@@ -37,7 +38,7 @@ def exports(seed, size=2000, arrivals="steady", shares="even", lift=1.0):
     sessions = (days == joined) + (days > joined) * rng.poisson(keenness, (DAYS, size))
     factor = np.where(arm, np.broadcast_to(lift, DAYS)[:, None], 1)
     orders = rng.binomial(sessions, np.minimum(readiness * factor, 1))
-    revenue = orders * rng.lognormal(3, 0.8, (DAYS, size))
+    revenue = orders * rng.lognormal(3, spread, (DAYS, size))
     totals = {"sessions": sessions, "orders": orders, "revenue": revenue}
     totals = {name: np.cumsum(each, axis=0) for name, each in totals.items()}
     for day in range(DAYS):
