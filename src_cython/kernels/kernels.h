@@ -63,8 +63,15 @@ typedef struct {
 } ss_density;
 
 /* The chances, up to a factor, of `size` neighbouring values of a count: weights[0], weights[step]
- * and so on. `observed` counts from the first. At most `lost` of the chance lies elsewhere. */
-typedef struct { const double *weights; ptrdiff_t step, size; double observed, lost; } ss_law;
+ * and so on. `observed` counts from the first. At most `lost` of the chance lies elsewhere.
+ * Unless `terms` is NULL, a bet on one cell that has more to come writes there how far its boundary
+ * lay above the observed value, the factor on its payments short of that, and what it paid beyond. */
+typedef struct {
+    const double *weights;
+    ptrdiff_t step, size;
+    double observed, lost;
+    double *terms;
+} ss_law;
 
 /* One group of a block, with a guess at its rate from earlier blocks. */
 typedef struct { double successes, outcomes, centre; } ss_group;

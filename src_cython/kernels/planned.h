@@ -163,6 +163,12 @@ INLINE vec settle_bet(ss_law law, shaped *bet, double tolerance)
                                  v_select(inside, next, v_mul(v_add(low, high), v_set(0.5))));
         set_price(law, bet);
     }
+    if (law.terms) {
+        const mask is_cut = v_less(scale, ZERO);
+        v_store(law.terms, v_sub(bet->boundary, v_set(law.observed)), 1);
+        v_store(law.terms + 1, v_select(is_cut, v_div(budget, cost), scale), 1);
+        v_store(law.terms + 2, v_select(is_cut, v_div(budget, cost), ONE), 1);
+    }
     const mask is_open = v_less(ZERO, distance_to(bet, law.observed));
     const vec kept_whole = v_select(is_open, v_min(v_mul(bet->paid, scale), ONE), ONE);
     if (!v_bits(v_less(scale, ZERO))) return kept_whole;

@@ -19,7 +19,7 @@ static void run(const ss_kernels *kernels, int kernel, double *out)
     const ss_block pair = {0, 1, 1, 1};
     const ss_stream streams[] = {{0.3, 0.7, 0.5, 1, 2}, {0.6, 0.4, 0.5, 0, 1}};
     const double weights[] = {0.1, 0.4, 0.4, 0.1};
-    const ss_law law = {weights, 1, 4, 2, 0};
+    const ss_law law = {weights, 1, 4, 2, 0, NULL};
     const ss_group group = {3, 10, 0.25};
     const ss_rates estimates[] = {{0.3, 0.7, 0.45, 0.55}, {0.301, 0.699, 0.45, 0.55}};
     const ss_block pairs[] = {{0, 1, 1, 1}, {1, 1, 1, 1}};

@@ -1,7 +1,8 @@
 """A null hypothesis, and the engines that test it on 2x2 tables."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from ..._core.conditional.common_ratio import ConditionalEngine
 from ..._core.engines.engine import Engine
@@ -15,6 +16,8 @@ from . import grid
 from .scales import Scale, one_sided, scale_of
 
 ALTERNATIVES = ("two-sided", "greater", "less")
+# The share of alpha that a plan keeps for after its end, unless another is asked for.
+RESERVE = 0.1
 
 
 def checked_plan(planned: object, name: str = "planned") -> int | None:
@@ -28,6 +31,13 @@ def checked_plan(planned: object, name: str = "planned") -> int | None:
             f"most {limits.MAX_OUTCOMES:.0e}; not {checks.shown(planned)}"
         )
     return int(outcomes)
+
+
+def checked_reserve(reserve: object, *, has_a_plan: bool) -> float:
+    share = checks.number(reserve, "reserve, a share of alpha,", 0.001, 0.9)
+    if share != RESERVE and not has_a_plan:
+        raise ValueError("the option 'reserve' needs a planned size, and no planned looks")
+    return share
 
 
 def checked_replan(outcomes: object, planned: int | None, seen: float) -> int:
@@ -59,6 +69,10 @@ class Hypothesis:
     null: float
     alternative: str
     alpha: float
+    reserve: float = field(default=RESERVE, kw_only=True)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: vars(self)[name] for name in ("effect", "null", "alternative", "alpha")}
 
     @property
     def scale(self) -> Scale:
@@ -98,7 +112,17 @@ class Hypothesis:
         bet = ConditionalBet() if self.effect == "odds_ratio" else ScoreBet(code)
         edges = self._edges() if has_interval else None
         return kind(
-            self.alpha, history, reserve, bet, planned, self.null, *self.sides, is_test, code, edges
+            self.alpha,
+            history,
+            reserve,
+            bet,
+            planned,
+            self.null,
+            *self.sides,
+            is_test,
+            code,
+            edges,
+            self.reserve,
         )
 
     def engine(self, planned: int | None, *, has_interval: bool = True) -> Engine:

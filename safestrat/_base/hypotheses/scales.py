@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from .. import checks
-from ..results import Interval
+from ..results import Interval, exp_or_infinity
 
 
 class Scale(NamedTuple):
@@ -20,6 +20,16 @@ class Scale(NamedTuple):
     def none(self) -> float:
         """The value for no effect."""
         return float(self.is_ratio)
+
+    def position(self, effect: float) -> float:
+        """Where an effect lies on a line: for a ratio, its logarithm."""
+        if not self.is_ratio:
+            return effect
+        return math.log(effect) if effect > 0 else -math.inf
+
+    def effect_at(self, position: float) -> float:
+        low, high = self.whole_range
+        return exp_or_infinity(position) if self.is_ratio else min(max(position, low), high)
 
     def checked_size(self, effect_size: object) -> float:
         low, high = self.whole_range

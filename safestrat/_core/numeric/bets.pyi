@@ -3,7 +3,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-RESERVE_SHARE: float
 STEP_TYPE: list[tuple[str, str]]
 WEALTH_TYPE: list[tuple[str, str]]
 
@@ -25,5 +24,9 @@ class Bets:
         self, difference: float, rising: bool, wealth: float | None = None
     ) -> int | None: ...
     def fill_courses(
-        self, difference: float, are_rising: Sequence[bool], courses: NDArray[np.void]
+        self,
+        difference: float,
+        are_rising: Sequence[bool],
+        courses: NDArray[np.void],
+        notes: NDArray[np.void] | None = None,
     ) -> None: ...

@@ -40,6 +40,7 @@ cdef extern from "kernels/kernels.h" nogil:
         const double* weights
         Py_ssize_t step, size
         double observed, lost
+        double* terms
 
     ctypedef struct Group "ss_group":
         double successes, outcomes, centre
@@ -126,12 +127,18 @@ cdef const Kernels* scalar
 cdef const Kernels* vector
 
 
+# One side's planned bet on one step, with all that is needed to check it. `variance` is that still
+# to come: 0 for a last bet, and NaN where none was placed. The next three are a Law's `terms`.
+cdef struct Terms:
+    double before, variance, distance, factor, top, after
+
+
 cdef inline Law law_of(const double* chances, Py_ssize_t size, double observed, double lost,
                        bint rising) noexcept nogil:
     """Turned, unless `rising`, so that low values count as high."""
     if rising:
-        return Law(chances, 1, size, observed, lost)
-    return Law(chances + size - 1, -1, size, size - 1 - observed, lost)
+        return Law(chances, 1, size, observed, lost, NULL)
+    return Law(chances + size - 1, -1, size, size - 1 - observed, lost, NULL)
 
 
 cdef inline const Kernels* kernels_for(Py_ssize_t cells) noexcept nogil:

@@ -1,13 +1,14 @@
 """The course of the wealth against one difference, step by step."""
 
 cimport cython
-from libc.math cimport exp, log, sqrt
+from libc.math cimport NAN, exp, log, sqrt
 from libc.stdint cimport int64_t
 
+from ..base.kernels cimport Terms
 from ..base.logarithms cimport log_add
 from ..base.state cimport Buffer, scratch
 from ..base.views cimport View, view_of
-from ..planned.outlook cimport drift_for, planned_power, reserve_share
+from ..planned.outlook cimport drift_for, planned_power
 from .in_turn cimport Turns, bet_in_turn
 from .on_totals cimport OnTotals
 from .scores cimport Forecast, Person
@@ -19,7 +20,6 @@ cdef double FIRST_WEIGHT = 0.25
 # What is left of outcomes that a difference explains to this share is rounding, and no evidence.
 cdef double ROUNDING = 1e-14
 
-RESERVE_SHARE = reserve_share()
 STEP_TYPE = [("stop", "i8"), ("to_come", "f8")]
 WEALTH_TYPE = [(name, "f8") for name in ("planned", "log_reserve", "score", "variance")]
 
@@ -44,6 +44,12 @@ cdef struct Order:
     Py_ssize_t steps
 
 
+cdef struct Noted:
+    Terms terms
+    # What the step's residuals were rounded to; 0 if they were not.
+    double unit
+
+
 # One side's bets.
 cdef struct Side:
     bint rising
@@ -51,6 +57,8 @@ cdef struct Side:
     Spread known
     # NULL if only the step of rejection is wanted.
     Wealth* course
+    # NULL unless the steps are to be checked.
+    Noted* notes
 
 
 cdef inline Spread spread_at(const Sums* sums, double difference) noexcept nogil:
@@ -132,7 +140,7 @@ cdef class Bets:
         cdef Spread known = Spread(0, 0)
         if self.orders[0].forecasts:
             known = Spread(FIRST_VARIANCE * FIRST_WEIGHT, FIRST_WEIGHT)
-        return Side(rising, Wealth(self.first, 0, 0, 0), known, course)
+        return Side(rising, Wealth(self.first, 0, 0, 0), known, course, NULL)
 
     cdef Py_ssize_t run(self, double difference, Side* sides, Py_ssize_t count,
                         OnTotals totals) except -2 nogil:
@@ -167,12 +175,18 @@ cdef class Bets:
                               Side* side) except -1 nogil:
         cdef const Sums* sums = self.orders[0].sums + step
         side.known.weight += totals.weight
+        totals.terms = Terms(side.now.planned, NAN, NAN, NAN, NAN, side.now.planned)
+        if side.notes:
+            side.notes[step] = Noted(totals.terms, 0)
         if totals.variance <= ROUNDING * sums.outcome:
             return 0
         side.known.squares += totals.variance
         cdef double unit = side.known.squares / side.known.weight
         if is_in_play(side.now.planned) and self.steps[step].to_come >= 0:
             totals.bet_as_planned(&side.now, side.rising, unit * weight_to_come)
+            totals.terms.after = side.now.planned
+            if side.notes:
+                side.notes[step] = Noted(totals.terms, totals.unit)
         if self.first_reserve > 0 and not self.is_rough:
             totals.bet_the_reserve(&side.now, side.rising, sqrt(unit))
         side.now.score += totals.score if side.rising else -totals.score
@@ -215,16 +229,20 @@ cdef class Bets:
             step = self.run(difference, &side, 1, totals)
         return step if step >= 0 else None
 
-    def fill_courses(self, double difference, are_rising, courses):
-        """For each of one or two sides, a row with a WEALTH_TYPE for each step."""
+    def fill_courses(self, double difference, are_rising, courses, notes=None):
+        """For each of one or two sides, a row with a WEALTH_TYPE for each step. `notes` has the
+        same shape, for the terms and the unit of each bet on a total."""
+        cdef View noted = None if notes is None else view_of(notes, sizeof(Noted), True)
         cdef View view = view_of(courses, sizeof(Wealth), True)
         cdef OnTotals totals = OnTotals(self.is_rough)
         cdef Side sides[2]
         cdef Py_ssize_t k, count = len(are_rising)
-        if count > 2 or view.size != count * self.step_count:
+        if count > 2 or view.size != count * self.step_count or noted and noted.size != view.size:
             raise IndexError
         for k in range(count):
             sides[k] = self.side(are_rising[k], <Wealth*>view.data + k * self.step_count)
+            if noted is not None:
+                sides[k].notes = <Noted*>noted.data + k * self.step_count
         with nogil:
             self.run(difference, sides, count, totals)
 

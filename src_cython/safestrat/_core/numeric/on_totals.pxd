@@ -3,6 +3,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
+from ..base.kernels cimport Terms
 from ..base.state cimport Buffer
 from .permutation cimport Permutations
 from .scores cimport Person
@@ -28,6 +29,8 @@ cdef class OnTotals:
     # For each side and stake of the reserve: the logarithm of its prior weight times its wealth.
     cdef double log_parts[2][STAKES]
     cdef Buffer counts
+    # Of the last planned bet, in units.
+    cdef Terms terms
 
     # `starts` holds the first person of each of the step's blocks, and then the one after its last.
     cdef int take(self, const Person* people, const int64_t* starts, Py_ssize_t blocks,

@@ -147,6 +147,7 @@ cdef class OnTotals:
         cdef Law law = self.permutations.law(rising)
         cdef double no_tilt = 1, variance = 0
         cdef double to_come = max(later / (self.unit * self.unit), LEAST_TO_COME)
+        self.terms.variance, law.terms = to_come if later > 0 else 0, &self.terms.distance
         scalar.conditional_bets(&law, &no_tilt, &to_come if later > 0 else NULL, TOLERANCE, 1,
                                 &wealth.planned, &variance)
         return 0

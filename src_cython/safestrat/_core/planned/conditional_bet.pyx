@@ -86,6 +86,9 @@ cdef class ConditionalBet(Bet):
         else:
             for i in range(start, stop):
                 tilts[i] = base / side.edges[i]
+        if side.terms:
+            law.terms = &side.terms.distance
+            side.terms.variance = self.to_come.data[0] if more_to_come else 0
         kernels_for(stop - start).conditional_bets(
             &law, self.tilts.data + start, self.to_come.data + start if more_to_come else NULL,
             EXACTLY if self.clock.is_large_step else ROUGHLY, stop - start, side.wealth + start,

@@ -1,10 +1,11 @@
 # A procedure with a planned size. Each side of the null holds a wealth, its share of the way to
 # rejection, which a Bet spends by the end of the plan. An open-ended engine is the reserve:
 #
-#     E = (the sum of the sides' wealth) / alpha + RESERVE * the open-ended E
+#     E = (the sum of the sides' wealth) / alpha + the reserve's share * the open-ended E
 #
 # The test is a row of one cell whose edges are both the null; the interval is a row that zooms.
 
+from ..base.kernels cimport Terms
 from ..base.state cimport Buffer, State
 from ..cells.zooming cimport Bounds, Cells, Hull
 from ..engines.engine cimport Engine, Step
@@ -22,6 +23,8 @@ cdef struct Side:
     double* wealth
     double* tracked
     Py_ssize_t cells
+    # Where a bet notes its terms; NULL unless the side is the test's.
+    Terms* terms
 
 
 # In outcomes, before the step in hand.
@@ -55,7 +58,7 @@ cdef class Bet:
 
 cdef inline Side side_of(Hull hull, bint rising) noexcept nogil:
     cdef double* wealth = hull.evidence + 2 * rising * hull.stride
-    return Side(rising, hull.edges + rising, wealth, wealth + hull.stride, hull.cells)
+    return Side(rising, hull.edges + rising, wealth, wealth + hull.stride, hull.cells, NULL)
 
 
 cdef struct Account:
@@ -71,7 +74,9 @@ cdef class PlannedEngine(Engine):
     cdef bint is_test
     cdef bint sides[2]
     cdef double null[2]
-    cdef double alpha
+    cdef double alpha, log_share
+    # Of the last step, for the falling side and the rising one.
+    cdef Terms terms[2]
     cdef Buffer account_buffer
     cdef Account* account
     # The mean standard score at the plan, under the effect that the plan has 80% power for.

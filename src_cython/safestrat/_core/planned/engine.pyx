@@ -1,16 +1,14 @@
 """Wealth that is spent by a planned size, with an open-ended engine in reserve."""
 
 cimport cython
-from libc.math cimport INFINITY, log, sqrt
+from libc.math cimport INFINITY, NAN, log, sqrt
 
-from ..base.kernels cimport LOG_ZERO, Effect, vector
+from ..base.kernels cimport LOG_ZERO, Effect, Terms, vector
 from ..cells.zooming cimport hull_of
 from ..counts.tallies cimport LONGEST_RUN, Run
 from ..engines.engine cimport observe, write_bounds
-from .outlook cimport chance_to_win, drift_for, planned_power, reserve_share
+from .outlook cimport chance_to_win, drift_for, planned_power
 
-cdef double RESERVE = reserve_share()
-cdef double LOG_RESERVE = log(RESERVE)
 # A step is large if the outcomes before it are fewer than this many times its own.
 cdef double LARGE_STEP = 4
 
@@ -60,7 +58,8 @@ cdef class PlannedEngine(Engine):
     """A row of the history holds log E if it `is_test`, and then the bounds if it has `edges`."""
 
     def __init__(self, double alpha, bint history, Engine reserve, Bet bet, double planned,
-                 double null, bint below, bint above, bint is_test, Effect effect, edges):
+                 double null, bint below, bint above, bint is_test, Effect effect, edges,
+                 double reserve_share):
         super().__init__(alpha, history, is_test + 2 * (edges is not None), reserve)
         self.reserve, self.bet, self.planned, self.is_test = reserve, bet, planned, is_test
         self.alpha, self.null, self.sides = alpha, [null, null], [below, above]
@@ -73,7 +72,8 @@ cdef class PlannedEngine(Engine):
             self.cells = Cells(self.state, "plan.cells", effect, edges, True, ROWS)
             self.cells.grow(1)
             hulls[1] = hull_of(self.cells, 0)
-        cdef double first = (1 - RESERVE) * alpha / (below + above)
+        cdef double first = (1 - reserve_share) * alpha / (below + above)
+        self.log_share = log(reserve_share)
         self.planned_drift = drift_for(first, planned_power())
         cdef Py_ssize_t k, rising, i
         for k in range(2):
@@ -99,6 +99,11 @@ cdef class PlannedEngine(Engine):
         cdef double elapsed = self.account.elapsed
         cdef bint is_large_step = elapsed < LARGE_STEP * step.elapsed
         cdef Clock clock = Clock(elapsed, self.planned - elapsed, is_large_step)
+        cdef Py_ssize_t rising
+        cdef double wealth
+        for rising in range(2):
+            wealth = side_of(self.test, rising).wealth[0]
+            self.terms[rising] = Terms(wealth, NAN, NAN, NAN, NAN, wealth)
         self.bet.begin(step, clock)
         if not self.bet.says_nothing:
             self.place_bets(step, clock)
@@ -108,10 +113,14 @@ cdef class PlannedEngine(Engine):
 
     cdef int place_bets(self, const Step* step, Clock clock) except -1 nogil:
         cdef Py_ssize_t rising
+        cdef Side test
         for rising in range(2 if clock.remaining > 0 else 0):
             if self.sides[rising]:
-                self.bet.prepare(step, side_of(self.test, rising))
-                self.bet.place(step, side_of(self.test, rising))
+                test = side_of(self.test, rising)
+                test.terms = &self.terms[rising]
+                self.bet.prepare(step, test)
+                self.bet.place(step, test)
+                test.terms.after = test.wealth[0]
                 if self.cells is not None:
                     self.bet.prepare(step, side_of(hull_of(self.cells, 0), rising))
         if self.cells is not None:
@@ -133,7 +142,7 @@ cdef class PlannedEngine(Engine):
     cdef void combine(self, double* wealth, double* log_e, Py_ssize_t count) noexcept nogil:
         """Replaces the reserve's log E by the whole, for at most a run of values."""
         cdef double parts[2 * LONGEST_RUN]
-        cdef double[2] offsets = [self.level, LOG_RESERVE]
+        cdef double[2] offsets = [self.level, self.log_share]
         cdef Py_ssize_t i
         for i in range(count):
             parts[i], parts[count + i] = 0 if wealth[i] > 0 else LOG_ZERO, max(log_e[i], LOG_ZERO)
@@ -152,7 +161,7 @@ cdef class PlannedEngine(Engine):
                 i = 0 if outward < 0 else hull.cells - 1
                 while 0 <= i < hull.cells:
                     log_e = self.reserve.evidence_within(Bounds(hull.edges[i], hull.edges[i + 1]))
-                    log_e = self.combined(hull, i, log_e) if by_wealth else log_e + LOG_RESERVE
+                    log_e = self.combined(hull, i, log_e) if by_wealth else log_e + self.log_share
                     if not log_e >= self.level:
                         break
                     hull.marks[i] = dropped = 1

@@ -3,11 +3,6 @@
 from libc.math cimport M_PI, erfc, exp, log, sqrt
 
 
-cdef inline double reserve_share() noexcept nogil:
-    """Of alpha: what a plan keeps for after its end."""
-    return 0.1
-
-
 cdef inline double planned_power() noexcept nogil:
     """An outlook is for the effect that the plan has this power for."""
     return 0.8

@@ -3,6 +3,7 @@
 
 cimport cython
 
+from ..base.kernels cimport Block, Terms
 from ..base.state cimport Buffer, State
 from ..engines.engine cimport Engine, Step
 from .pacing cimport Pacer
@@ -14,6 +15,15 @@ cdef enum Role:
 cdef struct Mark:
     # The comparison's people who had arrived, and the whole trial's.
     double time, seen, arrived, log_e, low, high
+
+# One table that was bet on, and how its step was.
+cdef struct Traced:
+    double step, time, stratum
+    Block counts
+    # For each group: how many of the stratum's records had left its queue, with these the last.
+    double passed[2]
+    Terms terms[2]
+    double log_reserve, log_e
 
 cdef struct Standing:
     double seen, arrived, arrived_at_last_step, steps, peak
@@ -40,6 +50,8 @@ cdef class Monitor:
     cdef bint keeps_course
     cdef Buffer ledger, course, sums
     cdef Standing* standing
+    # None unless it was asked for.
+    cdef Buffer trace
 
     cdef void arrive(self, Py_ssize_t stratum, Role role, double successes,
                      double records) noexcept nogil
@@ -49,4 +61,5 @@ cdef class Monitor:
     cdef int judge(self, const Step* step, double time) except -1 nogil
     cdef double pass_time(self, const Step* step) noexcept nogil
     cdef void set_deadline(self, double elapsed) noexcept nogil
+    cdef int note(self, const Step* step) except -1 nogil
     cdef int record(self, const Step* step) except -1 nogil

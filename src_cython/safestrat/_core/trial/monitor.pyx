@@ -3,20 +3,22 @@
 cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.exc cimport PyErr_CheckSignals
-from libc.math cimport INFINITY, fmod
+from libc.math cimport INFINITY, NAN, fmod
 from libc.stdint cimport int32_t
 
-from ..base.state cimport is_whole, span
+from ..base.kernels cimport Terms
+from ..base.state cimport is_whole, scratch, span
 from ..base.views cimport View, view_of
 from ..cells.zooming cimport Bounds
 from ..conditional.mantel_haenszel cimport SUMS_SIZE, MantelHaenszel, add_table
 from ..overall.factor cimport weight_of
 from ..planned.engine cimport PlannedEngine
-from .pacing cimport LINE_SIZE, MOST_LEFT
+from .pacing cimport LINE_SIZE, MOST_LEFT, Line, lines_of
 
 cdef enum:
     MARK_SIZE = 6
     MOST_MARKS = 256
+    TRACED_SIZE = 23
 # In nanoseconds, by the engines' generous guess: how long to run between checks for Ctrl-C.
 cdef double SLICE = 2e8
 # A plan's clock counts at most this many outcomes for each one in a block.
@@ -26,6 +28,11 @@ cdef double MOST_FOR_WEIGHT = 6
 
 MARK_TYPE = [(name, "f8") for name in ("time", "seen", "arrived", "log_e", "low", "high")]
 LINE_TYPE = [("used", "f8"), ("set_aside", "f8"), ("waiting", "f8"), ("queue", "f8", LINE_SIZE - 3)]
+TERMS_TYPE = [(name, "f8") for name in ("before", "variance", "distance", "factor", "top", "after")]
+TRACED_TYPE = [
+    *[(name, "f8") for name in ("step", "time", "stratum", "ya", "na", "yb", "nb")],
+    ("passed", "f8", 2), ("terms", TERMS_TYPE, 2), ("log_reserve", "f8"), ("log_e", "f8"),
+]
 ROW_TYPE = [
     ("time", "f8"), ("successes", "f8"), ("records", "f8"), ("stratum", "i4"), ("role", "i4"),
 ]
@@ -89,6 +96,27 @@ cdef class Monitor:
             standing.rejection = bounded(standing.latest, self.engine)
         if self.keeps_course:
             self.record(step)
+        if self.trace is not None:
+            self.note(step)
+        return 0
+
+    cdef int note(self, const Step* step) except -1 nogil:
+        cdef Py_ssize_t i, x, first = self.trace.size // TRACED_SIZE
+        self.trace.resize((first + step.size) * TRACED_SIZE)
+        cdef Traced* row = <Traced*>self.trace.data + first
+        cdef Line* lines
+        cdef double number = (row - 1).step + 1 if first else 1
+        for i in range(step.size):
+            row[i].step, row[i].time = number, self.standing.latest.time
+            row[i].stratum, row[i].counts = step.strata[i], step.blocks[i]
+            row[i].log_e = row[i].log_reserve = self.standing.latest.log_e
+            lines = lines_of(self.pacer, step.strata[i])
+            for x in range(2):
+                row[i].passed[x] = lines[x].used + lines[x].set_aside
+                row[i].terms[x] = Terms(0, NAN, NAN, NAN, NAN, 0)
+                if self.planned < INFINITY:
+                    row[i].terms[x] = (<PlannedEngine>self.engine).terms[x]
+                    row[i].log_reserve = (<PlannedEngine>self.engine).reserve.evidence()
         return 0
 
     cdef double pass_time(self, const Step* step) noexcept nogil:
@@ -173,6 +201,13 @@ cdef class Monitor:
                             work += blocks * (self.engine.cost + 1e5) + self.standing.seen - before
                             before = self.standing.seen
             PyErr_CheckSignals()
+
+    def start_tracing(self):
+        self.trace = scratch(0)
+
+    def traced(self):
+        """A TRACED_TYPE for each table that has been bet on since then."""
+        return bytes_of(self.trace)
 
     def marks(self):
         """A MARK_TYPE for each step of the course."""
