@@ -12,10 +12,12 @@ from .._base.findings.parts import Subject
 from .._base.hypotheses.hypothesis import Hypothesis
 from .._base.labels import Label, in_order
 from .._base.results import Interval
+from .._base.wording import printable
 from .._input.rows import Entries, Rows
 from .one_look import OneLook
 from .outlook import Outlook
 from .schedule import Schedule
+from .steps import NOT_CHECKABLE, Trace
 from .summary import Summary
 from .units import PlanUnit
 
@@ -33,6 +35,7 @@ class Setup(NamedTuple):
     shares: Sequence[float] | None
     # Whether only the test is wanted, with no interval and no summary.
     is_bare: bool = False
+    outcome_name: str | None = None
 
 
 class News(NamedTuple):
@@ -70,6 +73,7 @@ class Comparison(ABC):
     def __init__(self, setup: Setup) -> None:
         self.layout, self.hypothesis, self.group = setup.layout, setup.hypothesis, setup.group
         self.members, self.is_bare = setup.unit.members, setup.is_bare
+        self.outcome_name = setup.outcome_name
 
     @abstractmethod
     def bet(self, news: News) -> Standing:
@@ -83,6 +87,14 @@ class Comparison(ABC):
         """In the place of `bet`: tests all the data afresh. Without a plan there is no `level`."""
         raise ValueError("the option 'planned_looks' does not go with this outcome")
 
+    def trace(self, news: News) -> Trace:
+        """In the place of `bet`: bets on all the rows from the start, and lists every step."""
+        raise ValueError(NOT_CHECKABLE)
+
+    def estimate_in(self, rows: Any) -> float | None:
+        """In the place of `bet`: only the estimate, of the rows up to some earlier time."""
+        return None
+
     def roles_of(self, groups: NDArray[np.int16]) -> NDArray[np.int8]:
         """0 for the control, 1 for this treatment, and 2 for any other."""
         is_other = (groups > 0) & (groups != self.group)
@@ -92,6 +104,7 @@ class Comparison(ABC):
         """The names that the report gives to the groups and the outcome."""
         coding, name = rows.coding, None if outcome is None else str(outcome)
         treatment = (*coding.groups, None)[self.group]
+        more |= {"measured": printable(self.outcome_name)} if self.outcome_name else {}
         return Subject(coding.control, treatment, coding.success, name, **more)
 
 

@@ -15,13 +15,15 @@ from .._base.stateful import under
 from .._core.conditional.heterogeneity import HeterogeneityEngine
 from .._core.conditional.mantel_haenszel import SUMS_TYPE
 from .._core.planned.engine import PlannedEngine
-from .._core.trial.monitor import MARK_TYPE, Monitor
+from .._core.trial.monitor import MARK_TYPE, TRACED_TYPE, Monitor
 from .comparison import Comparison, News, Setup, Standing
-from .one_look import OneLook
+from .one_look import TOO_SKEWED, OneLook
 from .outlook import Outlook, Position, Progress, outlook_from
 
 # Beyond this, the strata are not followed on their own: each costs 6 KB of the saved trial.
 MOST_FOLLOWED = 2000
+# In the group that has fewer: below the first, skew matters, and from the second on it does not.
+_FEW_EVENTS, _MANY_EVENTS = 100, 1000
 
 
 class OnTables(Comparison):
@@ -62,10 +64,21 @@ class OnTables(Comparison):
         """The bets still serve the strata's own intervals."""
         hypothesis = replace(self.hypothesis, alpha=level or self.hypothesis.alpha)
         self.bet(news)
-        if self.layout.approximate:
+        pair = news.rows.of_two_groups(self.group)
+        fewer, more = np.sort(np.bincount(pair.group, pair.events, 2))
+        # With few events the exact test is as quick, if there is one.
+        self.is_normal = self.layout.approximate and (
+            hypothesis.has_margin or fewer >= _MANY_EVENTS
+        )
+        if self.is_normal:
             usual = self.usual_test(news.rows, hypothesis)
             is_above = (usual.estimate or 0) > hypothesis.null
-            self.once = OneLook(usual.p_value, is_above, usual.interval)
+            self.once = OneLook(
+                usual.p_value,
+                is_above,
+                usual.interval,
+                (TOO_SKEWED,) * bool(fewer < min(_FEW_EVENTS, more / 2)),
+            )
         else:
             self.once = OneLook.of(hypothesis, *self.exact_test(news.rows, hypothesis))
         return self.once
@@ -78,6 +91,12 @@ class OnTables(Comparison):
     def exact_test(self, rows: Any, hypothesis: Hypothesis) -> tuple[float, float, Interval]:
         """Of all the data at once: the p-values below and above the null, and an interval."""
 
+    def estimate_in(self, rows: Any) -> float | None:
+        return self.usual_test(rows, self.hypothesis).estimate
+
+    def traced(self) -> NDArray[np.void]:
+        return np.frombuffer(self.monitor.traced(), TRACED_TYPE).copy()
+
     @property
     def interval(self) -> Interval:
         return self.standing().interval if self.once is None else self.once.interval
@@ -85,7 +104,7 @@ class OnTables(Comparison):
     @property
     def afresh(self) -> str | None:
         """As in a `Summary`."""
-        return self.once and ("approximate" if self.layout.approximate else "exact")
+        return self.once and ("approximate" if self.is_normal else "exact")
 
     def outlook(self, engine: PlannedEngine) -> Outlook:
         """From the tables that have been bet on."""

@@ -12,6 +12,7 @@ from .._base.labels import ByStratum
 from .._base.results import Interval, exp_or_infinity
 from .findings import Findings, Monitored
 from .history import EarlierLook, log_mean
+from .steps import Retracing
 
 
 class Look(Printed):
@@ -21,8 +22,12 @@ class Look(Printed):
     test that any of them has an effect, and has no estimate.
     """
 
-    def __init__(self, findings: Findings, only: Monitored | None = None) -> None:
-        self._whole = findings
+    _steps = Retracing(())
+
+    def __init__(
+        self, findings: Findings, only: Monitored | None = None, steps: Retracing = _steps
+    ) -> None:
+        self._whole, self._steps = findings, steps
         self._findings = findings if only is None else replace(findings, comparisons=(only,))
         self._counted: Findings | Monitored = only or findings
 
@@ -39,7 +44,7 @@ class Look(Printed):
         looks = ByStratum[Look]()
         for each in self._findings.comparisons:
             label = each.subject.treatment
-            looks["treatment" if label is None else label] = Look(self._whole, each)
+            looks["treatment" if label is None else label] = Look(self._whole, each, self._steps)
         return looks
 
     @property
@@ -121,18 +126,30 @@ class Look(Printed):
         """
         return self._findings.earlier_looks
 
+    @property
+    def steps(self) -> dict[str, Any]:
+        """Columns with all that is needed to check each bet, for a data frame.
+
+        A step has a row for each of its tables. They are worked out again from the look's data.
+        """
+        return self._steps.steps(getattr(self._counted, "position", None))
+
     def to_dict(self) -> dict[str, Any]:
         """Everything as plain values that JSON can hold. None stands for infinity, or for 0 / 0."""
         return self._findings.to_dict()
 
-    def to_html(self) -> str:
+    def to_html(self, mask: object = False) -> str:
         """The report as one self-contained web page, which prints on A4.
 
         It has no script and loads nothing. Its pictures need the extra ``safestrat[plot]``.
+
+        With `mask`, it is a short page that calls the arms A and B, and does not say which is the
+        control. Give the label of the arm that is to be A; or True, to leave that to chance.
         """
+        from .._report.masked import masked_page
         from .._report.page import page
 
-        return page(self._findings)
+        return page(self._findings) if mask is False else masked_page(self._findings, mask)
 
     def _repr_html_(self) -> str:
         return self.to_html()

@@ -3,10 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._base import checks, labels
-from .._base.hypotheses.hypothesis import ALTERNATIVES, Hypothesis, checked_null, checked_plan
+from .._base.hypotheses.hypothesis import (
+    ALTERNATIVES,
+    Hypothesis,
+    checked_null,
+    checked_plan,
+    checked_reserve,
+)
 from .._base.labels import Label
 from .._endpoints.comparison import Comparison, Setup
 from .._endpoints.endpoint import Endpoint
@@ -17,6 +23,14 @@ from .._input.coding import Coding
 from .._input.layout import Layout
 
 _MOST_TREATMENTS = 100
+_OF_THE_HYPOTHESIS = ("alternative", "effect", "null", "reserve")
+
+
+class Names(NamedTuple):
+    """What reports call the trial, and its outcome."""
+
+    title: str | None
+    outcome_name: str | None
 
 
 @dataclass(frozen=True)
@@ -30,6 +44,7 @@ class Protocol:
     planned: int | None
     # The treated share; or the share of each group, by its label.
     allocation: float | Mapping[Label, float] | None
+    names: Names
     # A study tests the same data against further nulls, and at further levels.
     claim: Hypothesis | None = None
 
@@ -55,10 +70,12 @@ class Protocol:
             checked_null(given["null"], effect),
             checks.choice(given["alternative"], "alternative", ALTERNATIVES),
             alpha / max(len(treatments), 1),
+            reserve=checked_reserve(given["reserve"], has_a_plan=given["planned"] is not None),
         )
         allocation = _checked_allocation(given["allocation"], coding)
         planned = checked_plan(given["planned"])
-        protocol = cls(endpoint, layout, coding, hypothesis, alpha, planned, allocation)
+        names = Names(*(given[k] and checks.instance(given[k], k, str) for k in Names._fields))
+        protocol = cls(endpoint, layout, coding, hypothesis, alpha, planned, allocation, names)
         if protocol.is_afresh:
             protocol.check_the_looks()
         return protocol
@@ -107,7 +124,17 @@ class Protocol:
     def comparisons_for(self, planned: int | None, strata: int) -> list[Comparison]:
         """A new one for each treatment."""
         is_bare = self.claim is not None
-        setup = Setup(self.layout, self.unit, self.tested, planned, 1, strata, self.shares, is_bare)
+        setup = Setup(
+            self.layout,
+            self.unit,
+            self.tested,
+            planned,
+            1,
+            strata,
+            self.shares,
+            is_bare,
+            self.names.outcome_name,
+        )
         groups = range(1, self.comparisons + 1)
         return [self.endpoint.comparison(setup._replace(group=group)) for group in groups]
 
@@ -135,7 +162,8 @@ class Protocol:
             "missing_values": coding.missing_texts,
             "planned": self.planned,
             "alpha": self.alpha,
-            **{name: getattr(self.hypothesis, name) for name in ("alternative", "effect", "null")},
+            **{name: getattr(self.hypothesis, name) for name in _OF_THE_HYPOTHESIS},
+            **self.names._asdict(),
             "allocation": self.allocation,
         }
 

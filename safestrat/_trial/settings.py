@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import is_dataclass
 from typing import Any
 
+from .._base.hypotheses.hypothesis import RESERVE
 from .._input.cells.spelling import MISSING_TEXTS
 from .protocol import Protocol
 from .state import TrialState
@@ -15,7 +16,12 @@ _MISSING_IN_FORMAT_2 = (
     *("NA", "N/A", "#N/A", "NaN", "NULL", "."),
     *("#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!"),
 )
-_IDLE = {"missing_values": MISSING_TEXTS, "repeats": "error", "conflicts": "error"}
+_IDLE = {
+    "missing_values": MISSING_TEXTS,
+    "repeats": "error",
+    "conflicts": "error",
+    "reserve": RESERVE,
+}
 
 
 def first_settings(protocol: Protocol, state: TrialState) -> dict[str, Any]:

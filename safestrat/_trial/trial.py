@@ -15,7 +15,8 @@ from .memory import memory_of
 from .protocol import Protocol
 from .snapshots import snapshot_of, state_from
 from .state import TrialState
-from .summing_up import findings_after
+from .steps import Retracing
+from .summing_up import SAID_ELSEWHERE, findings_after
 
 
 class Trial(Stateful):
@@ -89,6 +90,10 @@ class Trial(Stateful):
     approximate : bool
         Whether to use the normal approximation. A lazy frame's own engine then does all the sums of
         a number or a ratio.
+    reserve : float
+        The share of alpha that a plan keeps for after its end. Less of it needs fewer people.
+    title, outcome_name : str, optional
+        What reports call the trial, and its outcome, such as "death".
 
     References
     ----------
@@ -137,10 +142,14 @@ class Trial(Stateful):
         conflicts: str = "error",
         planned_looks: int | None = None,
         approximate: bool = False,
+        reserve: float = 0.1,
+        title: str | None = None,
+        outcome_name: str | None = None,
     ) -> None:
         self._protocol = Protocol.checked(dict(locals()))
         super().__init__()
         self._state = TrialState.empty(self._protocol)
+        self._steps: Any = None
 
     def look(
         self,
@@ -186,7 +195,9 @@ class Trial(Stateful):
             findings = findings_after(looked)
             warn_of(findings.warnings)
             self._protocol, self._state = looked.protocol, looked.state
-        return Look(findings)
+            steps = Retracing([looked.replayable(looked.protocol, looked.standings)])
+            self._steps = steps.replacing(self._steps)
+        return Look(findings, None, steps)
 
     @property
     def planned(self) -> int | None:
@@ -232,7 +243,7 @@ class Trial(Stateful):
 def warn_of(caveats: Iterable[Caveat]) -> None:
     """In Python a trial is kept without being told to."""
     for caveat in caveats:
-        if caveat.code != KEEP_THE_TRIAL.code:
+        if caveat.code not in (KEEP_THE_TRIAL.code, *SAID_ELSEWHERE):
             checks.warn(caveat.sentence)
 
 

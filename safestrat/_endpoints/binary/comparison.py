@@ -20,6 +20,7 @@ from ..._base.stateful import under
 from ..._core.conditional.heterogeneity import HeterogeneityEngine
 from ..._core.counts.table import Table
 from ..._core.engines.engine import Engine
+from ..._core.events.tables import TABLE_TYPE, feed_tables
 from ..._core.trial.monitor import LINE_TYPE, ROW_TYPE, Monitor
 from ..._input.coding import PENDING
 from ..._input.rows import Entries
@@ -28,6 +29,7 @@ from ..comparison import News, Setup, Standing, filled_strata
 from ..conditional_test import conditional_test
 from ..on_tables import MOST_FOLLOWED, OnTables
 from ..one_look import periods
+from ..steps import Trace
 from ..variation import changes_over_time
 from .estimates import MantelHaenszel, implied, sums_of
 from .rows import Tables, YesNoRows
@@ -68,6 +70,27 @@ class BinaryComparison(OnTables):
             self._feed(catching_up, news.rows.entries())
             self.monitor.average = self.average
         return self.standing()
+
+    def trace(self, news: News) -> Trace:
+        if self.hypothesis.scale is not ODDS_RATIO:
+            return super().trace(news)
+        rows, start = news.rows, -np.inf
+        entries = rows.entries()
+        self.monitor.start_tracing()
+        for planned, until, _ in news.schedule.plans:
+            feed_tables(self.monitor, np.zeros(0, TABLE_TYPE), planned or 0)
+            self._feed(self.monitor, entries.take((entries.time > start) & (entries.time <= until)))
+            start = max(start, until)
+        # Each group of a stratum leaves its queue in order of time.
+        traced, rows = self.traced(), rows.of_two_groups(self.group)
+        queue = 2 * rows.stratum + rows.group
+        order = np.argsort(queue, kind="stable")
+        sizes = np.bincount(queue, rows.people, 2 * len(rows.strata))
+        before = (np.cumsum(sizes) - sizes).reshape(-1, 2)[traced["stratum"].astype(np.intp)]
+        last = before + traced["passed"]
+        first = last - np.column_stack([traced["na"], traced["nb"]]) + 1
+        places = np.searchsorted(np.cumsum(rows.people[order]), [first, last])
+        return Trace(traced, *rows.clock[order][places])
 
     def _by_period(self, rows: YesNoRows) -> tuple[Tables, NDArray[np.int32]]:
         """The tables of a look that tests afresh, and their strata."""

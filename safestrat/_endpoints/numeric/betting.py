@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.results import Interval
-from ..._core.numeric.bets import RESERVE_SHARE, STEP_TYPE, WEALTH_TYPE, Bets
+from ..._core.numeric.bets import STEP_TYPE, WEALTH_TYPE, Bets
 from ..._core.numeric.scores import FORECAST_TYPE, PERSON_TYPE, Scorer
+from ..._core.trial.monitor import TERMS_TYPE
 from ..one_look import are_uneven
 from ..outlook import Position
 from ..schedule import Schedule
@@ -53,11 +54,10 @@ class Betting:
         hypothesis: Hypothesis,
         bounds: tuple[float, float] | None,
         shortcuts: Shortcuts = IN_FULL,
-        reserve: float = RESERVE_SHARE,
     ) -> None:
         self.hypothesis, self.is_planned = hypothesis, schedule.planned is not None
         self.has_bounds, self.is_rough, self.width = bounds is not None, shortcuts.is_rough, 1.0
-        self.reserve = reserve if self.is_planned else 1.0
+        self.reserve = hypothesis.reserve if self.is_planned else 1.0
         if bounds is not None:
             # The core takes bounded outcomes on a scale from 0 to 1. A ratio must keep its origin.
             origin = 0 if hypothesis.scale.is_ratio else bounds[0]
@@ -95,7 +95,7 @@ class Betting:
         steps = np.empty(len(self.steps), STEP_TYPE)
         steps["stop"], steps["to_come"] = self.blocks.firsts[1:], self.to_come
         return Bets(
-            [self._scored(outcome, slope, rows) for rows in self.orders],
+            [self.scored(outcome, slope, rows) for rows in self.orders],
             self.blocks.starts,
             steps,
             self.whole_steps,
@@ -105,7 +105,7 @@ class Betting:
             sum(self.hypothesis.sides),
         )
 
-    def _scored(
+    def scored(
         self, outcome: Floats, slope: Floats | None, rows: NDArray[np.int32]
     ) -> tuple[NDArray[np.void], NDArray[np.void] | None]:
         """These people as the bets see them, and their forecasts if any."""
@@ -138,13 +138,21 @@ class Betting:
         has_ended = np.append(0, steps["arrived"][:-1]) >= planned
         return np.where(has_ended, -1, np.where(ahead > 0, ahead + waiting, 0))
 
-    def against_the_null(self) -> tuple[Floats, list[NDArray[np.void]]]:
+    def against_the_null(
+        self, notes: NDArray[np.void] | None = None
+    ) -> tuple[Floats, list[NDArray[np.void]]]:
         """The log e-value after each step, and the course of each side that is tested."""
         are_rising = [side for side in (False, True) if self.hypothesis.sides[side]]
         courses = np.empty((len(are_rising), len(self.steps)), WEALTH_TYPE)
         bets, multiple = self._against_the_null
-        bets.fill_courses(multiple, are_rising, courses)
+        bets.fill_courses(multiple, are_rising, courses, notes)
         return np.logaddexp.reduce(self.log_evidence(courses)), list(courses)
+
+    def noted(self) -> tuple[Floats, NDArray[np.void]]:
+        """The log e-value after each step; and each side's terms and unit at each step."""
+        shape = sum(self.hypothesis.sides), len(self.steps)
+        notes = np.zeros(shape, [("terms", TERMS_TYPE), ("unit", "f8")])
+        return self.against_the_null(notes)[0], notes
 
     def rejects(self, is_rising: bool, level: float) -> bool:
         """Whether one side's bets would reject the null, if they started from this level."""

@@ -30,6 +30,7 @@ from ..one_look import (
 )
 from ..outlook import NO_DATA, Outlook, Progress, outlook_from
 from ..schedule import Plan, Schedule
+from ..steps import Trace
 from ..variation import changes_over_time, normal_mixture
 from .betting import Betting
 from .blocks import Sample
@@ -37,12 +38,14 @@ from .contrast import Contrast
 from .regression import Fit, by_stratum, fit, fit_contrast
 from .rows import NumericRows
 from .summary import NumericSummary, UsualValue
+from .tracing import trace_of
 
 _ANYWHERE = Interval(-math.inf, math.inf)
 _MOST_MARKS = 256
 # The law of a larger block, rounded finely enough for a margin, would take too long.
 _LARGEST_FINE_BLOCK = 4000
 _STRETCHES = 100
+_MOST_POINTS = 10
 # A stratum's interval rests on the normal approximation, and needs this many in each group.
 _FEWEST_IN_A_GROUP = 10
 
@@ -67,6 +70,16 @@ class NumericComparison(Comparison):
         self.interval, self.is_shuffled = standing.interval, self.betting.is_shuffled
         return standing
 
+    def trace(self, news: News) -> Trace:
+        self.bet(news)
+        return trace_of(self.betting)
+
+    def estimate_in(self, rows: NumericRows) -> float | None:
+        self.measure(rows)
+        is_concurrent = not shares_shift(rows.of_two_groups(self.group))
+        position = (self.usual if is_concurrent else self._fit(blocks_of(rows))).estimate
+        return None if position is None else float(self.contrast.effect(position))
+
     def test_once(self, news: News, level: float | None) -> OneLook:
         """It is the permutation test. With bounds, or a margin in large blocks, it is the bet."""
         rows, hypothesis = news.rows, replace(self.hypothesis, alpha=level or self.hypothesis.alpha)
@@ -75,9 +88,8 @@ class NumericComparison(Comparison):
         at_once = self.sample._replace(time=np.zeros(len(rows)), stratum=block)
         schedule = Schedule((Plan(len(rows), 0.0, is_final=True), Plan(len(rows))))
         blocks = int(block.max(initial=0)) + 1
-        betting = self.betting = Betting(
-            at_once, blocks, schedule, hypothesis, self.bounds, reserve=0
-        )
+        spending_all = replace(hypothesis, reserve=0)
+        betting = self.betting = Betting(at_once, blocks, schedule, spending_all, self.bounds)
         self.concurrent = self._fit(block)
         ends = self._ends()
         self.is_shuffled = self.bounds is not None or (
@@ -266,6 +278,7 @@ class NumericComparison(Comparison):
             bounds=self.bounds,
             usual_value=UsualValue.of(self.values, sizes, self.roles < 2),
             members=self.members,
+            is_an_amount=_is_an_amount(self.values),
             steps=len(self.betting.steps),
             is_shuffled=self.is_shuffled,
             cut=int(((self.values != rows.measures["outcome"]) & (self.roles < 2)).sum()),
@@ -305,3 +318,9 @@ class NumericComparison(Comparison):
                 ends = normal_mixture(estimate, error, weight, self.hypothesis.alpha)
             effects.append(self._on_its_scale(estimate if is_known else None, ends))
         return effects
+
+
+def _is_an_amount(values: NDArray[np.float64]) -> bool:
+    """Whether a percentage of it means anything: not for a change, or a score of a few points."""
+    low, high = values.min(initial=math.inf), values.max(initial=0)
+    return bool(low >= 0 and (high <= 1 or high > _MOST_POINTS or (values % 1).any()))

@@ -26,6 +26,7 @@ from ..on_events import (
     fixed_test,
     unused_events,
 )
+from ..steps import Trace
 from .summary import RatesRow, RatesSummary
 
 # With this many at risk, a table's hypergeometric law is the binomial one.
@@ -91,6 +92,18 @@ class RatesComparison(OnEvents):
         self._take_late(rows, news.schedule.planned or 0)
         self._take_new(rows, news.schedule.planned or 0, math.inf)
         return self.standing()
+
+    def trace(self, news: News) -> Trace:
+        self.monitor.start_tracing()
+        self.bet(news)
+        traced, rows = self.traced(), _telling(news.rows)
+        traced["na"] /= AT_RISK
+        traced["nb"] /= AT_RISK
+        first = last = traced["time"]
+        if "exposure" not in rows.measures:
+            previous = np.append(-np.inf, last)[np.searchsorted(last, last)]
+            first = rows.clock[np.searchsorted(rows.clock, previous, "right")]
+        return Trace.of_both(traced, first, last)
 
     def _take_late(self, rows: Rows, planned: int) -> None:
         """What is new for times that had passed is one table for each stratum."""

@@ -156,7 +156,8 @@ class MeansComparison(_ByTheNormalLaw):
         self.whole = Sums.of(rows, np.zeros(len(rows), np.intp))
         self.groups = tuple(self._moments(rows, group) for group in (0, 1))
         refuse_what_has_no_ratio(self.groups, self.hypothesis, self.layout.title(rows.coding))
-        return Normal.of(self.sums)
+        found = Normal.of(self.sums)
+        return None if found and self.hypothesis.scale.is_ratio and found.means[0] <= 0 else found
 
     def _moments(self, rows: Rows, group: int) -> Moments:
         people = int(self.whole.people[:, group].sum())

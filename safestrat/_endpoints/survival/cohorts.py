@@ -127,6 +127,25 @@ class Released(NamedTuple):
     is_waiting: NDArray[np.bool_]
     # Whose cohort has closed.
     is_in_a_cohort: NDArray[np.bool_]
+    # For a trace: which of the risk sets the runs hold, and how those were formed.
+    chosen: list[NDArray[np.intp]]
+    cohorts: "_Cohorts"
+    pauses: Floats
+
+    def entered(self, people: Entrants, times: Floats) -> tuple[Floats, Floats, Floats]:
+        """For each table of the runs, which was bet on at these times: the first and the last entry
+        of those who could be in it, and its duration."""
+        tables = self.risk_sets[np.concatenate([np.zeros(0, np.intp), *self.chosen])]
+        cohort, duration = self.cohorts.of_cell[tables["cell"]], tables["duration"]
+        # Only those who reached that duration between two pauses.
+        edges, span = np.r_[-np.inf, self.pauses, np.inf], np.searchsorted(self.pauses, times)
+        reached = duration * (1 - 10.0**-DURATION_DIGITS)
+        low, high = (
+            np.searchsorted(people.entry, edges[span + i] - reached, "right") for i in (0, 1)
+        )
+        first = np.maximum(np.searchsorted(self.cohorts.of_person, cohort), low)
+        stop = np.minimum(np.searchsorted(self.cohorts.of_person, cohort, "right"), high)
+        return people.entry[first], people.entry[stop - 1], duration
 
 
 class _Timeline(NamedTuple):
@@ -174,12 +193,15 @@ def release(
     risk_sets = _form_risk_sets(people, cohorts, timeline)
     runs = list(_order_the_bets(risk_sets, len(cohorts.of_cell), timeline, cutoff))
     return Released(
-        runs,
+        [(tables, planned) for tables, planned, _ in runs],
         risk_sets.tables,
         risk_sets.strata,
         risk_sets.due,
         is_waiting=risk_sets.time > cutoff,
         is_in_a_cohort=looked_up(cohorts.closings <= cutoff, cohorts.of_person),
+        chosen=[chosen for *_, chosen in runs],
+        cohorts=cohorts,
+        pauses=timeline.pauses.times,
     )
 
 
@@ -229,11 +251,12 @@ def _form_risk_sets(people: Entrants, cohorts: _Cohorts, timeline: _Timeline) ->
 
 def _order_the_bets(
     risk_sets: _RiskSets, cells: int, timeline: _Timeline, cutoff: float
-) -> Iterator[tuple[Tables, float]]:
-    """The tables that are released by the cutoff, in runs, each with its planned events."""
+) -> Iterator[tuple[Tables, float, NDArray[np.intp]]]:
+    """The tables that are released by the cutoff, in runs, each with its planned events and its
+    positions among the risk sets."""
     for start, stop in timeline.pauses.spans:
         chosen = np.flatnonzero((risk_sets.time > start) & (risk_sets.time <= min(stop, cutoff)))
-        tables = _in_steps(risk_sets, chosen[_in_order(risk_sets.due[chosen])], stop, cells)
+        tables, chosen = _in_steps(risk_sets, chosen[_in_order(risk_sets.due[chosen])], stop, cells)
         tables["arrived"] = timeline.events_by(tables["time"])
         tables["seen"] = np.searchsorted(timeline.own_times, tables["time"], "right")
         # At a plan's end, ties may have brought more events than were planned, and all are bet on.
@@ -242,9 +265,9 @@ def _order_the_bets(
             if stop in timeline.pauses.ends
             else len(tables)
         )
-        yield tables[:last], float(timeline.schedule.planned_at(stop))
+        yield tables[:last], float(timeline.schedule.planned_at(stop)), chosen[:last]
         if last < len(tables):
-            yield tables[last:], float(tables["arrived"][-1])
+            yield tables[last:], float(tables["arrived"][-1]), chosen[last:]
 
 
 def _whole_cohorts(cohort: NDArray[np.int32]) -> list[slice]:
@@ -271,7 +294,9 @@ def _in_order(times: Floats) -> NDArray[np.intp]:
     return order[np.argsort(ranks * len(times) + order, kind="stable")]
 
 
-def _in_steps(risk_sets: _RiskSets, chosen: NDArray[np.intp], end: float, cells: int) -> Tables:
+def _in_steps(
+    risk_sets: _RiskSets, chosen: NDArray[np.intp], end: float, cells: int
+) -> tuple[Tables, NDArray[np.intp]]:
     """A step has at most one table of each cohort and stratum, so that its tables are independent.
 
     The `chosen` tables are in order of release. Whatever still waits at the `end` is bet on then.
@@ -289,4 +314,4 @@ def _in_steps(risk_sets: _RiskSets, chosen: NDArray[np.intp], end: float, cells:
     for some in slices(len(chosen)):
         tables[some][_COUNTS] = risk_sets.tables.take(chosen[some])[_COUNTS]
     tables["time"], tables["stratum"], tables["step"] = time[order], strata[chosen], step[order]
-    return tables
+    return tables, chosen

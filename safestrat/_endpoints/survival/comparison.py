@@ -34,6 +34,7 @@ from ..on_events import (
 )
 from ..one_look import are_uneven, at_least_normal, blocks_of, permutation_tails
 from ..outlook import Outlook, Position, Progress, outlook_from
+from ..steps import Trace
 from .cohorts import Entrants, FollowUp, release
 from .rows import SurvivalRows
 from .summary import PLAIN_SCORE, KaplanMeier, SurvivalSummary
@@ -71,6 +72,20 @@ class SurvivalComparison(OnEvents):
         if self.is_by_cohort:
             self.estimate = _likelihood(self.released.risk_sets, self.usual.ties).ratio()
         return self.standing()
+
+    def trace(self, news: News) -> Trace:
+        self.monitor.start_tracing()
+        self.bet(news)
+        traced = self.traced()
+        first, last, duration = self.released.entered(self.people, traced["time"])
+        return Trace.of_both(traced, first, last, duration=duration / self._unit(news.rows)[1])
+
+    def estimate_in(self, rows: SurvivalRows) -> float | None:
+        rows = rows.of_two_groups(self.group)
+        cells = blocks_of(rows) if shares_shift(rows) else rows.stratum
+        follow_up = rows.entrants(rows.group.astype(np.int8)).by_duration()
+        tables = informative(follow_up.risk_sets(cells, int(cells.max(initial=0)) + 1))
+        return _likelihood(tables, Ties.of(tables)).ratio()
 
     def _feed(self) -> None:
         for tables, planned in self.released.runs:
@@ -272,9 +287,8 @@ def _kaplan_meier(follow_up: FollowUp, unit: float) -> Iterator[KaplanMeier]:
         firsts = np.flatnonzero(np.diff(durations, prepend=-1) > 0)
         events = np.add.reduceat(follow_up.status.take(own), firsts, dtype=np.int64)
         firsts, events = firsts[events > 0], events[events > 0]
-        survival = np.cumprod(1 - events / (len(own) - firsts), dtype=np.float64)
         longest = follow_up.duration.max(initial=0)
-        yield KaplanMeier.of(durations[firsts] / unit, survival, durations / unit, longest / unit)
+        yield KaplanMeier.of(durations / unit, firsts, events, longest / unit)
 
 
 def _trend(tables: Tables, ratio: float | None) -> float:
