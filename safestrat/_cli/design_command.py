@@ -37,6 +37,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
             "--planned", "plan for that, which needs the fewest people; give a size as --outcomes"
         ),
         Flag("--protocol FILE", "or design the trial or the study in this TOML file"),
+        Flag("--reserve SHARE", "of alpha, kept for after the plan (default: 0.1)", float),
         Flag("--allocation SHARE", "the share who are treated (default: equal groups)", float),
         Flag("--treatments M", "how many are compared with the control (default: 1)", int),
         Flag("--permuted-block N", "randomise in blocks of N within strata (default: simple)", int),

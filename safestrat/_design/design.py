@@ -20,13 +20,16 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _OF_THE_PAPER = ("crosstalk", "restricted", "combiner", "prior", "max_blocks")
-_OF_A_TRIAL = ("outcomes", "allocation", "treatments", "permuted_block", "looks")
+_OF_A_TRIAL = ("outcomes", "allocation", "treatments", "permuted_block", "looks", "reserve")
 _OF_THE_KINDS = {
     each.name: (kind.title, each) for kind in ENDPOINTS for each in kind.design_options
 }
 OF_ANY_TRIAL = (
     Option("per_day", "the people who enter each day, for the days needed", ("N",)),
     Option("planned_looks", "how many looks will test all the data afresh", ("K",)),
+    Option("fractions", "those of the plan at which a table for the protocol is wanted", ("F...",)),
+    Option("meetings", "or the times from the start, or the dates, of that table", ("WHEN...",)),
+    Option("start", "the date of the first entry; times are then in days", ("WHEN",)),
 )
 _FURTHER = _OF_THE_KINDS | {each.name: ("any trial", each) for each in OF_ANY_TRIAL}
 
@@ -61,6 +64,7 @@ def design(
     treatments: int = 1,
     permuted_block: int | None = None,
     looks: int | None = None,
+    reserve: float = 0.1,
     protocol: "str | os.PathLike[str] | None" = None,
     **own: Any,
 ) -> Any:
@@ -109,6 +113,8 @@ def design(
         The length of the permuted blocks within each stratum. By default, randomisation is simple.
     looks : int, optional
         How many equally spaced times the records come at. By default, each has a time of its own.
+    reserve : float
+        As in `Trial`.
     protocol : path, optional
         A protocol file, whose settings and assumptions are used. For a study the result is a
         `StudyDesign`, with each outcome's level, size and power.

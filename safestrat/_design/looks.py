@@ -1,16 +1,15 @@
 """The design of planned looks, for any kind of outcome, by the normal approximation."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.findings.fixed_test import critical_value
 from .._base.hypotheses.hypothesis import Hypothesis
 from .._endpoints.planning.model import Job, Model
 from .._endpoints.planning.normal_theory import Score
-from .._trial.shares import share_of
+from .paths import course_of_the_looks
 
 
 @dataclass(frozen=True)
@@ -24,14 +23,11 @@ class _Paths:
 
     def run(self, first: int, count: int, cancelled: Any) -> NDArray[np.float64]:
         looks, score, hypothesis = self.looks, self.score, self.hypothesis
-        levels = (share_of(k, looks) * hypothesis.alpha for k in range(1, looks + 1))
-        critical = np.array([critical_value(replace(hypothesis, alpha=each)) for each in levels])
         shares = np.arange(1, looks + 1) / looks
-        noise = np.random.default_rng([self.seed, first]).standard_normal((count, looks))
-        paths = np.cumsum(score.mean / looks + noise * score.deviation / looks**0.5, axis=1)
-        paths = np.abs(paths) if all(hypothesis.sides) else paths
-        rejects = paths >= critical * score.null_deviation * np.sqrt(shares)
-        stops = np.where(rejects.any(axis=1), shares[rejects.argmax(axis=1)], 0)
+        noise = np.random.default_rng([self.seed, first]).standard_normal((looks, count))
+        paths = np.cumsum(score.mean / looks + noise * score.deviation / looks**0.5, axis=0)
+        steps = course_of_the_looks(hypothesis, paths / score.null_deviation, shares).stops
+        stops = np.append(shares, 0)[steps]
         return np.column_stack([stops, np.zeros(count)])
 
 
@@ -48,6 +44,9 @@ def with_planned_looks(kind: type[Model], looks: int) -> type[Model]:
             return _Paths(score, self.hypothesis, looks, seed), _Paths(
                 idle, self.hypothesis, looks, seed
             )
+
+        def steps(self, size: float, planned: int) -> tuple[Any, Any]:
+            return (np.arange(1, looks + 1) / looks,) * 2
 
         def alternatives(self, size: float, planned: int, strata: int) -> tuple[()]:
             return ()

@@ -10,7 +10,7 @@ from .._base import checks
 from .._base.findings.sections import Paragraphs, Table, as_text
 from .._base.wording import printable
 from .._input.sources import reader
-from .._study.protocol_file import read_with_assumptions
+from .._study.protocol_file import in_the_file, read_with_assumptions
 from .._study.study import Study, about, outcomes_of
 from .._trial.protocol import Protocol
 from .._trial.trial import parts_of
@@ -18,7 +18,16 @@ from .result import PlannedDesign
 
 _USUAL_POWER = 0.8
 # The protocol's own settings give these.
-_SETTLED = ("effect", "null", "alpha", "alternative", "treatments", "planned", "planned_looks")
+_SETTLED = (
+    "effect",
+    "null",
+    "alpha",
+    "alternative",
+    "treatments",
+    "planned",
+    "planned_looks",
+    "reserve",
+)
 
 
 class Planned(NamedTuple):
@@ -75,7 +84,8 @@ class StudyDesign:
             "outcomes depend on one another."
         )
         basis = (
-            f"Levels are one-sided, and rise as other goals win. Sizes are of all groups together. "
+            f"Levels are one-sided, and rise as other goals win. Sizes are of all groups together, "
+            "and are those of the protocol where it has any. "
             f"Powers are simulated, with a standard error of up to {error:.3f}."
         )
         return as_text([Table(rows), Paragraphs([("Success", success), ("Basis", basis)])])
@@ -97,7 +107,8 @@ def design_of(
         given = {**assumed[None], **own, **more}
         if isinstance(pilot := given.get("pilot"), list) and [*map(type, pilot)] == [str, str]:
             given["pilot"] = reader.read_column(Path(path).parent / pilot[0], pilot[1])
-        return checks.instance(design(**_arguments(protocol, given)), "design", PlannedDesign)
+        with in_the_file(path):
+            return checks.instance(design(**_arguments(protocol, given)), "design", PlannedDesign)
 
     if not isinstance(described, Study):
         return planned(parts_of(described)[0], {})
@@ -129,5 +140,6 @@ def _arguments(protocol: Protocol, assumed: dict[str, Any]) -> dict[str, Any]:
         "alpha": tested.alpha * treatments,
         "treatments": treatments,
         "planned": True,
+        "reserve": tested.reserve,
         "planned_looks": protocol.planned_looks,
     }

@@ -6,15 +6,21 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from .._base.findings.sections import Paragraphs, as_text
-from .._base.hypotheses.hypothesis import Hypothesis
+from .._base.hypotheses.hypothesis import RESERVE, Hypothesis
 from .._base.hypotheses.scales import scale_of
+from .._base.roots import root_between
+from .._base.version import __version__
 from .._base.wording import counted
+from .._core.planned.engine import chance_of_winning
 from .._endpoints import old_pickles
 from .._endpoints.planning.enrolment import Enrolment
 from .._endpoints.planning.model import Assumed
 from .._endpoints.units import OF_PEOPLE, PlanUnit
 from .._paper.planning.design_result import Design, stated
 from .._paper.planning.simulation_result import Estimate
+from .meetings import Meeting, Operating
+
+_LITTLE_RESERVE = 0.02
 
 
 class Futility(NamedTuple):
@@ -56,6 +62,8 @@ class PlannedDesign(Design):
     cheaper : tuple
         Other choices that need clearly fewer people, each with a `code`, its size as `planned`, and
         a `sentence`.
+    paragraph : str
+        For the analysis plan.
     """
 
     planned: int
@@ -71,6 +79,7 @@ class PlannedDesign(Design):
     _unit: PlanUnit = OF_PEOPLE
     _per_day: float | None = None
     planned_looks: int | None = None
+    _operating: Operating | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _unit=old_pickles.plan_unit(state["_unit"]))
@@ -90,6 +99,48 @@ class PlannedDesign(Design):
     def expected_duration(self) -> float | None:
         """The mean length of a trial of times to an event that stops when it rejects."""
         return self._assumed.figures.get("expected_duration")
+
+    def table(self) -> dict[str, list[Any]]:
+        """The table for the protocol, as columns. It needs `fractions` or `meetings`."""
+        if self._operating is None:
+            raise ValueError("a table needs a design with the option 'fractions' or 'meetings'")
+        columns = zip(*self._operating.meetings, strict=True)
+        return dict(zip(Meeting._fields, map(list, columns), strict=True))
+
+    @property
+    def paragraph(self) -> str:
+        tested, unit, scale = self._tested, self._unit.formal, scale_of(self.effect)
+        sides = "two-sided" if self.alternative == "two-sided" else "one-sided"
+        null = f"a {scale.title} of {self.null:g}" if tested.has_margin else "no effect"
+        rule = (
+            f"The null will be rejected once its e-value reaches {1 / tested.alpha:g}, which keeps "
+            f"the {sides} type I error at or below {tested.alpha:.3g} however often the data are "
+            f"examined. A share of {tested.reserve:g} of that is kept for data after the plan. "
+            "Advice to stop for futility is not binding."
+        )
+        if self.planned_looks:
+            rule = (
+                f"All the data will be tested at each of {self.planned_looks} looks, which share a "
+                f"{sides} type I error of {tested.alpha:.3g} by Bonferroni's inequality."
+            )
+        return (
+            f"The null hypothesis of {null} will be monitored with safestrat {__version__}, for a "
+            f"planned maximum of {self.planned:,} {unit}. {rule} In simulation, the power is "
+            f"{self.power.value:.0%} if the {scale.title} is {self.effect_size:.4g}, and the trial "
+            f"then stops after {self.expected_outcomes.value:,.0f} {unit} on average. The interval "
+            "will invert the same test. The point estimate will not be adjusted for early stopping."
+        )
+
+    @property
+    def _size_with_little_reserve(self) -> int:
+        """By normal theory, if the plan keeps only a small share of alpha."""
+        power, tested = min(max(self.power.value, 0.2), 0.999), self._tested
+
+        def drift(reserve: float) -> float:
+            wealth = (1 - reserve) * tested.alpha / sum(tested.sides)
+            return root_between(lambda x: chance_of_winning(wealth, x) - power, -10, 60, 1e-6)
+
+        return math.ceil(self.planned * (drift(_LITTLE_RESERVE) / drift(tested.reserve)) ** 2)
 
     def _assumptions(self) -> dict[str, Any]:
         rates = super()._assumptions() if self._assumed.scenario else {}
@@ -111,6 +162,7 @@ class PlannedDesign(Design):
             **({"alternative": self.alternative} if self.alternative != "two-sided" else {}),
             **({"effect": self.effect} if self._tested.has_margin or is_ratio_of_means else {}),
             **({"null": self.null} if self._tested.has_margin else {}),
+            **({"reserve": self._tested.reserve} if self._tested.reserve != RESERVE else {}),
             "allocation": round(1 - self._enrolment.control, 6),
         }
 
@@ -140,14 +192,20 @@ class PlannedDesign(Design):
             },
             "cheaper": {each.code: each.planned for each in self.cheaper},
             "monitor_flags": self._flags,
+            "paragraph": self.paragraph,
+            "table": self._operating and [each._asdict() for each in self._operating.meetings],
+            "mean_estimate": self._operating and self._operating.mean_estimate,
+            "coverage": self._operating and self._operating.coverage,
         }
 
     def __repr__(self) -> str:
         # The flags stay on one line, to be copied.
-        return (
-            f"{as_text([Paragraphs(list(self._paragraphs()))])}\nMonitor    safestrat monitor "
-            f"FILE ... {self._flags}"
-        )
+        text = as_text([Paragraphs(list(self._paragraphs()))])
+        text += f"\nMonitor    safestrat monitor FILE ... {self._flags}"
+        if self._operating is None:
+            return text
+        table = self._operating.sections(scale_of(self.effect).title, self.effect_size)
+        return f"{text}\n\n{as_text([*table, Paragraphs([('Protocol', self.paragraph)])])}"
 
     def _paragraphs(self) -> Iterator[tuple[str, str]]:
         """The heading and the text of each printed paragraph."""
@@ -190,6 +248,14 @@ class PlannedDesign(Design):
                 "Futility",
                 f"stopping when that is advised costs {stated(lost)} of the power, and ends a "
                 f"trial {null} after {idle.value:,.0f} {unit} on average",
+            )
+        if not self.planned_looks and self._tested.reserve > _LITTLE_RESERVE:
+            yield (
+                "Reserve",
+                f"{self._tested.reserve:g} of alpha is kept for after the plan. With "
+                f"{_LITTLE_RESERVE:g}, about {self._size_with_little_reserve:,} {unit} would do, "
+                f"but later data would need {self._tested.reserve / _LITTLE_RESERVE:.2g} times "
+                "the evidence",
             )
         yield from self._assumed.paragraphs
         if self.days:

@@ -21,6 +21,7 @@ from .._endpoints.planning.model import Job, Model
 from .._endpoints.planning.normal_theory import open_ended_multiple, quantile
 from .._paper.planning.simulation_result import Estimate, Outcomes, Simulation, share_of
 from .looks import with_planned_looks
+from .meetings import operating
 from .result import Cheaper, Futility, PlannedDesign, strata_of
 
 Floats = NDArray[np.float64]
@@ -74,7 +75,10 @@ def planned_design(kind: Endpoint, given: Mapping[str, Any], effort: Effort) -> 
     )
     if per_day is not None and plan.days is None:
         raise ValueError("the option 'per_day' needs a design that knows its people, and is not 0")
-    return plan
+    if all(given[name] is None for name in ("fractions", "meetings", "start")):
+        return plan
+    table = operating(model, plan.effect_size, plan.planned, plan.power.value, kind.unit, given)
+    return replace(plan, _operating=table)
 
 
 def _search(model: Model, given: Mapping[str, Any], effort: Effort) -> PlannedDesign:

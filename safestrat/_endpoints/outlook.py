@@ -1,7 +1,7 @@
 """About the chance that a planned trial rejects by its end. It is advice, and no e-value."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._core.planned.engine import chance_of_winning
 
@@ -14,6 +14,13 @@ class Outlook(NamedTuple):
 
     if_as_observed: float
     if_as_planned: float
+    # The mean standard score at the plan's end under the latter; and that effect, once it is known.
+    planned_drift: float = 0.0
+    planned_effect: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        names = "if_as_observed", "if_as_planned", "planned_effect"
+        return {**{name: getattr(self, name) for name in names}, "futile": self.is_futile}
 
     @property
     def is_futile(self) -> bool:
@@ -59,4 +66,5 @@ def outlook_from(position: Position, seen: Progress, waiting: Progress = NO_DATA
     return Outlook(
         min(chance(falling, -1, seen.drift) + chance(rising, 1, seen.drift), 1.0),
         max(chance(falling, -1, -planned_drift), chance(rising, 1, planned_drift)),
+        planned_drift,
     )

@@ -19,7 +19,7 @@ from ..planning.scenario import stratum_shares
 from ..schedule import Schedule
 from .assumptions import Clusters, Outcome
 from .betting import IN_FULL, Betting, Shortcuts
-from .blocks import Sample
+from .blocks import Sample, Steps
 from .outcome import checked_bounds
 
 Floats = NDArray[np.float64]
@@ -185,6 +185,17 @@ class NumericModel(Model):
             seed,
         )
         return job, replace(job, difference=margin)
+
+    def steps(self, size: float, planned: int) -> tuple[Floats, Floats]:
+        """Those of one simulated trial, whose blocks wait until they are full."""
+        people = min(planned, _MOST_WITH_A_PILOT)
+        stratum, group = self.enrolment.draw(np.random.default_rng(0), people, self.shares)
+        columns = stratum, group.astype(np.int8), np.zeros(people), np.empty((people, 0))
+        blocks = Steps(
+            Sample(self.enrolment.times(people), *columns), len(self.shares), Schedule.of(people)
+        )
+        used = blocks.starts[blocks.firsts[1:]]
+        return blocks.steps["arrived"] / people, used / used[-1]
 
     def share_kept(self, size: float, planned: int) -> float:
         """Each block costs a person."""

@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +25,8 @@ class _Trials:
     # The tables of a few trials, each with the ratio at which to draw their events anew.
     patterns: list[tuple[Tables, float]]
     seed: int
+    # If the trial can stop only at so many looks, which are evenly spaced.
+    looks: int | None = None
 
     def run(self, first: int, count: int, cancelled: Any) -> NDArray[np.float64]:
         stops, hypothesis = np.zeros((count, 2)), as_odds_ratio(self.hypothesis)
@@ -40,11 +42,13 @@ class _Trials:
                 simulate_tables(monitor, tables.copy(), ratio, self.seed, first, FUTILE, part)
             part /= events
             first += len(part)
-        return stops
+        return stops if self.looks is None else np.ceil(stops * self.looks - 1e-9) / self.looks
 
 
 class EventsModel(Model):
     thoroughness = 2
+    # Whether each event has its own time, so that looks only delay a stop.
+    has_own_times = False
 
     @abstractmethod
     def patterns(self, size: float, planned: int, seed: int) -> list[tuple[Tables, float]]:
@@ -73,7 +77,10 @@ class EventsModel(Model):
         patterns = self.patterns(size, planned, seed)
         with_effect = [(tables, self._as_strong(tables, size, times)) for tables, times in patterns]
         without = [(tables, self.margin) for tables, _ in patterns]
-        return _Trials(self.hypothesis, with_effect, seed), _Trials(self.hypothesis, without, seed)
+        job = _Trials(
+            self.hypothesis, with_effect, seed, self.enrolment.looks if self.has_own_times else None
+        )
+        return job, replace(job, patterns=without)
 
     def _as_strong(self, tables: Tables, size: float, times: float) -> float:
         """The ratio that gives them the standard score of `times` as many with the effect."""

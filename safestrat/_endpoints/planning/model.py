@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks
-from ..._base.hypotheses.hypothesis import ALTERNATIVES, Hypothesis, checked_null
-from ..._base.hypotheses.scales import scale_of
+from ..._base.hypotheses.hypothesis import ALTERNATIVES, Hypothesis, checked_null, checked_reserve
+from ..._base.hypotheses.scales import Scale, scale_of
 from .enrolment import Enrolment
 from .normal_theory import Score
 
 _SMALL_STRATUM = 20
+_MOST_STEPS = 100
 
 
 class Job(Protocol):
@@ -36,6 +37,14 @@ class Assumed(NamedTuple):
     control_range: tuple[float, float] | None = None
     # What follows "a fixed-n", in the sentence that sets the plan beside one.
     yardstick: str = "test"
+
+
+class Timeline(NamedTuple):
+    """By some times from the start: the people who have entered, and the fraction of the plan."""
+
+    time: NDArray[np.float64]
+    people: NDArray[np.float64]
+    fraction: NDArray[np.float64]
 
 
 class Alternative(NamedTuple):
@@ -61,8 +70,26 @@ class Model(ABC):
         alternative = checks.choice(given["alternative"], "alternative", ALTERNATIVES)
         # That which each treatment is tested for.
         self.hypothesis = Hypothesis(
-            self.effect, self.margin, alternative, self.alpha / self.enrolment.treatments
+            self.effect,
+            self.margin,
+            alternative,
+            self.alpha / self.enrolment.treatments,
+            reserve=checked_reserve(given["reserve"], has_a_plan=given["planned_looks"] is None),
         )
+
+    @property
+    def scale(self) -> Scale:
+        """That of the effect's size."""
+        return scale_of(self.effect)
+
+    def steps(self, size: float, planned: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """For each step: the fraction of the plan that has arrived, and that which is bet on."""
+        count = min(self.enrolment.looks or planned, planned, _MOST_STEPS)
+        return (np.arange(1, count + 1) / count,) * 2
+
+    def timeline(self, size: float, planned: int) -> Timeline | None:
+        """If its own assumptions give one."""
+        return None
 
     def checked_size(self, effect_size: object) -> float:
         """The effect size as a float, or a ValueError."""

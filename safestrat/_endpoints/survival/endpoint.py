@@ -36,6 +36,8 @@ TIME_TO_EVENT = Endpoint(
         Option("control_median", "the control group's median time to the event", ("T",)),
         Option("accrual", "how long people enter for, in the same unit", ("T",)),
         Option("follow_up", "how long after the last entry, by default one median", ("T",)),
+        Option("ramp_up", "how long the rate of entry takes to rise from 0 to its full", ("T",)),
+        Option("people", "how many will enter, if that is fixed; it sets the follow-up", ("N",)),
         Option("dropout", "the share of people who leave in each unit of time", ("SHARE",)),
     ),
 )
