@@ -65,11 +65,11 @@ class MeansRow(StratumRow):
 
 
 def refuse_what_has_no_ratio(groups: Sequence[Moments], hypothesis: Hypothesis, title: str) -> None:
-    """Raises ValueError for a denominator of 0, and for a lift of a mean that is not positive."""
-    for group, name, least in zip(groups, ("control", "treatment"), (1e-300, 0), strict=True):
+    """Raises ValueError for a denominator of 0, and for a lift of a negative mean."""
+    for group, name in zip(groups, ("control", "treatment"), strict=True):
         if group.people and group.mean is None:
             raise ValueError(f"{title} has no value: its denominator is all zero under {name}")
-        if hypothesis.scale is MEAN_RATIO and group.mean is not None and group.mean < least:
+        if hypothesis.scale is MEAN_RATIO and group.mean is not None and group.mean < 0:
             raise ValueError(
                 f"a ratio of means needs positive means, but that of {title} is {group.mean:g} "
                 f"under {name}. Wait for more data, or set the option 'effect' to "

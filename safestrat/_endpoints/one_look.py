@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .._base.caveats import Caveat, doubt
 from .._base.hypotheses.hypothesis import Hypothesis
 from .._base.results import Interval
 from .._core.numeric.permutation import tails
@@ -21,9 +22,16 @@ _FEWEST_IN_A_BLOCK = 12
 # from which they grow finer.
 _UNITS = 16.1803
 _LARGE_BLOCK = 25
-# Groups are uneven once there are this many people, and their shares are this far from a half.
-_ENOUGH_TO_TELL = 200
+# Groups are uneven once there are this many people, and their shares are this far from a half, and
+# further than chance would put them.
+_ENOUGH_TO_TELL = 40
 _UNEVEN = 0.08
+
+TOO_SKEWED = doubt(
+    "too_skewed",
+    "The outcome is too skewed for the normal approximation, with so few in the smaller group. "
+    "Wait for more data, or use an exact test.",
+)
 
 
 class OneLook(NamedTuple):
@@ -32,6 +40,7 @@ class OneLook(NamedTuple):
     is_above: bool
     # At the look's own level.
     interval: Interval
+    caveats: tuple[Caveat, ...] = ()
 
     @classmethod
     def of(cls, hypothesis: Hypothesis, below: float, above: float, ends: Interval) -> "OneLook":
@@ -82,7 +91,9 @@ def permutation_tails(
 def are_uneven(treated: Any, people: Any) -> Any:
     """A permutation test gives both groups one spread. Where the groups are uneven and the smaller
     spreads more, that would be taken for a difference in their means."""
-    return (people > _ENOUGH_TO_TELL) & (abs(treated - people / 2) > _UNEVEN * people)
+    return (people > _ENOUGH_TO_TELL) & (
+        abs(treated - people / 2) > np.maximum(_UNEVEN * people, 1.25 * np.sqrt(people))
+    )
 
 
 def at_least_normal(tails: tuple[float, float], score: float) -> tuple[float, float]:

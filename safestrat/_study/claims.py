@@ -4,7 +4,7 @@ Outcomes are bet on in different orders, so their e-values are never averaged: a
 time they need not be e-values. Only their rejections are combined.
 """
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -67,17 +67,16 @@ class Rules:
         return rounded(level) or self.levels_of(name)[0]
 
     def claims(
-        self, is_rejected: Callable[[int, str, float], bool], dropped: Mapping[int, Collection[str]]
+        self,
+        is_rejected: Callable[[int, str, float], bool],
+        dropped: Mapping[int, Mapping[str, float]],
     ) -> list[dict[str, Claim]]:
-        """For each treatment. One that was dropped keeps what it had been shown, and gains nothing.
+        """For each treatment. One that was dropped comes with the levels of what it had been shown.
 
         The treatments share the level equally. One that has won everything leaves its share to the
         others, as in Holm's rule.
         """
-        found = {
-            treatment: self._claims_at(self.level / self.treatments, partial(_is_in, shown))
-            for treatment, shown in dropped.items()
-        }
+        found = {t: self._kept(shown, partial(is_rejected, t)) for t, shown in dropped.items()}
         done: set[int] | None = None
         while done != (
             now := {t for t, own in found.items() if all(c.is_made for c in own.values())}
@@ -87,6 +86,14 @@ class Rules:
                 level = self.level / (self.treatments - len(done))
                 found[treatment] = self._claims_at(level, partial(is_rejected, treatment))
         return [found[treatment] for treatment in range(self.treatments)]
+
+    def _kept(
+        self, shown: Mapping[str, float], is_rejected: Callable[[str, float], bool]
+    ) -> dict[str, Claim]:
+        """A dropped treatment gains nothing, and loses only what corrected data take from it."""
+        kept = {name: level for name, level in shown.items() if is_rejected(name, level)}
+        found = self._claims_at(self.level / self.treatments, lambda name, _: name in kept)
+        return {k: claim._replace(level=kept.get(k, claim.level)) for k, claim in found.items()}
 
     def _claims_at(
         self, level: float, is_rejected: Callable[[str, float], bool]
@@ -103,7 +110,3 @@ class Rules:
         claims = {k: Claim(v, k in won, k in won and may_win) for k, v in (levels | won).items()}
         holds = {name: is_rejected(name, level) for name in self.guardrails}
         return claims | {name: Claim(level, each, each) for name, each in holds.items()}
-
-
-def _is_in(shown: Collection[str], name: str, level: float) -> bool:
-    return name in shown

@@ -9,6 +9,7 @@ from .._base.findings.printed import Printed
 from .._base.findings.sections import Section
 from .._base.labels import ByStratum
 from .._trial.look import Look
+from .._trial.steps import Retracing
 from .findings import GOAL, StudyFindings
 
 
@@ -19,8 +20,8 @@ class StudyLook(Printed):
     its claim. Its e-value, p-value and interval are two-sided, and for that outcome alone.
     """
 
-    def __init__(self, findings: StudyFindings) -> None:
-        self._findings = findings
+    def __init__(self, findings: StudyFindings, steps: Retracing) -> None:
+        self._findings, self._steps = findings, steps
 
     @property
     def decision(self) -> str:
@@ -51,6 +52,11 @@ class StudyLook(Printed):
         """The scorecard as columns, for a data frame: a row for each treatment and outcome."""
         rows = [mark.to_dict() for mark in self._findings.marks]
         return {name: [row[name] for row in rows] for name in rows[0]}
+
+    @property
+    def steps(self) -> dict[str, Any]:
+        """As `Look.steps`, for each test that the decision rests on, and with their `outcome`."""
+        return self._steps.steps()
 
     def to_dict(self) -> dict[str, Any]:
         """Everything as plain values that JSON can hold. None stands for infinity, or for 0 / 0."""

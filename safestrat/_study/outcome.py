@@ -16,13 +16,14 @@ from .._trial.memory import memory_of
 from .._trial.protocol import Protocol
 from .._trial.snapshots import snapshot_of, state_from
 from .._trial.state import TrialState
+from .._trial.steps import Replayable
 from .._trial.trial import Trial
 from .claims import Rules
 from .roles import BETTER
 
 DEFAULTS = {name: each.default for name, each in inspect.signature(Trial).parameters.items()}
 # The study sets these for all its outcomes.
-OF_THE_STUDY = ("alpha", "alternative", "treatment")
+OF_THE_STUDY = ("alpha", "alternative", "treatment", "title")
 _PLANS = {"planned", "planned_looks"}
 _HARM = "harm"
 
@@ -50,7 +51,7 @@ class Followed:
         if is_guardrail:
             if "null" in own or own.get("margin") is None:
                 raise ValueError("a guardrail needs the key 'margin', and takes no 'null'")
-            own["null"] = own.pop("margin")
+            own["null"] = checks.number(own.pop("margin"), "margin", -1e100, 1e100)
         for name in own:
             if checks.known(name, "setting", DEFAULTS) in OF_THE_STUDY:
                 raise ValueError(f"the option '{name}' is not for one outcome: the study sets it")
@@ -58,7 +59,10 @@ class Followed:
             shared = {name: shared[name] for name in shared.keys() & {"alpha", *_PLANS}}
         if own.keys() & _PLANS:
             shared = {name: value for name, value in shared.items() if name not in _PLANS}
-        protocol = Protocol.checked({**DEFAULTS, **shared, **own})
+        given = {**DEFAULTS, **shared, **own}
+        if given["planned"] is None and "reserve" not in own:
+            given["reserve"] = DEFAULTS["reserve"]
+        protocol = Protocol.checked(given)
         hypothesis = replace(protocol.hypothesis, alpha=protocol.alpha)
         found = cls(
             better,
@@ -71,6 +75,11 @@ class Followed:
             raise ValueError(
                 f"{better} is better, so a margin for the {hypothesis.scale.title} must lie {side} "
                 f"{none:g}; not {hypothesis.null:g}"
+            )
+        if is_guardrail and hypothesis.scale.is_ratio and not 0.2 < hypothesis.null < 5:
+            raise ValueError(
+                f"a margin of {hypothesis.null:g} is too wide for a ratio: 1.15 allows a rise of "
+                "15%, and 0.85 a fall"
             )
         return found
 
@@ -165,6 +174,11 @@ class Tests:
         if self.before.protocol.planned is None:
             return self.standing(treatment, level).peak >= -math.log(level * (1 + 1e-9))
         return all(self._standings(key)[treatment].rejection for key in self._keys_from(level))
+
+    def replayables(self, name: str) -> list[Replayable]:
+        """Of the tests that were made."""
+        tests, made = self.before.tests, self.standings.items()
+        return [self.looked.replayable(tests[k], own)._replace(outcome=name) for k, own in made]
 
     def shows_harm(self, treatment: int) -> bool:
         return self._standings(_HARM)[treatment].rejection is not None

@@ -1,12 +1,14 @@
 """A protocol in TOML: all the settings of a trial or a study, and what its design assumes."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any
 
 from .._base import checks
+from .._base.wording import with_options
 from .._endpoints.registry import DESCRIBED
 from .._trial.trial import Trial
 from .graph import Graph
@@ -36,10 +38,20 @@ def read_protocol(path: str | os.PathLike[str]) -> Any:
 def read_with_assumptions(path: str | os.PathLike[str]) -> tuple[Trial | Study, Assumptions]:
     import tomllib
 
-    try:
+    with in_the_file(path):
         return _described(tomllib.loads(Path(path).read_text(encoding="utf-8-sig")))
+
+
+@contextmanager
+def in_the_file(path: str | os.PathLike[str]) -> Iterator[None]:
+    """An error names the file, and speaks of its keys."""
+    try:
+        yield
+    except UnicodeError as error:
+        raise ValueError(f"{os.fspath(path)} is not in UTF-8, as TOML must be") from error
     except (ValueError, TypeError, RecursionError) as error:
-        raise ValueError(f"in {os.fspath(path)}: {error}") from error
+        message = with_options(str(error), "the key '{}'".format)
+        raise ValueError(f"in {os.fspath(path)}: {message}") from error
 
 
 def _described(keys: dict[str, Any]) -> tuple[Trial | Study, Assumptions]:
@@ -56,6 +68,8 @@ def _described(keys: dict[str, Any]) -> tuple[Trial | Study, Assumptions]:
             with about(name):
                 assumed[name] = _table(_table(given, "an outcome").pop("design", {}), "design")
                 for key in given:
+                    if key == "testing":
+                        raise ValueError("the key 'testing' must come before the first table")
                     checks.known(key, "key", {*DEFAULTS, *own, "design"})
                 keys[role][name] = _with_an_outcome(given)
     if others := keys.keys() & (DEFAULTS.keys() - {*SHARED}):

@@ -16,6 +16,7 @@ from .._input.sources.reader import read_once
 from .._trial.amending import replanned, with_dropped
 from .._trial.looking import Asked, read
 from .._trial.settings import changes, in_use
+from .._trial.steps import Retracing
 from .._trial.trial import warn_of
 from .claims import Rules
 from .findings import Scorecard, StudyFindings
@@ -23,11 +24,15 @@ from .graph import Graph, Sharing
 from .look import StudyLook
 from .outcome import DEFAULTS, Followed, Tests
 from .roles import Goal, Guardrail
-from .summing_up import judged, warnings_of
+from .summing_up import contradicted, judged, warnings_of
+
+Shown = dict[str, tuple[int, float]]
 
 _MOST_OUTCOMES = 100
 # The arguments of `Trial` that can be given for all outcomes.
-SHARED = [name for name in DEFAULTS if name not in ("outcome", "alternative", "null")]
+SHARED = [
+    name for name in DEFAULTS if name not in ("outcome", "outcome_name", "alternative", "null")
+]
 
 
 @contextmanager
@@ -44,7 +49,8 @@ class Study(Stateful):
 
     A treatment succeeds when a goal has won and every guardrail holds. The chance that any goal
     wins falsely is at most alpha / 2, whenever the study stops and for whatever reason. So is that
-    of a success with a broken guardrail, and that of false harm.
+    of a success with a broken guardrail, and that of false harm. A claim is about the effect up to
+    the look that made it: if later data contradict it, the guarantee is in doubt.
 
     Parameters
     ----------
@@ -91,7 +97,9 @@ class Study(Stateful):
         shared = {checks.known(name, "setting", SHARED): each for name, each in settings.items()}
         shared["alpha"] = alpha = checks.level(alpha)
         self._title = title and checks.instance(title, "title", str)
-        self._testing = Graph(**testing) if isinstance(testing, dict) else testing
+        self._testing = (
+            Graph(**testing) if isinstance(testing, dict) and "weights" in testing else testing
+        )
         roles = _arguments_of(goals, Goal), _arguments_of(guardrails or {}, Guardrail)
         if not roles[0] or len(roles[0]) + len(roles[1]) > _MOST_OUTCOMES:
             raise ValueError(f"a study needs a goal, and may have {_MOST_OUTCOMES} outcomes in all")
@@ -108,8 +116,9 @@ class Study(Stateful):
                     raise ValueError("this outcome cannot compare several treatments")
             self._outcomes[name] = followed.with_tests(name, self._rules)
         self._shared = {"alpha": alpha, "treatment": _treatments_in(shared) or None}
-        # For each treatment: the outcomes that have been shown, and their sizes at that look.
-        self._shown: list[dict[str, int]] = [{} for _ in range(treatments)]
+        self._steps: Any = None
+        # For each treatment: the outcomes that have been shown, with the size and the level then.
+        self._shown: list[Shown] = [{} for _ in range(treatments)]
 
     def look(
         self,
@@ -142,7 +151,9 @@ class Study(Stateful):
             findings, shown = self._findings(tests)
             warn_of(findings.warnings)
             self._outcomes, self._shown = {k: each.after for k, each in tests.items()}, shown
-        return StudyLook(findings)
+            steps = Retracing([each for k, own in tests.items() for each in own.replayables(k)])
+            self._steps = steps.replacing(self._steps)
+        return StudyLook(findings, steps)
 
     def _unnumbered(self, asked: Asked) -> Asked:
         """A look's number is for the outcomes that have planned looks, if any has."""
@@ -159,25 +170,36 @@ class Study(Stateful):
         data = read_once(data, [each.layout.request(each.coding) for each in protocols], **options)
         return {name: sources.get(name, data) for name in self._outcomes}
 
-    def _findings(self, tests: Mapping[str, Tests]) -> tuple[StudyFindings, list[dict[str, int]]]:
+    def _findings(self, tests: Mapping[str, Tests]) -> tuple[StudyFindings, list[Shown]]:
         seen = {each.looked.state.seen_treatment for each in tests.values()} - {None}
         if len({key_of(each) for each in seen if each is not None}) > 1:
             raise ValueError(f"the outcomes' data have different treatments: {checks.listed(seen)}")
         claims = self._rules.claims(
             lambda treatment, name, level: tests[name].is_rejected(treatment, level),
-            {each: self._shown[each] for each in next(iter(tests.values())).before.state.dropped},
+            {
+                each: {name: level for name, (_, level) in self._shown[each].items()}
+                for each in next(iter(tests.values())).before.state.dropped
+            },
         )
         shown = [
-            {k: before.get(k) or tests[k].looked.size for k, claim in own.items() if claim.is_shown}
+            {
+                k: (before.get(k, [tests[k].looked.size])[0], claim.level)
+                for k, claim in own.items()
+                if claim.is_shown
+            }
             for own, before in zip(claims, self._shown, strict=True)
         ]
         outcomes, marks = {}, {}
         for name, own in tests.items():
-            mine = [each[name] for each in claims], [each.get(name) for each in shown]
+            mine = [each[name] for each in claims], [each.get(name, [None])[0] for each in shown]
             outcomes[name], marks[name] = judged(name, own, *mine)
         all_must_win = self._rules.sharing.all_must_win
         cards = [Scorecard(row, all_must_win) for row in zip(*marks.values(), strict=True)]
-        warnings = (*warnings_of(outcomes), *_withdrawn(self._shown, shown, cards))
+        warnings = (
+            *warnings_of(outcomes),
+            *_withdrawn(self._shown, shown, cards),
+            *contradicted(cards),
+        )
         settings = self._arguments({k: in_use(each.settings) for k, each in outcomes.items()})
         alpha = 2 * self._rules.level
         return StudyFindings(self._title, alpha, cards, outcomes, warnings, settings), shown
@@ -252,7 +274,10 @@ class Study(Stateful):
             for i, ((name, each), own) in enumerate(learned)
         }
         self._shown = [
-            {name: checks.whole(size, "a size", 0, 10**15) for name, size in own.items()}
+            {
+                k: (checks.whole(size, "a size", 0, 10**15), checks.level(level))
+                for k, (size, level) in own.items()
+            }
             for own in snapshot.learned["shown"]
         ]
         return len(self._shown) == self._rules.treatments
@@ -260,7 +285,8 @@ class Study(Stateful):
 
 def _arguments_of(given: Any, kind: type[Goal | Guardrail]) -> dict[str, Mapping[str, Any]]:
     """Each outcome's. A saved file, a protocol and R give them as plain data."""
-    roles, what = dict(given) if isinstance(given, list) else given, f"{kind.__name__.lower()}s"
+    are_pairs = isinstance(given, list) and all(isinstance(each, list) for each in given)
+    roles, what = dict(given) if are_pairs else given, f"{kind.__name__.lower()}s"
     if not is_mapping(roles) or not all(isinstance(name, str) and name for name in roles):
         raise ValueError(
             f"{what} must map names to {kind.__name__} objects, not {checks.shown(given)}"
@@ -282,9 +308,7 @@ def _treatments_in(shared: Mapping[str, Any]) -> tuple[Any, ...]:
     )
 
 
-def _withdrawn(
-    before: list[dict[str, int]], now: list[dict[str, int]], cards: list[Scorecard]
-) -> Iterator[Caveat]:
+def _withdrawn(before: list[Shown], now: list[Shown], cards: list[Scorecard]) -> Iterator[Caveat]:
     """Corrected or late records can undo what an earlier look had shown."""
     for old, new, card in zip(before, now, cards, strict=True):
         if lost := [name for name in old if name not in new]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.caveats import Caveat
+from .._base.caveats import Caveat, doubt
 from .._core.trial.monitor import MARK_TYPE
 from .._endpoints.comparison import News, Standing
 from .._endpoints.one_look import OneLook
@@ -24,8 +24,18 @@ from .shares import share_of
 from .state import TrialState
 
 # For each look and treatment: its p-value over its share of alpha, whether the data lay above the
-# null, the size, and the checksum of the data.
-_TESTED = np.dtype([(name, float) for name in ("p_value", "is_above", "size", "checksum")])
+# null, the size, the checksum of the data, the people of each group, and the strata.
+_TESTED = np.dtype(
+    [(name, float) for name in ("p_value", "is_above", "size", "checksum", "na", "nb", "strata")]
+)
+_SHARES_CHANGED = doubt(
+    "shares_changed",
+    "The groups' shares have changed between the looks, as in a rollout, so one group's people "
+    "entered later than the other's. Give a row for each person, with their time of entry; or make "
+    "each stage of the rollout a stratum.",
+)
+# In standard errors.
+_PLAIN_CHANGE = 4
 _UNNUMBERED = KEEP_THE_TRIAL._replace(
     sentence="This was taken for the first look. To look again, keep this trial (with save, or "
     "--state in the shell), or say which look it is (with number, or --look in the shell)."
@@ -62,11 +72,15 @@ class TestsAfresh(Memory):
         final = final or (
             len(all_looks) if asked.final and len(all_looks) > len(past.looks) else None
         )
-        past = past.before(1)
+        known, past = past.tested["checksum"][:, 0].tolist(), past.before(1)
         for number, own in enumerate(all_looks or [counted.taken], 1):
             now = count(self.protocol, start, own, last_is_open=False)
             looked = self._tested(past, now, number, final, asked._replace(number=number))
             past = self._past(looked.state)
+            if known[number - 1 : number] not in ([], [_checksum(now)]) and not asked.revised:
+                raise ValueError(
+                    _out_of_order(f"their look {number} is not the one that was tested")
+                )
         return replace(looked, state=replace(looked.state, last_is_open=asked.last_is_open))
 
     def test_claim(self, before: TrialState, rows: Rows, asked: Asked, looked: Looked) -> Tested:
@@ -116,6 +130,8 @@ class TestsAfresh(Memory):
                 test.is_above,
                 size,
                 _checksum(counted),
+                *census.people[[0, group]],
+                np.count_nonzero(state.ledger.totals.any(axis=(1, 2))),
             )
             for group, test in enumerate(tests, 1)
             for size in [protocol.unit.of(*census.of(0, group))]
@@ -133,7 +149,11 @@ class TestsAfresh(Memory):
             comparisons=comparisons,
             standings=standings,
             is_final=is_final,
-            remarks=[*self._remarks(past, number, asked, is_final=number == final)],
+            remarks=[
+                *self._remarks(past, number, asked, is_final=number == final),
+                *self._doubts(tested),
+                *(c for each in tests for c in each.caveats),
+            ],
             turn=Turn(number, planned and min(final or planned, planned), level),
         )
 
@@ -157,6 +177,21 @@ class TestsAfresh(Memory):
             log_e = math.log(len(rejecting)) - math.log(alpha) if len(rejecting) else -math.inf
         peak = float(course["log_e"].max(initial=0))
         return Standing(log_e, peak, now.interval, course, rejection, None)
+
+    def _doubts(self, tested: NDArray[np.void]) -> Iterator[Caveat]:
+        """Without times of entry, people of different stages of a rollout would be compared."""
+        layout, na, nb = self.protocol.layout, tested["na"], tested["nb"]
+        if layout.time is not None and not layout.holds_all_looks:
+            return
+        # The treated by each earlier look, beside their hypergeometric mean among all who are in.
+        then, now = (na + nb)[:-1], np.maximum(na[-1] + nb[-1], 1)
+        share = nb[-1] / now
+        variance = then * share * (1 - share) * (1 - then / now)
+        gap = np.abs(nb[:-1] - then * share)
+        is_plain = (variance > 0) & (gap**2 > _PLAIN_CHANGE**2 * variance) & (gap > 0.01 * then)
+        # Strata that come later may be those stages.
+        if is_plain.any() and not np.ptp(tested["strata"]):
+            yield _SHARES_CHANGED
 
     def _remarks(
         self, past: _Past, number: int, asked: Asked, *, is_final: bool

@@ -19,6 +19,7 @@ from .ledger import NEVER
 from .protocol import Protocol
 from .revision import Revision, refuse_losses, revision_of, times_were_misread
 from .state import TrialState
+from .steps import Replayable
 
 KEEP_THE_TRIAL = Caveat(
     "keep_the_trial",
@@ -85,6 +86,15 @@ class Looked:
     def size(self) -> int:
         return self.state.size(self.protocol)
 
+    def schedule_for(self, test: Protocol) -> Schedule:
+        """A study may test a planned outcome without its plan too."""
+        is_open_ended = test.planned is None and self.protocol.planned is not None
+        return Schedule.of(None) if is_open_ended else self.schedule
+
+    def replayable(self, test: Protocol, standings: Sequence[Standing]) -> Replayable:
+        log_e_values = [each.log_e_value for each in standings]
+        return Replayable(test, self.counted.taken, self.schedule_for(test), log_e_values)
+
 
 # Each treatment's comparison and where it stands, and what is saved of them.
 Bets = tuple[list[Comparison], list[Standing], dict[str, bytes]]
@@ -129,8 +139,7 @@ class OnALedger(Memory):
 
     def test_claim(self, before: TrialState, rows: Rows, asked: Asked, looked: Looked) -> Tested:
         state = replace(looked.counted.state, buffers={} if looked.is_reset else before.buffers)
-        is_open_ended = self.protocol.planned is None and looked.protocol.planned is not None
-        schedule = Schedule.of(None) if is_open_ended else looked.schedule
+        schedule = looked.schedule_for(self.protocol)
         counted = replace(looked.counted, state=state)
         return self.bet(counted, schedule, is_reset=looked.is_reset)[1:]
 

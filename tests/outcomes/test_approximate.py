@@ -200,3 +200,11 @@ def test_skew_in_a_small_group_puts_the_guarantee_in_doubt():
     assert not of_people(ss.Numeric("y")).look(even).warnings
     with pytest.warns(ss.DataWarning, match="too skewed"):
         assert of_people(ss.Numeric("y")).look(uneven).to_dict()["doubt_codes"] == ["too_skewed"]
+
+
+def test_few_events_get_the_exact_test_or_a_doubt():
+    rows, counts = {"arm": ["A", "B"], "n": [9000, 1000], "k": [90, 14]}, {"total": "n"}
+    exact = trial("k", planned_looks=1, **counts).look(rows)
+    assert of_people("k", **counts).look(rows).p_value == exact.p_value
+    with pytest.warns(ss.DataWarning, match="too skewed"):
+        of_people("k", effect="risk_ratio", null=2, **counts).look(rows)

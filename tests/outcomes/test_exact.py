@@ -133,7 +133,7 @@ def test_numbers_without_bounds_in_a_given_order(whole_steps):
             order = np.arange(11, dtype=np.int32)
             scorer = Scorer(untreated + 0.4 * treated, treated, x, order, starts, scored)
             scorer.score_shifts(np.arange(3), whole_steps)
-            bets = Bets([(scored, None)], starts, steps, whole_steps, False, True, ALPHA, 2)
+            bets = Bets([(scored, None)], starts, steps, whole_steps, False, 0.1, ALPHA, 2)
             bets.fill_courses(0.4, [False, True], courses)
             last = courses[:, -1]
             ends.append([*last["planned"] / (0.45 * ALPHA), *np.exp(last["log_reserve"])])
@@ -162,7 +162,7 @@ def test_numbers_with_bounds(difference, is_rising):
             forecasts, order = np.zeros(5, FORECAST_TYPE), np.arange(5, dtype=np.int32)
             scorer = Scorer(y, treated, x.reshape(5, 1).copy(), order, starts, scored)
             scorer.score_means(np.zeros(2, np.int64), 1, forecasts)
-            bets = Bets([(scored, forecasts)], starts, steps, 0, False, True, ALPHA, 1)
+            bets = Bets([(scored, forecasts)], starts, steps, 0, False, 0.1, ALPHA, 1)
             bets.fill_courses(difference, [is_rising], course)
             ends.append(
                 [course["planned"][-1] / (0.9 * ALPHA), math.exp(course["log_reserve"][-1])]

@@ -110,7 +110,7 @@ def test_the_report_says_which_numbers_are_exact():
             r"sessions\[\d+\] is -1, but a denominator cannot be neg",
         ),
         ({"sessions": 0}, "its denominator is all zero under control"),
-        ({"orders": USERS.orders * USERS.arm}, "needs positive means, but .* is 0 under control"),
+        ({"orders": USERS.orders - 9 * (1 - USERS.arm)}, "needs positive means, .* under control"),
         ({"orders": USERS.orders - 9 * USERS.arm}, "needs positive means, .* under treatment"),
         ({"sessions": USERS.sessions.mask(USERS.index == 3)}, r"sessions\[3\] is missing"),
     ],

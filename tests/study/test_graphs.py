@@ -81,8 +81,8 @@ def test_only_a_treatment_that_has_won_everything_passes_its_share():
     own, second = rules("holm", "a", "g", treatments=2), {"a": 0.02, "g": 0.02}
     assert claims(own, [{"a": 0.01, "g": 0.01}, second])[1]["a"] == (0.025, True, True)
     assert claims(own, [{"a": 0.01, "g": 0.02}, second])[1]["a"] == (0.0125, False, False)
-    assert claims(own, [{"a": 0.01, "g": 0.01}, second], {0: ["a"]})[1]["a"].level == 0.0125
-    assert claims(own, [{}, second], {0: ["a", "g"]})[1]["a"].is_made
+    assert claims(own, [{"a": 0.01, "g": 0.01}, second], {0: {"a": 0.0125}})[1]["a"].level == 0.0125
+    assert claims(own, [{"a": 0, "g": 0}, second], {0: {"a": 0.0125, "g": 0.0125}})[1]["a"].is_made
 
 
 @pytest.mark.parametrize(

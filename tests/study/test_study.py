@@ -30,7 +30,8 @@ def said(look):
 def test_a_success_names_what_has_won_and_what_is_open():
     look = study(guardrails={"y": -0.4}).look(WINNER)
     assert (look.decision, look.decisions, look.won) == ("success", {"B": "success"}, {"B": ("a",)})
-    assert 'won on "a", and every guardrail holds. You may stop, or go on for "b"' in said(look)
+    assert 'won on "a", and every guardrail holds. You may stop.' in said(look)
+    assert 'You may stop, or go on for "b"' in said(study().look(until(WINNER, 22)))
     table = pd.DataFrame(look.table())
     assert table.status.tolist() == ["won", "ended", "holds"]
     assert table.level.tolist() == pytest.approx([0.0125, 0.025, 0.025])
@@ -44,6 +45,7 @@ def test_a_success_names_what_has_won_and_what_is_open():
 
 @pytest.mark.parametrize("kind", "ayt")
 @pytest.mark.parametrize("plan", [{}, {"planned": None}, {"planned": None, "planned_looks": 3}])
+@pytest.mark.filterwarnings("ignore:The hazards are plainly not proportional")
 def test_one_goal_wins_when_its_one_sided_trial_rejects(kind, plan):
     decisions = set()
     for seed in range(6):
@@ -132,6 +134,23 @@ def test_a_revision_can_withdraw_a_claim():
         look = own.look(people(1), revised=True)
     assert 'The last look showed "a" for "B"' in str(caught[-1].message)
     assert (look.decision, look.to_dict()["guarantee_in_doubt"]) == ("ended", True)
+
+
+@pytest.mark.filterwarnings("ignore::safestrat.DataWarning")
+@pytest.mark.parametrize("plan", [{"planned": 900}, {"planned": None, "planned_looks": 2}])
+def test_a_guardrail_that_once_held_hides_no_later_harm(plan):
+    data, own = people(6, 900, {"B": {"a": 0.6}}), study("a", {"y": -0.8}, **plan)
+    data["y"] -= 3 * (data["arm"] == "B") * (data["day"] > 14)
+    assert own.look(data, cutoff=14)["y"].rejected
+    assert own.look(data).decision == "harm"
+
+
+@pytest.mark.filterwarnings("ignore::safestrat.DataWarning")
+def test_a_dropped_treatment_keeps_a_win_until_corrected_data_refute_it():
+    own = study("a", treatment=["B", "C"], planned=900)
+    levels = own.look(THREE).table()["level"]
+    assert own.drop("C").look(THREE).table()["level"] == levels
+    assert own.look(people(2, 900, arms="ABC"), revised=True).won["C"] == ()
 
 
 def test_a_final_look_cuts_every_plan():
@@ -226,6 +245,7 @@ def test_clusters_that_one_outcome_names_put_the_others_in_doubt():
         ({"goals": ""}, "needs a goal"),
         ({"guardrails": {"a": 0.5}}, "both a goal and a guardrail"),
         ({"guardrails": {"y": 0.5}}, 'for "y": higher is better, so a margin .* must lie below 0'),
+        ({"guardrails": {"b": 0.08}, "goals": "a"}, "too wide for a ratio"),
         ({"testing": "hochberg"}, "holm"),
         ({"strata": "site"}, "did you mean 'stratum'"),
         ({"alternative": "less"}, "no setting 'alternative'"),

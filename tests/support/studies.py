@@ -15,11 +15,14 @@ def people(seed, size=600, effects=None, correlation=0.5, arms="AB"):
     arm = np.array(list(arms))[rng.integers(0, len(arms), size)]
     shared = rng.normal(0, correlation**0.5, size)
 
-    def latent(name):
-        shifts = sum((arm == k) * own.get(name, 0) for k, own in (effects or {}).items())
-        return shared + rng.normal(0, (1 - correlation) ** 0.5, size) + shifts
+    def shifts(name):
+        return sum((arm == k) * own.get(name, 0) for k, own in (effects or {}).items())
 
-    day, life = np.arange(size) // 20, -25 * norm.logsf(latent("t"))
+    def latent(name):
+        return shared + rng.normal(0, (1 - correlation) ** 0.5, size) + shifts(name)
+
+    # The hazards are proportional.
+    day, life = np.arange(size) // 20, -25 * norm.logsf(latent(None)) * np.exp(shifts("t"))
     followed = day.max() + 20 - day
     return {
         **{"arm": arm, "day": day, "a": latent("a") > 0, "b": latent("b") > 0.5, "y": latent("y")},

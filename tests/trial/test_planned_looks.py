@@ -121,7 +121,7 @@ def test_a_rejection_stands_and_each_interval_is_for_the_effect_so_far():
     faded = own.look(list(exports(2, 3000, "one day", lift=np.repeat([2.5, 0.2], [4, 10])))[-1])
     assert (first.rejected, faded.rejected, first.e_value) == (True, True, pytest.approx(20))
     assert faded.interval.high < first.interval.low
-    assert "This look alone would not reject" in " ".join(str(faded).split())
+    assert "later data do not bear that out" in " ".join(str(faded).split())
 
 
 def test_a_final_look_takes_what_is_left_of_the_plan():
@@ -165,6 +165,35 @@ def test_running_totals_hold_all_the_looks():
     look = whole.look(totals.sample(frac=1, random_state=0))
     assert (look.p_value, look.rejected_at) == (one_by_one.p_value, one_by_one.rejected_at)
     assert (look.interval, len(look.looks), look.rejected) == (one_by_one.interval, DAYS - 1, True)
+
+
+def test_a_rollout_without_times_of_entry_is_in_doubt():
+    totals = {"d": [1, 1, 2, 2], "arm": [0, 1] * 2, "n": [9000, 1000, 14000, 6000]}
+    own = trial("k", total="n", time="d", running_totals=True)
+    with pytest.warns(ss.DataWarning, match="as in a rollout"):
+        look = own.look(totals | {"k": [900, 100, 2300, 700]})
+    assert look.to_dict()["doubt_codes"] == ["shares_changed"]
+
+
+def test_an_export_of_all_looks_may_not_change_its_earlier_ones():
+    own = ss.Trial(outcome=ss.Estimated("g", error="se"), planned_looks=3)
+    assert own.look({"g": [4], "se": [1]}).rejected
+    with pytest.raises(ValueError, match="look 1 is not the one that was tested"):
+        own.look({"g": [1, 1], "se": [1, 0.9]})
+    assert not own.look({"g": [1, 1], "se": [1, 0.9]}, revised=True).rejected
+
+
+@pytest.mark.parametrize("approximate", [False, True])
+@pytest.mark.parametrize("outcome", ["revenue", "ratio"])
+@pytest.mark.parametrize("treated_order", [0, 1])
+def test_an_early_look_with_no_orders_under_control_is_no_error(
+    outcome, approximate, treated_order
+):
+    orders = np.arange(40) % 2 * (np.arange(40) < 4) * treated_order
+    data = {"arm": np.arange(40) % 2, "joined": np.zeros(40), "sessions": np.ones(40)}
+    own = trial(outcome, effect="mean_ratio", approximate=approximate)
+    look = own.look(data | {"orders": orders, "revenue": 9.5 * orders})
+    assert (look.rejected, look.interval.high, "so far" in str(look)) == (False, math.inf, True)
 
 
 @pytest.mark.parametrize("outcome", ["conversion", "revenue"])
