@@ -12,6 +12,7 @@ from .._base.wording import either, with_options
 from .._design.design import design
 from .._paper.analysis.analyze import analyze
 from .._paper.blocks.blocks import origin_of
+from .._report.steps_file import as_csv
 from .._storage.files import load, save
 from .._storage.format import KINDS, from_bytes, to_bytes
 from .._study.protocol_file import read_protocol
@@ -129,7 +130,13 @@ def _data(given: dict[str, Any]) -> Any:
 
 
 def _look(
-    state: Any, options: Any, html: Any = None, sources: Any = None, **data: Any
+    state: Any,
+    options: Any,
+    html: Any = None,
+    sources: Any = None,
+    steps: Any = None,
+    mask: Any = None,
+    **data: Any,
 ) -> dict[str, Any]:
     """The R result of a look, with the trial's new state."""
     trial, asked = _restored(state), settings_from(options)
@@ -137,7 +144,10 @@ def _look(
         asked["sources"] = {name: _data(each) for name, each in sources.items()}
     look = trial.look(_data(data), **asked)
     if html is not None:
-        Path(simplified(html)).write_text(look.to_html(), encoding="utf-8")
+        page = look.to_html() if mask is None else look.to_html(simplified(mask))
+        Path(simplified(html)).write_text(page, encoding="utf-8")
+    if steps is not None:
+        Path(simplified(steps)).write_text(as_csv(look.steps), encoding="utf-8")
     result = results.of_study(look) if isinstance(trial, Study) else results.of_look(look)
     return result | {"state": to_bytes(trial)}
 

@@ -291,4 +291,8 @@ def of_design(plan: Design | StudyDesign) -> dict[str, Any]:
         return {"success": plan.success, "designs": outcomes, "text": str(plan)}
     blocks, power, _, unit = power_curve(plan)
     curve = Frame(size=blocks * unit, power=power)
-    return {**_in_camel_case(plan.to_dict()), "powerCurve": curve, "text": str(plan)}
+    fields = _in_camel_case(plan.to_dict())
+    if rows := fields.get("table"):
+        columns = {camel_case(name): [row[name] for row in rows] for name in rows[0]}
+        fields["table"] = Frame({k: v for k, v in columns.items() if v != [None] * len(rows)})
+    return {**fields, "powerCurve": curve, "text": str(plan)}

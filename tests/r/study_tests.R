@@ -24,6 +24,28 @@ stopifnot(identical(safestratLook(safestratLoad("study"), adtte)$scorecard, look
 refuses(safestratDrop(look, "high dose"), "the last treatment")
 stopifnot(safestratDesign(protocol = example("oncology.toml"))$success > 0.9)
 
+stopifnot(identical(rownames(confint(look))[4], "high dose: OS"), nrow(summary(look)$table) == 4)
+refuses(confint(look, level = 0.9), "cannot be chosen afterwards")
+
+# Summaries and intervals of the other results; a design's table.
+survival <- look$outcomes$OS
+stopifnot(near(confint(survival, "high dose"), unlist(look$scorecard[4, c("low", "high")])))
+print(summary(survival))
+test <- safestratTest(rep(0, 9), rep(1, 9), wantConfidenceSequence = TRUE)
+stopifnot(near(confint(test), test$confSeq), summary(test)$table$block == 9)
+plan <- safestratDesign(0.7, 0.8, effect = "hazard_ratio", planned = TRUE, controlMedian = 365, accrual = 730,
+                        start = as.Date("2027-01-04"), meetings = as.Date(c("2028-06-01", "2029-06-01")))
+stopifnot(identical(summary(plan)$table$date, c("2028-06-01", "2029-06-01")))
+
+# Medians' intervals are those of R's own survfit.
+patients <- read.csv(example("simulated_survival.csv"))
+deaths <- safestratTrial(group = "arm", control = "placebo", outcome = safestratTimeToEvent("days", event = "died"),
+                         time = "enrolled", outcomeName = "death")
+look <- safestratLook(deaths, patients, html = "masked.html", mask = "drug", steps = "steps.csv")
+own <- summary(survival::survfit(survival::Surv(days, died) ~ 1, patients, subset = arm == "drug"))$table
+stopifnot(grepl(sprintf("%.0f days (%.0f to %.0f)", own["median"], own["0.95LCL"], own["0.95UCL"]), gsub("\\s+", " ", look$text), fixed = TRUE),
+          !any(grepl("placebo", readLines("masked.html"))), near(tail(read.csv("steps.csv")$e_value, 1), look$eValue))
+
 # Guardrails, planned looks and summaries.
 log <- read.csv(example("simulated_checkout.csv"))
 study <- safestratStudy(group = "variant", control = "old", id = "user", repeats = "sum", plannedLooks = 14, approximate = TRUE,

@@ -2,8 +2,8 @@
 
 # What NAMESPACE does for the installed package.
 registerMethods <- function(code) {
-  for (name in grep("^(print|plot|as[.]data[.]frame)[.]safestrat", ls(code), value = TRUE)) {
-    registerS3method(sub("[.]safestrat.*", "", name), sub(".*[.]", "", name), code[[name]], baseenv())
+  for (name in grep("^(print|plot|summary|confint|as[.]data[.]frame)[.]safestrat", ls(code), value = TRUE)) {
+    registerS3method(sub("[.]safestrat.*", "", name), sub(".*[.]", "", name), code[[name]], asNamespace("stats"))
   }
 }
 

@@ -78,6 +78,7 @@ safestratDesign <- function(effectSize = NULL, power = NULL, blocks = NULL, ...,
     return(safestratDesign(effect, power, orElse(effectSize, blocks), ...))
   }
   settings <- asSettings(list(effectSize = effectSize, power = power, blocks = blocks, effect = effect, ...))
+  settings <- lapply(settings, function(x) if (inherits(x, "Date")) format(x) else x)
   plan <- callPython("design", settings = settings)
   if (!is.null(plan$designs)) return(structure(plan, class = "safestratText"))
   ofTest <- c("alpha", "alternative", "null", "crosstalk", "combiner", "prior")

@@ -18,7 +18,7 @@ asTrialSettings <- function(settings) {
   settings
 }
 
-asData <- function(data) {
+asExport <- function(data) {
   if (is.character(data) && length(data) == 1) return(list(file = path.expand(data)))
   if (!is.list(data)) fail("data must be a data frame or a file's path")
   list(frame = encodeFrame(data))
@@ -36,14 +36,16 @@ asTrial <- function(value, class = NULL) {
 }
 
 safestratLook <- function(trial, data, lastIsOpen = FALSE, encoding = NULL, sheet = NULL, final = FALSE,
-                          revised = FALSE, cutoff = NULL, html = NULL, number = NULL, sources = NULL) {
+                          revised = FALSE, cutoff = NULL, html = NULL, number = NULL, sources = NULL,
+                          steps = NULL, mask = NULL) {
   if (!inherits(trial, "safestratTrial")) fail("trial must come from safestratTrial, or be its last look")
-  data <- asData(data)
+  data <- asExport(data)
   options <- withoutNull(list(lastIsOpen = lastIsOpen, encoding = encoding, sheet = sheet, final = final,
                               revised = revised, cutoff = asCutoff(cutoff), number = number))
   value <- callPython("look", state = attr(trial, "safestrat")$state, options = options,
                       file = data$file, frame = data$frame, html = if (!is.null(html)) path.expand(html),
-                      sources = if (length(sources)) lapply(byOutcome(sources, "sources"), asData))
+                      steps = if (!is.null(steps)) path.expand(steps), mask = mask,
+                      sources = if (length(sources)) lapply(byOutcome(sources, "sources"), asExport))
   if (is.null(value$scorecard)) return(asTrial(value, c("safestratLook", "safestratText")))
   value$outcomes <- lapply(value$outcomes, structure, class = c("safestratLook", "safestratText"))
   asTrial(value, c("safestratStudyLook", "safestratText"))

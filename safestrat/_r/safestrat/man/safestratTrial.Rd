@@ -13,7 +13,7 @@ the guarantee.
 safestratTrial(..., designObj = NULL)
 safestratLook(trial, data, lastIsOpen = FALSE, encoding = NULL, sheet = NULL,
               final = FALSE, revised = FALSE, cutoff = NULL, html = NULL,
-              number = NULL, sources = NULL)
+              number = NULL, sources = NULL, steps = NULL, mask = NULL)
 safestratReplan(x, outcomes)
 safestratDrop(x, treatment)
 }
@@ -25,7 +25,8 @@ safestratDrop(x, treatment)
     \code{nonEvents}, \code{missing}, \code{missingValues}. The rows: \code{where}, a named list,
     \code{repeats}, \code{cluster} and \code{conflicts}. The test: \code{planned} or \code{plannedLooks},
     \code{approximate}, \code{alpha},
-    \code{alternative}, \code{effect}, \code{null}, \code{allocation}.}
+    \code{alternative}, \code{effect}, \code{null}, \code{allocation}, \code{reserve}. The report: \code{title},
+    \code{outcomeName}.}
   \item{designObj}{A design made with \code{planned = TRUE}, for the settings that are not given.}
   \item{trial}{A trial, or its last look.}
   \item{data}{All the data so far: a data frame, or the path of a file.}
@@ -35,6 +36,8 @@ safestratDrop(x, treatment)
   \item{revised}{Whether earlier records were corrected, blind to the groups.}
   \item{cutoff}{A date or number. Whatever came later is ignored.}
   \item{html}{A file to write the report to, as one self-contained web page.}
+  \item{mask}{The arm that this page is to call A. It then does not say which is the control.}
+  \item{steps}{A file to write each bet to. The package's script \file{check_steps.R} checks it.}
   \item{number}{Which of the \code{plannedLooks} this is, if the trial is not kept.}
   \item{sources}{For a \link[=safestratStudy]{study}: other data for some outcomes, in a list by their names.}
   \item{x}{A trial, a study, a look, or a test or a sequence that has a plan.}
