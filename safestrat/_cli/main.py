@@ -15,6 +15,7 @@ from .._base.checks import DataWarning
 from .._base.findings.printed import Printed, reworded
 from .._base.version import __version__
 from .._base.wording import printable, with_options
+from .._report.text import to_tell
 from .._trial.looking import KEEP_THE_TRIAL
 from . import analyze_command, design_command, monitor_command
 from .options import Parser, flag_of
@@ -89,7 +90,9 @@ def _run(args: argparse.Namespace, with_flags: Callable[[str], str]) -> int:
             )
             output = json.dumps(result.to_dict(), indent=2, allow_nan=False) if args.json else text
             told = [
-                c.sentence for c in caveats if c.code != KEEP_THE_TRIAL.code or args.state is None
+                c.sentence
+                for c in to_tell(caveats)
+                if c.code != KEEP_THE_TRIAL.code or args.state is None
             ]
             for message in dict.fromkeys([*(str(each.message) for each in caught), *told]):
                 _tell("warning", with_flags(message))

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._endpoints.registry import ENDPOINTS
+from .._report.steps_file import as_csv
 from .._storage.files import saving
 from .._storage.format import to_bytes
 from .._storage.locking import alone_with
@@ -56,6 +57,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--planned-looks", type=int, metavar="K", help="or the looks, if outcomes keep growing")
     add("--look", type=int, dest="number", metavar="K", help="which one this is, without --state")
     add("--approximate", action="store_true", default=None, help="use the normal approximation")
+    add(
+        "--reserve", type=float, metavar="SHARE", help="of alpha, for after the plan (default: 0.1)"
+    )
+    add("--title", metavar="TEXT", help="what reports call the trial")
+    add("--outcome-name", metavar="TEXT", help="and its outcome, such as death")
     options.add_test(add)
     add(
         "--effect",
@@ -90,6 +96,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add("--revised", action="store_true", help="earlier records were corrected: work it out afresh")
     add_output = options.add_output(parser)
     add_output("--html", metavar="FILE", help="write the report as one web page, for a committee")
+    add_output("--mask", metavar="VALUE", help="on that page, call this arm A and the other B")
+    add_output("--steps", metavar="FILE", help="write each bet as CSV, for an independent check")
     codes = ", ".join(f"{code} {decision}" for decision, code in EXIT_CODES.items())
     add_output("--exit-code", action="store_true", help=f"exit with the decision: {codes}")
 
@@ -99,10 +107,13 @@ def run(args: argparse.Namespace) -> Iterator[Look | StudyLook]:
     """The trial is saved last, so that a look which fails or cannot be shown changes nothing."""
     file_options.find_the_file(args)
     sources = dict(options.named_text(each, "--source", "NAME=FILE") for each in args.source or ())
-    if args.html is not None:
-        others = args.file, args.state, args.plot, args.protocol, *sources.values()
-        if Path(args.html).resolve() in {Path(path).resolve() for path in others if path}:
-            raise ValueError(f"--html would overwrite {args.html}; name a file of its own")
+    taken = [args.file, args.state, args.plot, args.protocol, *sources.values()]
+    for name, target in options.given(args, "html", "steps").items():
+        if Path(target).resolve() in {Path(path).resolve() for path in taken if path}:
+            raise ValueError(f"--{name} would overwrite {target}; name a file of its own")
+        taken.append(target)
+    if args.html is None:
+        options.refuse(args, ("mask",), "needs --html")
     if args.state is None:
         yield _look(to_monitor(args), args, sources)
         return
@@ -116,12 +127,12 @@ def run(args: argparse.Namespace) -> Iterator[Look | StudyLook]:
 
 
 def _look(trial: Any, args: argparse.Namespace, sources: dict[str, str]) -> Any:
-    """Makes the changes that are asked for, takes the look, and writes its page."""
+    """Makes the changes that are asked for, takes the look, and writes its files."""
     asked = options.given(
         args, "last_is_open", "encoding", "sheet", "final", "revised", "cutoff", "number"
     )
     if isinstance(trial, Study):
-        options.refuse(args, ("plot",), "is for one outcome; a study has --html")
+        options.refuse(args, ("plot", "mask"), "is for a trial of one outcome")
         asked["sources"], state = sources, next(iter(outcomes_of(trial)[0].values())).state
     else:
         options.refuse(args, ("source",), "needs a study")
@@ -133,7 +144,9 @@ def _look(trial: Any, args: argparse.Namespace, sources: dict[str, str]) -> Any:
     # No more records come for the last time of a trial that has ended.
     look = trial.look(args.file, **{"last_is_open": state.last_is_open and not args.final} | asked)
     if args.html is not None:
-        Path(args.html).write_text(look.to_html(), encoding="utf-8")
+        Path(args.html).write_text(look.to_html(**options.given(args, "mask")), encoding="utf-8")
+    if args.steps is not None:
+        Path(args.steps).write_text(as_csv(look.steps), encoding="utf-8")
     return look
 
 

@@ -9,7 +9,7 @@ from .._endpoints.endpoint import Option
 from .._endpoints.registry import DESCRIBED
 from .options import flag_of, given
 
-_TEXTS = {"COL", "FILE", "NAME"}
+_TEXTS = {"COL", "FILE", "NAME", "WHEN"}
 
 
 def add_group(parser: argparse.ArgumentParser, title: str, options: Iterable[Option]) -> None:

@@ -27,6 +27,10 @@ def to_monitor(args: argparse.Namespace) -> Any:
     wanted = None if args.protocol is None else read_protocol(args.protocol)
     if args.state is None or not Path(args.state).exists():
         options.refuse(args, ("replan",), "needs a trial that --state has saved")
+        if isinstance(wanted, Study):
+            options.refuse(
+                args, ("drop",), "needs a study that --state has saved, with what it had won"
+            )
         if args.state is not None and not (wanted or settings.keys() & _DESCRIBING):
             raise ValueError(f"there is no {args.state}; to start a trial there, name its columns")
         return wanted or Trial(**settings)

@@ -23,8 +23,8 @@ class Option(NamedTuple):
 
     name: str
     help: str
-    # What the shell's help shows for its value, or for each of its values. "COL", "FILE" and
-    # "NAME" are text, and all else is a number. One that ends in "..." may be repeated.
+    # What the shell's help shows for its value, or for each of its values. "COL", "FILE", "NAME"
+    # and "WHEN" are text, and all else is a number. One that ends in "..." may be repeated.
     values: tuple[str, ...] = ("COL",)
     # Its flag, if that is not its name.
     flag: str | None = None

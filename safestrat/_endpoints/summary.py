@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from .._base.caveats import Caveat
 from .._base.findings import phrases
+from .._base.findings.fixed_test import FixedTest
 from .._base.findings.parts import AverageEffect, Heterogeneity, StratumRow, Subject
 from .._base.wording import EVENTS, PEOPLE, Unit
 
@@ -42,6 +43,11 @@ class Summary(ABC):
     unused: Mapping[str, Sequence[int]]
     # If it was tested afresh: "exact", or "approximate" if that was asked for.
     afresh: str | None = field(default=None, kw_only=True)
+
+    @property
+    def usual(self) -> FixedTest:
+        """The fixed-n test, in the form that all kinds of outcome share."""
+        return self.fixed_n  # type: ignore[no-any-return]
 
     def total_of(self, reason: str) -> int:
         """The unused of both groups together."""

@@ -10,6 +10,7 @@ from .._base.wording import percent
 from .._trial.findings import Findings, Monitored
 from .._trial.settings import checksum_of, in_use
 from . import text
+from .headline import headline
 from .markup import document, element, figure, paragraph, settings_table, table
 from .pictures import style
 from .pictures import trial as pictures
@@ -32,7 +33,7 @@ def page(findings: Findings) -> str:
     for heading, part in parts.items():
         if content := list(part(findings)):
             body += [element("h2", heading), *content]
-    return document("Monitoring report", body)
+    return document(text.title(findings, "Monitoring report"), body)
 
 
 def _for_each(findings: Findings, part: Callable[[Monitored], Iterable[str]]) -> Iterator[str]:
@@ -45,7 +46,8 @@ def _for_each(findings: Findings, part: Callable[[Monitored], Iterable[str]]) ->
 
 def _decision(findings: Findings) -> Iterator[str]:
     """The top of the page: any doubts, and then what to do."""
-    yield element("h1", "Monitoring report")
+    yield element("h1", text.title(findings, "Monitoring report"))
+    yield paragraph("Outcome", phrases.event(findings.comparisons[0].subject))
     promise = "The decision and the trial's interval hold however often the data are looked at."
     if findings.turn is not None:
         promise = "The decision allows for all the looks."
@@ -53,19 +55,12 @@ def _decision(findings: Findings) -> Iterator[str]:
     if until := text.moment(findings, findings.until):
         extent += f", up to {until}"
     yield element("p", f"{extent}." if is_in_doubt(findings.warnings) else f"{extent}. {promise}")
-    if len(findings.comparisons) > 1:
-        yield paragraph("Decision", text.summary(findings), "decision")
-    else:
-        yield paragraph("Decision", text.decision(findings, findings.comparisons[0]), "decision")
-    for warning in sorted(findings.warnings, key=lambda each: not each.is_doubt):
+    for each in findings.comparisons:
+        yield element("p", headline(findings, each), "decision")
+    for warning in text.to_tell(findings.warnings):
         yield paragraph("Doubt" if warning.is_doubt else "Warning", warning.sentence, "warning")
     if findings.revision:
         yield paragraph("Revised", text.revision(findings.revision))
-    if len(findings.comparisons) > 1:
-        yield from (
-            paragraph(text.pair(each), text.decision(findings, each))
-            for each in findings.comparisons
-        )
     if not style.has_matplotlib():
         yield element(
             "p", "This page has no pictures, because they need the extra safestrat[plot]."
@@ -115,6 +110,8 @@ def _effect(findings: Findings) -> Iterator[str]:
 
     def paragraphs(each: Monitored) -> Iterator[str]:
         yield from (paragraph(*part) for part in text.effects(findings, each))
+        if both := text.then_and_now(findings, each):
+            yield table(both)
         if classical := each.words.fixed_n:
             yield paragraph("Fixed n", classical)
 
@@ -243,4 +240,5 @@ def _methods(findings: Findings) -> Iterator[str]:
 
 def _settings(findings: Findings) -> Iterator[str]:
     more = {"checksum of the counted records": findings.checksum}
+    more |= {"cutoff": findings.cutoff} if findings.cutoff else {}
     yield settings_table(in_use(findings.settings), checksum_of(findings.settings), more)

@@ -26,7 +26,7 @@ def page(study: StudyFindings) -> str:
         *(element("p", sentence, "decision") for sentence in study_text.decisions(study)),
         *(
             paragraph("Doubt" if each.is_doubt else "Warning", each.sentence, "warning")
-            for each in sorted(study.warnings, key=lambda each: not each.is_doubt)
+            for each in text.to_tell(study.warnings)
         ),
         table(study_text.scorecard(study), "wide scorecard"),
         element("p", study_text.on_the_scorecard(study)),

@@ -15,10 +15,10 @@ _APPROXIMATE = "The decision is approximate, since it rests on large samples for
 
 
 def sections(study: StudyFindings) -> Iterator[Section]:
-    yield Title(f"{title(study)}: {extent(study)}")
     yield Paragraphs([("Decision", sentence) for sentence in decisions(study)])
+    yield Title(f"{title(study)}: {extent(study)}")
     yield scorecard(study)
-    yield phrases.caveats([], [on_the_scorecard(study)], study.warnings)
+    yield phrases.caveats([], [on_the_scorecard(study)], text.to_tell(study.warnings))
     for name, findings in study.outcomes.items():
         for each in findings.comparisons:
             yield Title(f"--- {heading(name, findings, each)} ---")
@@ -54,7 +54,10 @@ def decisions(study: StudyFindings) -> list[str]:
 def _decision(card: Scorecard, *, may_act: bool) -> str:
     """The finding, and then what may be done."""
     who, decision = phrases.quoted(card.treatment), card.decision
-    won, open_goals = (card.names(GOAL, is_made=each) for each in (True, False))
+    won = card.names(GOAL, is_made=True)
+    open_goals = [
+        m.outcome for m in card.marks if m.role == GOAL and m.status in ("open", "futile")
+    ]
     unshown = card.names(GUARDRAIL, is_made=False)
     finding = (
         f"{who} has won on {phrases.names(won, 'and')}" if won else f"{who} has won on no goal"
@@ -89,8 +92,10 @@ def _decision(card: Scorecard, *, may_act: bool) -> str:
 
 
 def scorecard(study: StudyFindings) -> Table:
-    level, is_several = percent(1 - study.alpha), len(study.scorecards) > 1
-    rows = [["Outcome", "Role", "Effect", "Estimate", f"{level} interval", "Level", "Status"]]
+    level, is_several = f"{percent(1 - study.alpha)} interval", len(study.scorecards) > 1
+    if any(each.planned_looks for each in study.outcomes.values()):
+        level = "Interval"
+    rows = [["Outcome", "Role", "Effect", "Estimate", level, "Level", "Status"]]
     for card in study.scorecards:
         rows += [[phrases.quoted(card.treatment), *[""] * 6]] * is_several
         rows += [_row(mark, indent="  " * is_several) for mark in card.marks]
@@ -117,7 +122,8 @@ def on_the_scorecard(study: StudyFindings) -> str:
         "allows for all goals and treatments, by testing each at the one-sided level shown."
     )
     if any(each.planned_looks for each in study.outcomes.values()):
-        sentence += " Planned looks each take a share of both, so early intervals are wider."
+        level = percent(1 - study.alpha)
+        sentence += f" The intervals of all planned looks have {level} confidence together."
     return sentence
 
 

@@ -6,9 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from .._base import checks
-from .._base.caveats import is_in_doubt
+from .._base.caveats import Caveat, is_in_doubt
 from .._base.findings import phrases
-from .._base.findings.parts import Crossing
 from .._base.findings.sections import Paragraphs, Section, Table, Title
 from .._base.hypotheses.scales import scale_of
 from .._base.wording import counted, from_log, percent, printable, significant, span
@@ -18,35 +17,50 @@ from .._trial.findings import Findings, Monitored
 from .._trial.history import EarlierLook, Looks
 from .._trial.ledger import NEVER
 from .._trial.revision import Revision
+from .._trial.summing_up import SAID_ELSEWHERE
+from .headline import advice, finding
 
 _MOST_LOOKS = 5
 
 
 def sections(findings: Findings) -> Iterator[Section]:
-    """The report, from its title to its warnings."""
-    yield Title(f"Anytime-valid monitoring: {extent(findings)}")
-    is_several = len(findings.comparisons) > 1
-    if is_several:
-        yield Paragraphs([("Decision", summary(findings))])
+    """First all that a reader must act on, and then the details."""
+    is_several, first = len(findings.comparisons) > 1, findings.comparisons[0]
+    top = [("Caution", phrases.IN_DOUBT)] if is_in_doubt(findings.warnings) else []
+    for each in findings.comparisons:
+        top += [("Finding", finding(findings, each)), ("Decision", advice(findings, each))]
+    top += [] if is_several else _essentials(findings, first)
+    yield Paragraphs([*top, *(("Warning", each.sentence) for each in to_tell(findings.warnings))])
+    yield Title(f"{title(findings, 'Anytime-valid monitoring')}: {extent(findings)}")
     for each in findings.comparisons:
         if is_several:
             yield Title(f"--- {pair(each)}: {size_of(findings, each)} ---")
-        yield from _comparison(findings, each)
+            yield Paragraphs(_essentials(findings, each))
+        yield from _details(findings, each)
     if findings.revision:
         yield Paragraphs([("Revised", revision(findings.revision))])
-    yield phrases.caveats(not_counted(findings), findings.notes, findings.warnings)
+    yield phrases.caveats(not_counted(findings), findings.notes, [])
 
 
-def _comparison(findings: Findings, each: Monitored) -> Iterator[Section]:
-    """The sections on one treatment."""
-    yield Paragraphs(
-        [
-            ("Decision", decision(findings, each)),
-            ("Evidence", evidence(findings, each)),
-            *effects(findings, each),
-            ("Plan", plan(findings, each)),
-        ]
-    )
+def title(findings: Findings, otherwise: str) -> str:
+    return printable(findings.settings.get("title") or otherwise)
+
+
+def to_tell(warnings: Sequence[Caveat]) -> list[Caveat]:
+    """Doubts first, and without those that a report says in its own words."""
+    kept = (each for each in warnings if each.code not in SAID_ELSEWHERE)
+    return sorted(kept, key=lambda each: not each.is_doubt)
+
+
+def _essentials(findings: Findings, each: Monitored) -> list[tuple[str, str]]:
+    parts = {"Effect": effect, "Evidence": evidence, "Plan": plan}
+    return [(heading, part(findings, each)) for heading, part in parts.items()]
+
+
+def _details(findings: Findings, each: Monitored) -> Iterator[Section]:
+    if table := then_and_now(findings, each):
+        yield table
+    yield Paragraphs([part for part in effects(findings, each) if part[0] != "Effect"])
     rest = []
     if each.rows:
         yield strata_table(each)
@@ -55,15 +69,32 @@ def _comparison(findings: Findings, each: Monitored) -> Iterator[Section]:
         rest.append(("Fixed n", classical))
     yield Paragraphs([*rest, ("Unused", unused(findings, each))])
     if len(findings.looks) and each.status is None:
-        table = looks_table(
-            findings, each, Looks(findings.looks.rows[-_MOST_LOOKS:]).of(each.position)
-        )
+        latest = Looks(findings.looks.rows[-_MOST_LOOKS:]).of(each.position)
         hidden = len(findings.looks) - _MOST_LOOKS
-        yield (
-            Table(table.rows, f"... after {hidden:,} more, which the JSON and to_dict() list")
-            if hidden > 0
-            else table
-        )
+        footer = f"... after {hidden:,} more, which the JSON and to_dict() list" * (hidden > 0)
+        yield looks_table(findings, each, latest)._replace(footer=footer)
+
+
+def then_and_now(findings: Findings, each: Monitored) -> Table | None:
+    """The result at the decision, beside that with all the data."""
+    verdict, then = each.verdict, each.at_the_decision
+    if then is None or each.status is not None:
+        return None
+    now = findings.unit.of(each.outcomes, each.events or 0), each.overall, verdict.log_e_value
+    rows = [
+        [
+            name,
+            f"{size:,}",
+            phrases.estimate(found),
+            span(found.interval, verdict.alternative, null=verdict.null),
+            from_log(log_e),
+        ]
+        for name, (size, found, log_e) in (("At the decision", then), ("With all the data", now))
+    ]
+    unit, scale = findings.unit.many.capitalize(), verdict.scale.title.capitalize()
+    return Table(
+        [["Result", unit, scale, f"{percent(1 - verdict.alpha)} interval", "e-value"], *rows]
+    )
 
 
 def size_of(findings: Findings, counted: Findings | Monitored) -> str:
@@ -87,83 +118,9 @@ def pair(each: Monitored) -> str:
     return " against ".join(phrases.quoted(str(label)) for label in labels)
 
 
-def summary(findings: Findings) -> str:
-    """The decisions on several treatments."""
-    outcomes: dict[str, list[str]] = {}
-    for each in findings.comparisons:
-        how = "Not rejected for"
-        if each.verdict.direction is not None:
-            side = "side of the margin" if each.verdict.has_margin else "side"
-            how = f"Rejected, on the {each.verdict.direction} {side}, for"
-        outcomes.setdefault(how, []).append(phrases.quoted(str(each.subject.treatment)))
-    parts = [phrases.IN_DOUBT] if is_in_doubt(findings.warnings) else []
-    parts += [f"{how} {', '.join(names)}." for how, names in sorted(outcomes.items(), reverse=True)]
-    return " ".join(parts)
-
-
-def decision(findings: Findings, each: Monitored) -> str:
-    """What to do, and then why."""
-    if each.status is not None:
-        return (
-            f'In its study, the status of this outcome is "{each.status}". The rest is of it alone.'
-        )
-    verdict, has_doubts = each.verdict, is_in_doubt(findings.warnings)
-    parts = [phrases.IN_DOUBT] if has_doubts else []
-    evidence = (
-        f"The evidence against the null hypothesis, that {phrases.null_hypothesis(verdict, False)},"
-    )
-    threshold = f"its threshold for alpha = {verdict.alpha:.3g}"
-    crossing = each.summary.average.crossing
-    if verdict.rejected_at is None:
-        if each.is_dropped:
-            parts.append("Not rejected, and this treatment has been dropped.")
-        elif findings.plan_has_ended:
-            parts.append("Not rejected, and the plan has ended.")
-        elif each.is_futile:
-            parts.append("Not rejected so far. Consider stopping for futility.")
-        else:
-            parts.append("Not rejected so far. You may go on.")
-        if crossing:
-            parts.append(_on_the_crossing(each, crossing))
-        parts.append(
-            f"{evidence} has not reached {threshold}. That does not show the null to be true."
-        )
-        return " ".join(filter(None, [*parts, each.words.event, each.words.approximate]))
-
-    whose = " of these two groups" if len(findings.comparisons) > 1 else ""
-    parts += [
-        "Rejected." if has_doubts or verdict.has_fallen or crossing else "Rejected. You may stop.",
-        _on_the_crossing(each, crossing) if crossing else phrases.direction(verdict, each.subject),
-        f"{evidence} reached {threshold} after "
-        f"{findings.unit.counted(verdict.rejected_at)}{whose}{_when(findings, each)}.",
-    ]
-    if verdict.has_margin and verdict.alternative != "two-sided":
-        kind = "good" if verdict.alternative == "greater" else "bad"
-        parts.append(f"That favours treatment only if {phrases.event(each.subject)} is {kind}.")
-    if verdict.has_margin and len(each.rows) > 1:
-        parts.append("That is about the strata together, and need not hold in each.")
-    if verdict.has_fallen:
-        parts.append(phrases.fallen(verdict))
-    return " ".join(filter(None, [*parts, each.words.approximate]))
-
-
-def _on_the_crossing(each: Monitored, crossing: Crossing) -> str:
-    """It takes the place of one direction, which would be true of only a part of the follow-up."""
-    is_rising = crossing.early < crossing.late
-    first, then = ("lower", "higher") if is_rising else ("higher", "lower")
-    meaning = "early benefit and later harm" if is_rising else "early harm and later benefit"
-    turn = significant(crossing.duration)
-    turn = f"{turn} {crossing.unit}" if crossing.unit else f"a duration of {turn}"
-    return (
-        f"The {each.verdict.scale.quantity} of {phrases.event(each.subject)} under "
-        f"{phrases.groups(each.subject)[1]} was {first} up to about {turn}, and {then} after "
-        f"that. If the event is bad, that is {meaning}."
-    )
-
-
 def _when(findings: Findings, each: Monitored) -> str:
     """Such as ", on 2025-03-23"; or "" if the time of the rejection is not known."""
-    if findings.turn is not None:
+    if findings.turn is not None and each.rejected_on is not None:
         return f", at look {each.rejected_on:.0f}"
     time = moment(findings, each.rejected_on)
     if not time:
@@ -183,18 +140,23 @@ def moment(findings: Findings, time: float | None) -> str:
 def evidence(findings: Findings, each: Monitored) -> str:
     """The paragraph on the e-value and the p-value."""
     verdict = each.verdict
+    null = f"The null hypothesis, that {phrases.null_hypothesis(verdict, False)},"
+    status = f"{null} has not been rejected, which does not show it to be true."
+    if verdict.rejected_at is not None:
+        whose = " of these two groups" * (len(findings.comparisons) > 1 and each.status is None)
+        size = findings.unit.counted(verdict.rejected_at)
+        status = f"{null} was rejected at alpha = {verdict.alpha:.3g} after {size}{whose}"
+        status += f"{_when(findings, each)}."
+    status = status if each.status is None else "This is of the outcome alone."
     if findings.planned_looks is not None:
         return (
-            f"The p-value, which allows for all the planned looks, is {from_log(-verdict.peak)}. "
-            f"The threshold is {verdict.alpha:.3g}."
+            f"{status} The p-value, which allows for all the planned looks, is "
+            f"{from_log(-verdict.peak)}. The threshold is {verdict.alpha:.3g}."
         )
-    text = phrases.evidence(verdict)
+    text = f"{status} {phrases.evidence(verdict)}"
     is_near_alpha = verdict.rejected_at is not None and verdict.peak < math.log(2 / verdict.alpha)
     if findings.planned is not None and is_near_alpha:
-        text += (
-            " A planned test aims only to reach its threshold, so its p-value stays near alpha "
-            "unless the evidence is overwhelming."
-        )
+        text += " A planned test's p-value stays near alpha, unless the evidence is overwhelming."
     return text
 
 
@@ -249,7 +211,14 @@ def effect(findings: Findings, each: Monitored) -> str:
         parts.append(f"The {each.heterogeneity.units} disagree, so it may be true of none of them.")
     if not has_changed and (others := each.words.other_scales):
         parts.append(others)
-    if not verdict.has_margin and (warning := phrases.other_way(found, verdict)):
+    if each.both_ends is not None:
+        parts.append(
+            f"With both ends, approximate and valid at one look only, the "
+            f"{percent(max(1 - 2 * verdict.alpha, 0))} interval is {span(each.both_ends)}."
+        )
+    if not (verdict.has_margin or each.points_the_other_way) and (
+        warning := phrases.other_way(found, verdict)
+    ):
         parts.append(warning)
     return " ".join(parts)
 
@@ -285,17 +254,17 @@ def plan(findings: Findings, each: Monitored) -> str:
         return f"{text} More data may be added, but only much stronger evidence could reject now."
     if each.outlook is None or each.overall.estimate is None:
         return text
-    advice = "That is no reason to stop for futility."
-    if each.is_futile:
-        advice = (
-            f"That is below {FUTILE:.0%}, so stopping now would lose little. The guarantee holds "
-            "whether you stop or not."
-        )
+    meaning = f" That is below {FUTILE:.0%}, so stopping now would lose little." * each.is_futile
+    assumed = "the effect that the plan has 80% power for"
+    if (size := each.outlook.planned_effect) is not None:
+        title = each.verdict.scale.title
+        shown = significant(size, 3 if abs(size - 1) < 0.1 else 2)
+        assumed = f"{'an' if title[0] == 'o' else 'a'} {title} of about {shown}, which the plan "
+        assumed += "has 80% power for"
     return (
         f"{text} If the effect is as estimated, the chance to reject by the end is "
         f"{_chance(each.outlook.if_as_observed)}. "
-        "For the effect that the plan has 80% power for, it is "
-        f"{_chance(each.outlook.if_as_planned)}. {advice}"
+        f"For {assumed}, it is {_chance(each.outlook.if_as_planned)}.{meaning}"
     )
 
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.caveats import Caveat, Reason, caveats_to_dict, reasons_to_dict
-from .._base.findings.parts import Compared
-from .._base.results import exp_or_infinity, finite
+from .._base.findings.parts import Compared, Effect
+from .._base.results import Interval, exp_or_infinity, finite
 from .._base.tallies import Tally, as_tally, tallies_to_list
 from .._base.version import __version__
 from .._endpoints import old_pickles
@@ -21,6 +21,17 @@ from .history import EarlierLook, Looks
 from .looking import Turn
 from .revision import Revision
 from .settings import checksum_of, plain
+
+
+class AtTheDecision(NamedTuple):
+    """The result when the null was rejected, if more data have come since."""
+
+    size: int
+    effect: Effect
+    log_e_value: float
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"size": self.size, **self.effect.to_dict(), "log_e_value": self.log_e_value}
 
 
 @dataclass(frozen=True)
@@ -46,6 +57,9 @@ class Monitored(Compared):
     # Those who were counted but not bet on, by the code of the reason.
     unused: tuple[tuple[str, Tally], ...] = ()
     is_dropped: bool = False
+    at_the_decision: AtTheDecision | None = None
+    # For a one-sided test: the fixed-n interval with both its ends.
+    both_ends: Interval | None = None
     # In a study, which then decides whether the null is rejected: the status on its scorecard.
     status: str | None = None
 
@@ -62,6 +76,17 @@ class Monitored(Compared):
     @property
     def is_futile(self) -> bool:
         return self.outlook is not None and self.outlook.is_futile
+
+    @property
+    def points_the_other_way(self) -> bool:
+        """Whether the data lie plainly on the side of no effect that a one-sided test ignores."""
+        ends, none = self.both_ends, self.verdict.scale.none
+        if ends is None or self.verdict.rejected_at is not None:
+            return False
+        worst = (
+            max(none, self.verdict.null) if self.verdict.sides[0] else min(none, self.verdict.null)
+        )
+        return ends.low > worst if self.verdict.sides[0] else ends.high < worst
 
     def to_dict(self, *, has_people: bool = True) -> dict[str, Any]:
         verdict, outlook, summary = self.verdict, self.outlook, self.summary
@@ -97,7 +122,8 @@ class Monitored(Compared):
             **self.overall.to_dict(),
             **summary.figures(),
             "average_effect": summary.average.to_dict(),
-            "outlook": outlook and {**outlook._asdict(), "futile": self.is_futile},
+            "outlook": outlook and outlook.to_dict(),
+            "at_the_decision": self.at_the_decision and self.at_the_decision.to_dict(),
             "strata": [row.to_dict() for row in self.rows],
             "heterogeneity": self.heterogeneity and self.heterogeneity.to_dict(),
             "fixed_n": summary.fixed_n.to_dict(),
@@ -138,6 +164,7 @@ class Findings:
     # The events that are left out although their people count, by the code of the reason.
     events_left_out: tuple[tuple[str, Tally], ...] = ()
     turn: Turn | None = None
+    cutoff: str | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, unit=old_pickles.plan_unit(state["unit"]))
@@ -186,6 +213,7 @@ class Findings:
             **caveats_to_dict(self.warnings),
             "notes": list(self.notes),
             "checksum": self.checksum,
+            "cutoff": self.cutoff,
             "settings": plain(self.settings),
             "settings_checksum": checksum_of(self.settings),
             "version": __version__,

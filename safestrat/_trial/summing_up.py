@@ -15,13 +15,18 @@ from .._base.findings.parts import Direction, Effect, Verdict
 from .._base.hypotheses.hypothesis import Hypothesis
 from .._base.tallies import many_unused
 from .._endpoints.on_tables import MOST_FOLLOWED
+from .._input.cells.times import shown_time
 from .._input.coding import PENDING
 from .._input.stretches import shares_differ
-from . import accounts, allocation, history_notes
+from . import accounts, allocation, beside, history_notes
 from .findings import Findings, Monitored
 from .looking import Looked
 from .settings import first_settings
 
+# A report says these in its own words. They are for programs, and Python does not warn of them.
+EFFECT_CHANGES = Caveat("effect_changes", "The effect seems to change over time.")
+OTHER_WAY = Caveat("other_way", "The data point plainly the other way than this test looks.")
+SAID_ELSEWHERE = (EFFECT_CHANGES.code, OTHER_WAY.code)
 _MANY_PEOPLE = 20
 _SPELT = "Is that how the data spell it?"
 
@@ -65,11 +70,19 @@ def findings_after(looked: Looked) -> Findings:
         looks=looked.state.looks.but_the_last(),
         is_final=looked.is_final,
         turn=looked.turn,
+        cutoff=_cutoff(looked),
         revision=looked.revision,
-        warnings=tuple(warnings),
+        warnings=tuple(dict.fromkeys(warnings)),
         settings=first_settings(protocol, state),
         checksum=state.ledger.checksum(looked.counted.taken),
     )
+
+
+def _cutoff(looked: Looked) -> str | None:
+    rows = looked.counted.rows
+    if rows.cutoff is None or rows.time is None:
+        return None
+    return shown_time(_on_its_clock(looked, rows.cutoff), rows.time.kind)
 
 
 def _on_its_clock(looked: Looked, time: float) -> float:
@@ -92,6 +105,8 @@ def _monitored(looked: Looked, position: int) -> Monitored:
     is_under_way = not (rejection or position in state.dropped) and looked.size < (
         protocol.planned or 0
     )
+    outlook = standing.outlook if is_under_way else None
+    then = beside.at_the_decision(looked, position)
     return Monitored(
         subject=summary.subject,
         verdict=Verdict(
@@ -101,6 +116,7 @@ def _monitored(looked: Looked, position: int) -> Monitored:
             rejected_at=int(rejection["seen"]) if rejection else None,
             direction=_direction(hypothesis, rejection, overall) if rejection else None,
             estimate=overall.estimate,
+            is_stale=then is not None and summary.usual.p_value > 2 * hypothesis.alpha,
             latest_look=float(standing.course["log_e"][-1]) if protocol.planned_looks else None,
         ),
         overall=overall,
@@ -113,7 +129,11 @@ def _monitored(looked: Looked, position: int) -> Monitored:
         by_group=(looked.census.of(0), looked.census.of(position + 1)),
         rejected_among=int(rejection["arrived"]) if rejection else None,
         rejected_on=rejected_on,
-        outlook=standing.outlook if is_under_way else None,
+        outlook=beside.with_its_effect(
+            outlook, summary.usual, looked.size / (protocol.planned or 1)
+        ),
+        at_the_decision=then,
+        both_ends=beside.both_ends(summary.usual),
         course=standing.course,
         position=position,
         is_dropped=position in state.dropped,
@@ -172,6 +192,10 @@ def _on_the_groups(
         if waste and people.all() and each.words.is_wasteful and not each.is_dropped:
             yield Caveat("unused", f"{waste} {_on_small_strata(looked, each)}")
         yield from each.words.caveats
+        if each.summary.average.has_changed and not looked.turn:
+            yield EFFECT_CHANGES
+        if each.points_the_other_way:
+            yield OTHER_WAY
 
 
 def _on_small_strata(looked: Looked, each: Monitored) -> str:

@@ -151,7 +151,9 @@ def test_a_long_file_is_read_alike_at_once_and_row_by_row(tmp_path):
     frame.to_csv(tmp_path / "mixed.csv", index=False)
     frame.to_csv(tmp_path / "slow.csv", index=False, lineterminator="\r")
     assert (
-        look(tmp_path / "mixed.csv", id="id") == look(tmp_path / "slow.csv", id="id") == look(frame)
+        look(tmp_path / "mixed.csv", id="id")
+        == look(tmp_path / "slow.csv", id="id")
+        == look(frame, id="id")
     )
     frame.loc[60_000, "id"] = frame.loc[3, "id"]
     frame.to_csv(tmp_path / "mixed.csv", index=False)

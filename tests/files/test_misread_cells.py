@@ -115,7 +115,7 @@ def test_a_status_of_1_and_2_says_which_was_the_event():
     assert round(named.estimate, 3) == 0.372
     assert 'The event is status = "2".' in " ".join(str(by_default).split())
     swapped = pd.read_csv(path).eval("status = 3 - status")
-    assert 'hazard of status = "2" was lower' in " ".join(
+    assert 'hazard of status = "2" is lower' in " ".join(
         str(look(swapped, outcome, control="placebo")).split()
     )
 
@@ -147,7 +147,7 @@ def test_the_shell_rewrites_no_label(tmp_path):
     pd.DataFrame(data).to_csv(path, index=False)
     flags = ["monitor", path, "--group", "arm", "--outcome", "the option 'x'", "--control"]
     text = " ".join(safestrat(*flags, "a").out.split())
-    assert f"""the option 'x' = 1 or yes was higher under treatment ("{label}")""" in text
+    assert f"""the option 'x' = 1 or yes is higher under treatment ("{label}")""" in text
     assert "--final" not in text
     assert label in safestrat(*flags, "c").err
     assert "--cutoff needs --time" in safestrat(*flags, "a", "--cutoff", 1).err

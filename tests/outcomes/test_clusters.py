@@ -105,7 +105,7 @@ def test_the_usual_analysis_has_the_cluster_robust_error():
     assert (look.estimate, look.fixed_n.statistic) == pytest.approx(
         (beta[1], beta[1] ** 2 / variance)
     )
-    assert words(look).startswith("Anytime-valid monitoring: 15 clusters")
+    assert "Anytime-valid monitoring: 15 clusters" in words(look)
     assert f"totals of {len(y)} rows" in words(look)
     assert "Clusters" in look.to_html()
 

@@ -182,7 +182,7 @@ def test_what_is_no_number_is_refused_with_its_line(cell, tmp_path):
 
 def test_rows_of_means_are_refused():
     means = DATA.groupby(["day", "arm"]).y.agg(mean_y="mean", sd="std", n="size").reset_index()
-    with pytest.raises(ValueError, match="need each person's own number"):
+    with pytest.raises(ValueError, match="needs each person's own number"):
         ss.Trial(group="arm", control="old", outcome=ss.Numeric("mean_y"), time="day").look(means)
 
 
@@ -288,3 +288,12 @@ def test_a_large_design_from_a_skewed_pilot_does_not_promise_fewer_than_fixed_n(
     plan = ss.design(0.025 * pilot.std(), 0.8, pilot=pilot, **settings)
     assert 1 < plan.planned / plan.fixed_outcomes < 1.3
     assert "adds the same amount for everyone" in " ".join(str(plan).split())
+
+
+def test_a_smaller_group_that_spreads_more_is_in_doubt():
+    rng, arm = np.random.default_rng(0), np.arange(600) % 10 == 0
+    data = {"arm": 1 * arm, "y": rng.normal(size=600) * (1 + arm)}
+    with pytest.warns(ss.DataWarning, match="spread more widely"):
+        ss.Trial(group="arm", control=0, outcome=ss.Numeric("y"), planned=600).look(data)
+    bounded = ss.Trial(group="arm", control=0, outcome=ss.Numeric("y", bounds=(-8, 8)), planned=600)
+    assert not bounded.look(data).to_dict()["guarantee_in_doubt"]

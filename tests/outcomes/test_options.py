@@ -220,4 +220,6 @@ def test_a_simulation_prints_its_figures():
 
 
 def test_every_effect_has_a_design():
-    assert set(BY_EFFECT) == {effect for kind in ENDPOINTS for effect in kind.effects}
+    assert set(BY_EFFECT) == {
+        effect for kind in ENDPOINTS if kind.layout.has_groups for effect in kind.effects
+    }

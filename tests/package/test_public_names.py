@@ -61,11 +61,20 @@ def test_nothing_is_public_by_accident():
     assert [path.name for path in Path(ss.__file__).parent.glob("[a-z]*.py")] == ["plot.py"]
 
 
+def arguments(line):
+    """Those that may be given in order, and those that must be named."""
+    ordered, _, named = line.partition("(")[2].removesuffix(")").partition("*, ")
+    return [part for part in ordered.split(", ") if part], set(named.split(", ")) - {""}
+
+
 @pytest.mark.parametrize("release", ["released", "released_1_2"])
 def test_all_that_was_released_is_still_there(release):
-    """A signature may only have gained arguments with defaults, at its end."""
+    """A signature may only have gained arguments with defaults: at its end, or keyword-only."""
     now = {line.partition("(")[0]: line for line in public_interface()}
     for line in (FIXTURES / release / "public_interface.txt").read_text().splitlines():
-        current = now[line.partition("(")[0]]
-        added = current.removeprefix(line.removesuffix(")"))
-        assert current == line or re.fullmatch(r"(, \w+=[^,]+)+\)", added), line
+        (ordered, named), (ordered_now, named_now) = map(
+            arguments, (line, now[line.partition("(")[0]])
+        )
+        assert ordered_now[: len(ordered)] == ordered, line
+        assert named <= named_now, line
+        assert all("=" in added for added in [*ordered_now[len(ordered) :], *named_now - named])

@@ -114,7 +114,7 @@ def test_totals_to_date_are_in_doubt():
     found = dependent.totals_to_date(np.random.default_rng(0), looks=7)
     assert found["doubt_codes"] == ["much_revised"]
     assert "revised at 6 of 7 looks" in found["warnings"][0]
-    assert "a fixed window" in found["warnings"][0]
+    assert "planned_looks" in found["warnings"][0]
 
 
 def test_without_times_nothing_can_be_revised():
@@ -132,7 +132,8 @@ def test_a_final_look_is_a_plan_cut_at_the_look_before(time):
     expected = copy.deepcopy(monitored).replan(600).look(DATA)
     look = monitored.look(DATA, final=True)
     assert comparisons(look) == comparisons(expected)
-    assert (monitored.planned, look.to_dict()["final"], look.warnings) == (600, True, ())
+    assert (monitored.planned, look.to_dict()["final"]) == (600, True)
+    assert look.warnings == expected.warnings
     assert monitored.look(DATA, final=True).to_dict() == look.to_dict()
 
 

@@ -258,7 +258,7 @@ def test_the_check_on_allocation():
     assert trial(allocation={"old": 1, "new": 1}).look(DATA).to_dict()["allocation_log_e_value"] < 1
     with pytest.warns(ss.DataWarning, match=r"treatment has 5\d.\d\d% for 50.00%"):
         look = trial(allocation=0.5).look(export(0, 6000, allocation="55/45"))
-    assert str(look).split("\n")[2].startswith("Decision   The guarantee may not hold")
+    assert "The guarantee may not hold" in str(look).split("\n")[0]
 
 
 def test_tables_without_strata_are_each_their_own():
@@ -313,7 +313,8 @@ def test_a_date_that_later_ones_explain(days):
     for count in range(1, len(days) + 1):
         look = pickle.loads(pickle.dumps(monitored)).look(up_to(count))
         monitored.look(up_to(count))
-    assert look.to_dict() | {"looks": []} == trial(planned=600).look(up_to(len(days))).to_dict()
+    at_once = trial(planned=600).look(up_to(len(days)))
+    assert look.to_dict() | {"looks": [], "number": 1} == at_once.to_dict()
 
 
 def test_a_mistyped_date_during_a_rollout_puts_the_guarantee_in_doubt():

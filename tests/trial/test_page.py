@@ -65,8 +65,9 @@ def test_the_page_is_whole_and_loads_nothing(kind):
     assert all(target.startswith("#") for target in page.references)
     assert not re.search(r"https?:|url\((?!#)|@import", html)
     assert page.tags.count("svg") >= 2
-    order = ["Decision.", "Who was counted", "The evidence", "The effect", "Methods", "Settings"]
+    order = ["Who was counted", "The evidence", "The effect", "Methods", "Settings"]
     assert [text for text in page.texts if text in order] == order
+    assert html.index('class="decision"') < html.index(order[0])
     assert {look.to_dict()["checksum"], f"safestrat {ss.__version__}"} <= set(page.texts)
 
 

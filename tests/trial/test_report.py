@@ -31,10 +31,10 @@ def test_the_parts_come_in_order():
     )
     assert headings == [
         "Decision",
-        "Evidence",
-        "Rates",
         "Effect",
+        "Evidence",
         "Plan",
+        "Rates",
         "Stratum",
         "Strata",
         "Fixed n",
@@ -63,11 +63,13 @@ def test_an_odds_ratio_implies_a_difference_and_a_lift():
 
 def test_a_plan_that_ends_futility_and_evidence_that_falls():
     null = export(1, 2000, lift=0)
-    assert "Not rejected, and the plan has ended." in words(trial(planned=2000).look(null))
+    assert "Decision The plan has ended." in words(trial(planned=2000).look(null))
     assert "Consider stopping for futility" in words(trial(planned=2100).look(null))
-    assert "no reason to stop" in words(trial(planned=10**5).look(null))
+    assert "Decision You may go on." in words(trial(planned=10**5).look(null))
     null["ok"] = np.where(null["day"] < 1, null["arm"] == "new", null["ok"])
-    assert "The evidence has since fallen" in words(trial().look(rows(null, np.r_[0:30, 100:2000])))
+    assert "later data do not bear that out" in words(
+        trial().look(rows(null, np.r_[0:30, 100:2000]))
+    )
 
 
 def test_the_outlook_is_about_the_chance_to_reject():
@@ -170,7 +172,7 @@ def test_data_that_turn_are_not_a_reason_to_stop():
         data | {"n": [100, 100, 1500, 1500]}
     )
     assert look.estimate < 1
-    assert "now point the other way" in words(look)
+    assert "they point the other way" in words(look)
     assert "You may stop" not in words(look)
 
 

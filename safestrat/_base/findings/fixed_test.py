@@ -63,10 +63,20 @@ class FixedTest:
     def alpha(self) -> float:
         return self.hypothesis.alpha
 
+    @property
+    def error(self) -> float | None:
+        """The standard error of the estimate's position, as its interval implies it."""
+        scale = self.hypothesis.scale
+        end = self.interval.low if self.hypothesis.sides[1] else self.interval.high
+        if self.estimate is None or end in scale.whole_range:
+            return None
+        reach = abs(scale.position(end) - scale.position(self.estimate))
+        return reach / critical_value(self.hypothesis) if 0 < reach < math.inf else None
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "valid_at_one_look_only": True,
-            **vars(self.hypothesis),
+            **self.hypothesis.to_dict(),
             "statistic": finite(self.statistic),
             "p_value": self.p_value,
             "estimate": None if self.estimate is None else finite(self.estimate),

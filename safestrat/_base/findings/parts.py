@@ -42,6 +42,8 @@ class Verdict(Hypothesis):
     estimate: float | None
     # With planned looks: the logarithm of one over the p-value of the latest alone.
     latest_look: float | None = None
+    # Whether more data came after the rejection, and the fixed-n test of them all is far from it.
+    is_stale: bool = False
 
     @property
     def has_turned(self) -> bool:
@@ -57,7 +59,7 @@ class Verdict(Hypothesis):
 
     @property
     def has_fallen(self) -> bool:
-        return self.rejected_at is not None and (self.is_weak or self.has_turned)
+        return self.rejected_at is not None and (self.is_weak or self.has_turned or self.is_stale)
 
 
 @dataclass(frozen=True)

@@ -121,8 +121,6 @@ def direction(verdict: Verdict, subject: Subject) -> str:
 def fallen(verdict: Verdict) -> str:
     """Sentences on evidence that has weakened or turned since the rejection."""
     sign = f"The evidence has since fallen to {from_log(verdict.log_e_value)}, below the threshold"
-    if verdict.latest_look is not None:
-        sign = "This look alone would not reject"
     weak = f"{sign}: the rejection stands, but later data do not bear it out."
     turned = "The data now point the other way: the effect may have changed over time."
     return " ".join(

@@ -23,6 +23,10 @@ class BinarySummary(Summary):
     # The share of the plan that came with the first bet.
     first_share: float
 
+    @property
+    def usual(self) -> FixedTest:
+        return self.fixed_test
+
     def figures(self) -> dict[str, Any]:
         return {
             **dict(zip(("ya", "na", "yb", "nb"), self.counts, strict=True)),

@@ -46,7 +46,7 @@ def usual_analysis(tables: Tables, hypothesis: Hypothesis) -> tuple[TrialFixedN,
         sato_interval=one_sided(plain.sato_interval, "risk_difference", hypothesis.alternative),
         estimate=estimate,
         effect_interval=test.interval,
-        **vars(hypothesis),
+        **hypothesis.to_dict(),
     )
     return fixed_n, test
 

@@ -65,6 +65,7 @@ class NumericSummary(Summary):
     # For each covariate, the largest standard score between the groups of its columns.
     imbalance: Mapping[str, float]
     columns: int
+    is_an_amount: bool = True
 
     @property
     def interval_is_approximate(self) -> bool:
@@ -107,8 +108,13 @@ class NumericSummary(Summary):
                 difference / base if base > 0 and math.isfinite(difference) else outward * math.inf
             )
 
+        least = -1 if self.is_an_amount and hypothesis.sides[1] else -math.inf
         low, high = interval = hypothesis.one_sided(self.interval)
-        ends = interval if interval.empty else Interval(relative(low, -1), relative(high, 1))
+        ends = (
+            interval
+            if interval.empty
+            else Interval(max(relative(low, -1), least), relative(high, 1))
+        )
         return Effect("lift", self.estimate / (mean - share * self.estimate), ends)
 
     def figures(self) -> dict[str, Any]:

@@ -20,6 +20,9 @@ _FALSE_ALARM = 2e-4
 _HEAVY_TAILS = 10
 _UNEQUAL_SPREADS = 1.4
 _FEWEST_TO_TELL = 30
+# Spreads mislead from this factor on the variance, if they differ by this many standard errors.
+_UNDERSTATED = 1.25
+_PLAINLY = 3
 _MARGIN = "The decision is approximate: this margin is tested rightly only in large samples."
 
 
@@ -57,7 +60,7 @@ def _on_the_groups(summary: NumericSummary) -> tuple[str, str]:
 
 def _on_other_scales(summary: NumericSummary, hypothesis: Hypothesis) -> str:
     parts, is_ratio = [], hypothesis.scale.is_ratio
-    if (lift := summary.lift) is not None:
+    if (lift := summary.lift) is not None and (is_ratio or summary.is_an_amount):
         share, ends = in_percent(lift.estimate, lift.interval, hypothesis.alternative)
         parts.append(f"That is a lift of {share} ({'' if is_ratio else 'approximately '}{ends}).")
     effect = f"an effect that {'multiplies' if is_ratio else 'shifts'} every outcome alike"
@@ -112,6 +115,22 @@ def _passes_any_margin(summary: NumericSummary) -> bool:
     return not summary.is_a_ratio_of_sums or usual.others < _FEWEST_TO_TELL
 
 
+def _spreads_mislead(summary: NumericSummary) -> bool:
+    """A permutation test gives both groups one spread, and may then understate the error."""
+    small, large = sorted(summary.groups, key=lambda group: group.people)
+    if summary.is_shuffled or summary.fixed_n.hypothesis.scale.is_ratio:
+        return False
+    if not (small.deviation and large.deviation) or small.people < _FEWEST_TO_TELL / 3:
+        return False
+    ratio, share = (
+        (small.deviation / large.deviation) ** 2,
+        small.people / (small.people + large.people),
+    )
+    understated = ((1 - share) * ratio + share) / (share * ratio + 1 - share)
+    error = math.sqrt((max(small.kurtosis, large.kurtosis, 3) - 1) / (small.people * (1 - share)))
+    return understated > _UNDERSTATED and math.log(ratio) > _PLAINLY * error
+
+
 def _caveats(summary: NumericSummary) -> Iterator[Caveat]:
     if summary.fixed_n.hypothesis.has_margin and _passes_any_margin(summary):
         remedy = "Wait for more data" if summary.is_a_ratio_of_sums else "Give the option 'bounds'"
@@ -119,6 +138,13 @@ def _caveats(summary: NumericSummary) -> Iterator[Caveat]:
             "margin_needs_bounds",
             "Without bounds, a margin is tested as a change of every outcome alike. But most "
             f"outcomes are one value, so the test can show a margin that does not hold. {remedy}.",
+        )
+    if _spreads_mislead(summary):
+        yield doubt(
+            "unequal_spreads",
+            "The smaller group's outcomes spread more widely. That is an effect, but not a shift, "
+            "so the direction, a margin and the interval may be wrong about the means. The option "
+            "'bounds' makes them exact for those.",
         )
     alarm = -NormalDist().inv_cdf(_FALSE_ALARM / 2 / max(summary.columns, 1))
     for name in (name for name, score in summary.imbalance.items() if score > alarm):

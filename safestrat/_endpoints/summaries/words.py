@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
-from ..._base.caveats import Caveat, doubt
+from ..._base.caveats import Caveat
 from ..._base.findings import phrases
 from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.results import Interval
 from ..._base.wording import in_percent
 from ..means import on_the_means
+from ..one_look import TOO_SKEWED
 from ..summary import BY_THE_NORMAL_LAW, Words, on_the_unused
 from .comparison import ApproximateSummary
 
@@ -18,7 +19,10 @@ _LEAST_SHARE = 0.03
 
 
 def words(summary: ApproximateSummary, hypothesis: Hypothesis) -> Words:
-    groups = "Estimate", f"That of the last look, in {phrases.event(summary.subject)}."
+    groups = (
+        "Estimate",
+        f"It is the last value of {phrases.event(summary.subject)}, from your own model.",
+    )
     if summary.groups:
         groups = "Means", on_the_means(summary, summary.groups, summary.members)
     lift = ""
@@ -43,8 +47,4 @@ def words(summary: ApproximateSummary, hypothesis: Hypothesis) -> Words:
 def _on_skew(summary: ApproximateSummary, hypothesis: Hypothesis) -> Iterator[Caveat]:
     share = _LEAST_SHARE if summary.level is None else summary.level / hypothesis.alpha
     if share * (summary.inflation - 1) > _HARMLESS * max(share, _LEAST_SHARE):
-        yield doubt(
-            "too_skewed",
-            "The outcome is too skewed for the normal approximation, with so few in the smaller "
-            "group. Wait for more data, or test each person's own outcome exactly.",
-        )
+        yield TOO_SKEWED

@@ -8,7 +8,7 @@ from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.wording import PEOPLE, significant
 from ..on_events import seeks_from_margin
 from ..summary import BY_THE_NORMAL_LAW, Curves, Words, on_the_unused
-from .summary import PLAIN_SCORE, SurvivalSummary
+from .summary import PLAIN_SCORE, KaplanMeier, SurvivalSummary
 
 _FEWEST_STALE = 20
 _UNUSED = {
@@ -46,17 +46,24 @@ def words(summary: SurvivalSummary, hypothesis: Hypothesis) -> Words:
 def _on_the_groups(summary: SurvivalSummary) -> tuple[str, str]:
     ya, na, yb, nb = summary.counts
     control, treatment = phrases.groups(summary.subject)
-    medians = [
-        "not reached"
-        if curve.median is None
-        else f"{significant(curve.median)} {summary.unit or ''}".strip()
-        for curve in summary.survival
-    ]
-    return "Events", (
-        f"{ya:,} in {PEOPLE.counted(na)} under {control}, and {yb:,} in {nb:,} under "
-        f"{treatment}. "
-        f"The Kaplan-Meier medians are {medians[0]} and {medians[1]}."
+    counts = (
+        f"{ya:,} in {PEOPLE.counted(na)} under {control}, and {yb:,} in {nb:,} under {treatment}."
     )
+    if all(curve.median is None for curve in summary.survival):
+        return "Events", f"{counts} It is too early for a median in either group."
+    a, b = (_on_a_median(curve, summary.unit) for curve in summary.survival)
+    return "Events", (
+        f"{counts} The Kaplan-Meier median is {a} under control, and {b} under treatment. Those "
+        "95% intervals are approximate, and valid at one look only."
+    )
+
+
+def _on_a_median(curve: KaplanMeier, unit: str | None) -> str:
+    low, high = curve.median_interval
+    if curve.median is None or low is None:
+        return "not yet reached"
+    ends = f"{significant(low)} " + ("or more" if high is None else f"to {significant(high)}")
+    return f"{significant(curve.median)}{f' {unit}' if unit else ''} ({ends})"
 
 
 def _on_the_unused(summary: SurvivalSummary) -> list[str]:

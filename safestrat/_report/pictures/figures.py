@@ -15,6 +15,7 @@ from ..._paper.procedures.safe_cmh import SafeCMH
 from ..._trial import look
 from ..._trial.look import Look
 from .. import text as trial_text
+from ..headline import headline
 from . import style
 from .courses import bands, evidence, power
 from .forest import Forest, draw_forest, report_forest
@@ -106,8 +107,8 @@ def _headlines(result: Look | Report) -> list[str]:
         findings = look.findings_of(result)
         first = findings.comparisons[0]
         differ = [each.heterogeneity for each in findings.comparisons]
-        parts = [trial_text.decision(findings, first), trial_text.effect(findings, first)]
-        parts = parts if len(differ) == 1 else [trial_text.summary(findings)]
+        parts = [headline(findings, each) for each in findings.comparisons]
+        parts += [trial_text.effect(findings, first)] * (len(differ) == 1)
     return parts + [
         phrases.heterogeneity(each)
         for each in differ
