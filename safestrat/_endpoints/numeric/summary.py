@@ -128,6 +128,6 @@ class NumericSummary(Summary):
             "variance_explained": self.explained,
             "bounds": self.bounds and list(self.bounds),
             "cut_to_bounds": self.cut,
-            "shuffled": self.is_shuffled,
+            "shuffled": bool(self.is_shuffled),
             "interval_is_approximate": self.interval_is_approximate,
         }

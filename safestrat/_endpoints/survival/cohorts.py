@@ -183,7 +183,7 @@ class _RiskSets(NamedTuple):
 def release(
     people: Entrants, strata: int, schedule: Schedule, cutoff: float, *, is_timed: bool
 ) -> Released:
-    """The steps of "A time to an event" in docs/methods.md."""
+    """The steps of "The formula" in docs/methods/survival.md."""
     if not is_timed:
         # Everyone entered at once, at time 0, so a plan that ended with them holds to the cutoff.
         moved = (plan._replace(until=plan.until or cutoff) for plan in schedule.plans)
