@@ -24,7 +24,7 @@ def table(kind, runs):
         pairs = zip(plan.table()[column], meetings.FRACTIONS, strict=True)
         row(kind, column, *(beside(stated, stops <= share) for stated, share in pairs))
     size, stated = meetings.DESIGNS[kind]["effect_size"], plan.to_dict()
-    looks = [meetings.at_stopping(kind, seed, plan) for seed in range(runs // 2)]
+    looks = [meetings.at_stopping(kind, seed, plan) for seed in range(runs // 3)]
     covers = [look.interval.low <= size <= look.interval.high for look in looks]
     row(kind, "coverage", beside(stated["coverage"], covers))
     estimates = [look.estimate for look in looks]
@@ -36,7 +36,10 @@ def table(kind, runs):
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ss.DataWarning)
     for kind in meetings.DESIGNS:
-        table(kind, 300 if kind == "number" else 1000)
+        table(kind, 1000 if kind == "number" else 3000)
     for kind in ("yes or no", "survival"):
-        sizes = (meetings.design(kind, reserve=r, trials=40_000).planned for r in (0.1, 0.02))
+        sizes = (
+            meetings.design(kind, fractions=None, reserve=r, trials=20_000).planned
+            for r in (0.1, 0.02)
+        )
         row(kind, "plans with a reserve of 0.1 and of 0.02", *sizes)

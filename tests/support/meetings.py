@@ -59,7 +59,5 @@ def stop(kind, seed, plan, has_effect=True):
 
 
 def at_stopping(kind, seed, plan):
-    """The look of a trial that stops at the first meeting by which it has rejected."""
-    share = stop(kind, seed, plan)
-    meeting = next((each for each in FRACTIONS if share <= each), 1)
-    return look_at(kind, seed, plan, size=round(meeting * plan.planned))
+    """The look of a trial that stops as soon as it rejects."""
+    return look_at(kind, seed, plan, size=look_at(kind, seed, plan).rejected_at)
