@@ -10,7 +10,7 @@ release = safestrat.__version__
 author = "The safestrat contributors"
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 root_doc = "README"
-include_patterns = ["*.md", "docs/*.md", "docs/site/*.rst"]
+include_patterns = ["*.md", "docs/*.md", "docs/methods/*.md", "docs/site/*.rst"]
 html_theme = "furo"
 html_show_copyright = False
 myst_heading_anchors = 3
@@ -27,8 +27,8 @@ def add_contents(app, name, source):
     if name == root_doc:
         links = source[0].partition("## Manual")[2].split("](")[1:]
         pages = [link.partition(".md")[0] for link in links]
-        entries = "\n".join([*pages, "docs/site/reference"])
-        source[0] += f"\n```{{toctree}}\n:hidden:\n\n{entries}\n```\n"
+        entries = "\n".join([*pages, "docs/methods/*", "docs/site/reference"])
+        source[0] += f"\n```{{toctree}}\n:hidden:\n:glob:\n\n{entries}\n```\n"
 
 
 def add_index(app, error):

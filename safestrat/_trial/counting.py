@@ -45,7 +45,7 @@ class Counted:
 
 
 def count(protocol: Protocol, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
-    """The steps of "What is new" in docs/methods.md."""
+    """The steps of "What is new" in docs/development.md."""
     rows = placed(protocol, state, rows)
     hold_from = _held_from(protocol, rows, last_is_open=last_is_open)
     entries = rows.take(~rows.is_pending).entries()

@@ -127,7 +127,7 @@ class OnALedger(Memory):
     """It bets on each record once, so earlier records may not change."""
 
     def look_at(self, before: TrialState, rows: Rows, asked: Asked) -> Looked:
-        """The steps of "A look" in docs/methods.md."""
+        """The steps of "A look" in docs/development.md."""
         start = _starting_point(self.protocol, before, rows, asked)
         is_reset = start is not before
         counted = self.count(start, rows, last_is_open=asked.last_is_open)

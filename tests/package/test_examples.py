@@ -17,7 +17,7 @@ from support.shell import safestrat
 
 matplotlib.use("agg")
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 MODULES = [
     importlib.import_module(module.name)
     for module in pkgutil.walk_packages(ss.__path__, "safestrat.")
