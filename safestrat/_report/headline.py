@@ -45,10 +45,8 @@ def _shown(each: Monitored) -> str:
         return f"{text}."
     allows_a_loss = (verdict.null > verdict.scale.none) == (verdict.direction == "lower")
     claim = "non-inferiority" if allows_a_loss else "a benefit beyond that margin"
-    text += f". That shows {claim}, if a {verdict.direction} {verdict.scale.quantity} is better."
-    return text + " It is about the strata together, and need not hold in each." * (
-        len(each.rows) > 1
-    )
+    condition = f"if a {verdict.direction} {verdict.scale.quantity} is better"
+    return f"{text}. That shows {claim}, {condition}."
 
 
 def _not_shown(findings: Findings, each: Monitored) -> str:
@@ -91,9 +89,11 @@ def advice(findings: Findings, each: Monitored) -> str:
     if is_in_doubt(findings.warnings):
         return "Do not stop on this result until the warnings below are settled."
     if verdict.has_fallen:
-        return "The earlier result formally stands, but report it only beside that of all the data."
+        return "That result formally stands, but report it only beside that of all the data."
     if each.summary.average.crossing:
         return "Look at the curves before you act: no one hazard ratio describes this trial."
+    if verdict.has_margin and len(each.rows) > 1:
+        return "You may stop. The claim is about the strata together, and need not hold in each."
     return "You may stop."
 
 

@@ -22,7 +22,7 @@ _TABLES_BY = {
     "stretch": ", with a table for each stretch of time, because the groups' shares change",
 }
 
-IN_DOUBT = "The guarantee may not hold for these data: read the warnings before you act on this."
+IN_DOUBT = "The guarantee may not hold for these data: read the warnings before you act."
 OUTSIDE = (
     "An estimate lies outside its interval. Either earlier data rejected that value for good, or "
     "the tables do not share one effect. The effect may have changed over time, or the order may "
