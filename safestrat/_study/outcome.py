@@ -140,7 +140,7 @@ class Tests:
         self.looked: Looked = memory.look_at(before.state, rows, asked)
         self.standings: dict[str, Sequence[Standing]] = {}
         self.buffers: dict[str, dict[str, bytes]] = {}
-        for key in before.tests if memory.needs_every_look else ():
+        for key in before.tests if memory.needs_every_look else [_HARM]:
             self._standings(key)
 
     @property

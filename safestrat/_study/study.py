@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import starmap
 from typing import Any, Self
 
 from .._base import checks
@@ -10,8 +11,10 @@ from .._base.caveats import Caveat
 from .._base.findings import phrases
 from .._base.labels import is_mapping, label
 from .._base.stateful import Snapshot, Stateful, under
+from .._base.threads import mapped
 from .._base.wording import counted
 from .._input.cells.spelling import key_of, tidied
+from .._input.rows import Rows
 from .._input.sources.reader import read_once
 from .._trial.amending import replanned, with_dropped
 from .._trial.looking import Asked, read
@@ -140,14 +143,18 @@ class Study(Stateful):
         """
         asked = Asked(last_is_open, final, revised, number).checked()
         options = {"encoding": encoding, "sheet": sheet}
+
+        def taken(name: str, source: Any) -> tuple[str, Followed, Rows, Asked]:
+            own = self._outcomes[name]
+            mine = asked if own.protocol.planned_looks else self._unnumbered(asked)
+            with about(name):
+                rows = read(own.protocol, own.state, source, mine, cutoff, **options)
+            return name, own, rows, mine
+
         with self._lock:
-            tests = {}
-            for name, source in self._sources(data, sources or {}, options).items():
-                with about(name):
-                    own = self._outcomes[name]
-                    mine = asked if own.protocol.planned_looks else self._unnumbered(asked)
-                    rows = read(own.protocol, own.state, source, mine, cutoff, **options)
-                    tests[name] = Tests(own, rows, mine)
+            # Only this thread reads, since a database's connection may not be shared.
+            each_read = starmap(taken, self._sources(data, sources or {}, options).items())
+            tests = _at_one_look(dict(mapped(_tested, each_read)))
             findings, shown = self._findings(tests)
             warn_of(findings.warnings)
             self._outcomes, self._shown = {k: each.after for k, each in tests.items()}, shown
@@ -281,6 +288,25 @@ class Study(Stateful):
             for own in snapshot.learned["shown"]
         ]
         return len(self._shown) == self._rules.treatments
+
+
+def _tested(taken: tuple[str, Followed, Rows, Asked]) -> tuple[str, Tests]:
+    name, followed, rows, asked = taken
+    with about(name):
+        return name, Tests(followed, rows, asked)
+
+
+def _at_one_look(tests: Mapping[str, Tests]) -> dict[str, Tests]:
+    """New data for any outcome make a new look for all, so that their looks keep in step."""
+    numbers = {
+        name: each.looked.state.looks.count
+        for name, each in tests.items()
+        if each.before.protocol.planned_looks and not each.before.protocol.layout.holds_all_looks
+    }
+    latest = max(numbers.values(), default=0)
+    behind = [(name, tests[name]) for name, number in numbers.items() if number < latest]
+    again = ((name, t.before, t.rows, t.asked._replace(number=latest)) for name, t in behind)
+    return {**tests, **dict(map(_tested, again))}
 
 
 def _arguments_of(given: Any, kind: type[Goal | Guardrail]) -> dict[str, Mapping[str, Any]]:
