@@ -55,7 +55,13 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         help="the most people, or events, in all groups together",
     )
     add("--planned-looks", type=int, metavar="K", help="or the looks, if outcomes keep growing")
-    add("--look", type=int, dest="number", metavar="K", help="which one this is, without --state")
+    add(
+        "--look",
+        type=int,
+        dest="number",
+        metavar="K",
+        help="which of those looks this is",
+    )
     add("--approximate", action="store_true", default=None, help="use the normal approximation")
     add(
         "--reserve", type=float, metavar="SHARE", help="of alpha, for after the plan (default: 0.1)"

@@ -14,7 +14,7 @@ from .._study.protocol_file import in_the_file, read_with_assumptions
 from .._study.study import Study, about, outcomes_of
 from .._trial.protocol import Protocol
 from .._trial.trial import parts_of
-from .result import PlannedDesign
+from .result import PlannedDesign, timing_of
 
 _USUAL_POWER = 0.8
 # The protocol's own settings give these.
@@ -88,7 +88,8 @@ class StudyDesign:
             "and are those of the protocol where it has any. "
             f"Powers are simulated, with a standard error of up to {error:.3f}."
         )
-        return as_text([Table(rows), Paragraphs([("Success", success), ("Basis", basis)])])
+        more = (each for k, own in self.outcomes.items() for each in timing_of(own.design, k))
+        return as_text([Table(rows), Paragraphs([("Success", success), ("Basis", basis)]), *more])
 
 
 def design_of(

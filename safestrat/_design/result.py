@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .._base.findings.sections import Paragraphs, as_text
+from .._base.findings.sections import Paragraphs, Section, Title, as_text
 from .._base.hypotheses.hypothesis import RESERVE, Hypothesis
 from .._base.hypotheses.scales import scale_of
 from .._base.roots import root_between
 from .._base.version import __version__
-from .._base.wording import counted
+from .._base.wording import counted, printable
 from .._core.planned.engine import chance_of_winning
 from .._endpoints import old_pickles
 from .._endpoints.planning.enrolment import Enrolment
@@ -280,3 +280,15 @@ class PlannedDesign(Design):
 def strata_of(plan: PlannedDesign) -> int:
     """How many the plan was made for."""
     return plan._assumed.strata  # noqa: SLF001
+
+
+def timing_of(plan: PlannedDesign, outcome: str) -> Iterator[Section]:
+    """For one outcome of a study: its people, its days and its table, if it has any."""
+    parts = [part for part in plan._paragraphs() if part[0] in ("People", "Days")]  # noqa: SLF001
+    table = plan._operating  # noqa: SLF001
+    if parts or table:
+        yield Title(f"--- {printable(outcome)} ---")
+    if parts:
+        yield Paragraphs(parts)
+    if table:
+        yield from table.sections(scale_of(plan.effect).title, plan.effect_size)

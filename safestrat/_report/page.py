@@ -177,19 +177,16 @@ def _notes(findings: Findings) -> Iterator[str]:
 
 def _methods(findings: Findings) -> Iterator[str]:
     """A paragraph to paste into a paper."""
-    first, settings = findings.comparisons[0], findings.settings
+    first, _settings = findings.comparisons[0], findings.settings
     if first.status is not None:
         return
     verdict = first.verdict
     sides = "two-sided" if verdict.alternative == "two-sided" else "one-sided"
-    strata = (
-        f", stratified by {', '.join(map(str, settings['stratum']))}" if settings["stratum"] else ""
-    )
     sentences = [
         f"The trial was monitored with an anytime-valid test (safestrat {__version__}), which "
         "builds on Turner and Grünwald (2023).",
         f"The null hypothesis was that {phrases.null_hypothesis(verdict, False)}.",
-        f"The evidence against it was an e-value from {first.words.method}{strata}.",
+        f"The evidence against it was an e-value from {text.method(findings)}.",
         f"The null was to be rejected once the e-value reached {1 / verdict.alpha:g}. By Ville's "
         f"inequality, that keeps the {sides} "
         f"type I error at or below {verdict.alpha:.3g}, however often the data are examined and "
@@ -198,7 +195,7 @@ def _methods(findings: Findings) -> Iterator[str]:
     if findings.planned_looks is not None:
         sentences[2:] = [
             f"At each of {findings.planned_looks} planned looks, all the data were tested by "
-            f"{first.words.method}{strata}.",
+            f"{text.method(findings)}.",
             f"The looks shared a {sides} type I error of {verdict.alpha:.3g} by Bonferroni's "
             "inequality, which holds however they depend on one another.",
         ]

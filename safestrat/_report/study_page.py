@@ -46,6 +46,12 @@ def _outcome(study: StudyFindings, name: str) -> Iterator[str]:
         yield from (paragraph(*part) for part in study_text.details(findings, each))
         if each.rows:
             yield table(text.strata_table(each))
+    if len(findings.looks):
+        times = (
+            text.moment(findings, time) for time in findings.looks.rows["until"][:, 0].tolist()
+        )
+        dates = ", ".join(filter(None, times))
+        yield paragraph("Earlier looks", f"{len(findings.looks)}{f': {dates}' * bool(dates)}.")
     for note in [*text.not_counted(findings), *study_text.own_notes(study, name)]:
         yield element("p", note)
     if pictures.has_curves(findings):
@@ -69,7 +75,7 @@ def _methods(study: StudyFindings) -> str:
         * bool(study.settings["guardrails"]),
         f"Tests of each outcome for harm shared a further {study.alpha / 2:g}.",
         *(
-            f"The outcome {phrases.quoted(name)} was tested by {each.comparisons[0].words.method}."
+            f"The outcome {phrases.quoted(name)} was tested by {text.method(each)}."
             for name, each in study.outcomes.items()
         ),
         "Estimates are not adjusted for early stopping, nor intervals for multiplicity.",

@@ -39,7 +39,10 @@ def extent(study: StudyFindings) -> str:
     most = max(study.outcomes.values(), key=lambda each: each.outcomes * each.has_people)
     size = most.unit.members.counted(most.outcomes) if most.has_people else text.extent(most)
     until = text.moment(most, most.until)
-    return f"{size}, up to {until}" if until else size
+    parts = [size, f"up to {until}" * bool(until)]
+    if most.turn is not None and most.planned_looks:
+        parts.append(f"look {most.turn.number} of {most.turn.planned}")
+    return ", ".join(filter(None, parts))
 
 
 def decisions(study: StudyFindings) -> list[str]:
@@ -70,12 +73,14 @@ def _decision(card: Scorecard, *, may_act: bool) -> str:
     if decision == "harm":
         harmed = phrases.names([mark.outcome for mark in card.marks if mark.is_harm], "and")
         finding = f"{who} is worse than the control on {harmed}"
+        if any(mark.is_harm and mark.role == GUARDRAIL for mark in card.marks):
+            finding += ", and the loss is not shown to be within the margin"
     go_on = f", or go on for {phrases.names(open_goals, 'and')}" * bool(open_goals)
     word, action = {
         "harm": ("Harm", "Consider stopping it."),
         "success": ("Success", f"You may stop{go_on}."),
         "ended": ("Ended without success", "The plans have run out."),
-        "futile": ("Success is unlikely", "Consider stopping; the guarantee holds either way."),
+        "futile": ("Success is unlikely", "Consider stopping it; the guarantee holds either way."),
         "continue": ("No decision yet", "You may go on."),
     }[decision]
     if card.is_dropped:
@@ -119,11 +124,15 @@ def _row(mark: Mark, indent: str) -> list[str]:
 def on_the_scorecard(study: StudyFindings) -> str:
     sentence = (
         "Each interval is for its own row alone; the details say if it is approximate. The status "
-        "allows for all goals and treatments, by testing each at the one-sided level shown."
+        "allows for all goals and treatments, by testing each at the one-sided level shown. A goal "
+        "that wins passes its level on."
     )
     if any(each.planned_looks for each in study.outcomes.values()):
         level = percent(1 - study.alpha)
-        sentence += f" The intervals of all planned looks have {level} confidence together."
+        sentence += " Each planned look uses its own share of that level, and the intervals of all "
+        sentence += f"the looks have {level} confidence together."
+    if unplanned := [k for k, v in study.outcomes.items() if not (v.planned or v.planned_looks)]:
+        sentence += f" There is no plan for {phrases.names(unplanned, 'or')}, which costs power."
     return sentence
 
 
@@ -135,6 +144,7 @@ def heading(name: str, findings: Findings, each: Monitored) -> str:
 def details(findings: Findings, each: Monitored) -> list[tuple[str, str]]:
     """The paragraphs on one outcome and treatment."""
     parts = [*text.effects(findings, each), ("Plan", text.plan(findings, each))]
+    parts += [("Fixed n", each.words.fixed_n)] if each.words.fixed_n else []
     parts += [("Strata", text.on_the_strata(each))] if each.rows else []
     return parts + ([("Unused", text.unused(findings, each))] if each.words.unused else [])
 

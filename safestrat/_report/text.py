@@ -46,6 +46,12 @@ def title(findings: Findings, otherwise: str) -> str:
     return printable(findings.settings.get("title") or otherwise)
 
 
+def method(findings: Findings) -> str:
+    """The test, as a paper would name it."""
+    strata = ", ".join(map(str, findings.settings["stratum"] or ()))
+    return findings.comparisons[0].words.method + f", stratified by {strata}" * bool(strata)
+
+
 def to_tell(warnings: Sequence[Caveat]) -> list[Caveat]:
     """Doubts first, and without those that a report says in its own words."""
     kept = (each for each in warnings if each.code not in SAID_ELSEWHERE)
@@ -172,8 +178,9 @@ def effects(findings: Findings, each: Monitored) -> list[tuple[str, str]]:
         if average.is_approximate:
             level = f"approximately {level}"
         text = (
-            "No change in the effect has been seen. Even with one, the average "
-            f"{scale_of(average.effect).title} so far is {bounds} ({level} confidence)."
+            "No change in the effect has been seen. If it does change, the average "
+            f"{scale_of(average.effect).title} so far is {bounds} ({level} confidence). That is "
+            "a separate interval, and decides nothing."
         )
         parts.append(("Over time", text))
     return parts
@@ -244,13 +251,14 @@ def plan(findings: Findings, each: Monitored) -> str:
             "There is none, so data may be added without end. Where the final size can be "
             f"planned, far fewer {findings.unit.many} are needed."
         )
+    whose = ", in all groups together" * (len(findings.comparisons) > 1)
     text = (
         f"{findings.size:,} of the planned {findings.unit.counted(findings.planned)} "
-        f"({100 * findings.size // findings.planned}%)."
+        f"({100 * findings.size // findings.planned}%){whose}."
     )
     if findings.is_final:
         text += " The final look cut the plan to that size."
-    if findings.plan_has_ended and each.verdict.rejected_at is None:
+    if findings.plan_has_ended and each.verdict.rejected_at is None and not each.is_dropped:
         return f"{text} More data may be added, but only much stronger evidence could reject now."
     if each.outlook is None or each.overall.estimate is None:
         return text
@@ -260,7 +268,7 @@ def plan(findings: Findings, each: Monitored) -> str:
         title = each.verdict.scale.title
         shown = significant(size, 3 if abs(size - 1) < 0.1 else 2)
         assumed = f"{'an' if title[0] == 'o' else 'a'} {title} of about {shown}, which the plan "
-        assumed += "has 80% power for"
+        assumed += "seems to have 80% power for"
     return (
         f"{text} If the effect is as estimated, the chance to reject by the end is "
         f"{_chance(each.outlook.if_as_observed)}. "

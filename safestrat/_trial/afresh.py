@@ -37,8 +37,8 @@ _SHARES_CHANGED = doubt(
 # In standard errors.
 _PLAIN_CHANGE = 4
 _UNNUMBERED = KEEP_THE_TRIAL._replace(
-    sentence="This was taken for the first look. To look again, keep this trial (with save, or "
-    "--state in the shell), or say which look it is (with number, or --look in the shell)."
+    sentence="This was taken for the first look. Later looks count only if this trial is kept "
+    "(with save, or --state in the shell), or given their number (--look in the shell)."
 )
 
 

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 
 import duckdb
 import numpy as np
@@ -13,6 +14,7 @@ from scipy import stats
 
 import safestrat as ss
 from support.numeric_levels import no_intervals
+from support.samples import ROOT
 from support.studies import people, study
 
 WINNER = people(1, effects={"B": {"a": 0.5, "t": 0.5}})
@@ -264,3 +266,32 @@ def test_names_and_titles_stay_text():
     assert "<script" not in page
     assert page.count("&lt;script&gt;") > 4
     assert look.to_dict()["title"] == look.table()["outcome"][0] == name
+
+
+def test_new_data_for_one_outcome_are_a_look_for_all():
+    goals = {"ok": ss.Goal("ok", better="higher"), "y": ss.Goal(ss.Numeric("y"), better="higher")}
+    own = ss.Study(group="arm", control=0, goals=goals, planned_looks=3)
+    data = {"arm": np.arange(40) % 2, "ok": np.arange(40) % 3 == 0, "y": np.arange(40.0)}
+    own.look(data)
+    for _ in range(2):
+        look = own.look(data | {"y": data["y"] ** 2})
+        assert [look[name].to_dict()["number"] for name in goals] == [2, 2]
+    assert "look 2 of 3" in str(look)
+
+
+def test_a_page_names_the_strata_and_hides_the_groups_of_later_events():
+    outcome, data = ss.TimeToEvent("days", event="died"), ROOT / "examples/simulated_survival.csv"
+    settings = {"group": "arm", "control": "placebo", "time": "enrolled", "stratum": "site"}
+    own = ss.Study(goals={"death": ss.Goal(outcome, better="lower")}, **settings)
+    own.look(data, cutoff="2024-08-01")
+    page = own.look(data, cutoff="2025-02-01").to_html()
+    assert re.search(r"leaves out \d+ later events\.", page)
+    assert "stratified by site" in page
+    assert "1: 2024-08-01." in page
+    assert "There is no plan for" in page
+
+
+def test_a_design_shows_each_outcomes_people_and_table():
+    timing = {"control_median": 300, "accrual": 500, "fractions": [0.5, 1], "trials": 200}
+    text = str(ss.design(protocol=ROOT / "examples/oncology.toml", **timing))
+    assert (text.count("\nPeople "), text.count("Rejects at about")) == (2, 2)

@@ -73,6 +73,8 @@ def _without_conflicts(rows: NumericRows, role: str, layout: Layout) -> NumericR
                 f"by {ids.name}, {noun.counted(len(found))} {'is' if len(found) == 1 else 'are'} "
                 f"in two or more {name}: {names}{' and others' * (len(found) > _MOST_NAMED)}. Mend "
                 "the data, or leave them out by setting the option 'conflicts' to drop"
+                + ". A stratum should be what was known at entry"
+                * (name == "strata")
             )
     is_stray = np.isin(unit, np.concatenate(list(strays.values())))
     if not is_stray.any():

@@ -6,7 +6,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.findings import phrases
 from ..._base.tallies import Tally
 from ..._base.wording import counted
 from ..._input.rows import EVENTS, Entries, Rows
@@ -55,9 +54,10 @@ class SurvivalRows(Rows):
         is_later = (rows.measures[EVENTS] > 0) & ~people.is_event
         if is_later.any():
             parts = rows.take(is_later).by_group()
+            # Not by group: that would show a committee results that have not been bet on.
             note = (
                 "Follow-up was censored at the cutoff, which leaves out "
-                f"{counted(int(is_later.sum()), 'later event')}{phrases.by_group(Tally.of(parts))}."
+                f"{counted(int(is_later.sum()), 'later event')}."
             )
             later = Tally.of(part._replace(records=0) for part in parts)
             rows = replace(
