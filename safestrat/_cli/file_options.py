@@ -65,7 +65,7 @@ def add_options(
         Flag("--missing", "what a missing outcome is (default: error)", choices=rules),
         Flag(
             "--missing-values TEXT",
-            "besides an empty cell (default: NA, NULL, a spreadsheet's errors and the like)",
+            "besides an empty field (default: NA, NULL, a spreadsheet's errors and the like)",
             nargs="*",
         ),
         Flag("--encoding NAME", "if it is not UTF-8, UTF-16 or Windows-1252"),

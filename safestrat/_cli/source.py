@@ -7,7 +7,7 @@ from typing import Any
 from .._base import checks
 from .._base.labels import Label
 from .._endpoints.binary.layout import YesNoLayout
-from .._input.cells.spelling import Spellings
+from .._input.fields.spelling import Spellings
 from .._paper.blocks import forming
 from .._paper.blocks.blocks import assemble
 from .file_options import find_the_file, layout_settings, success_of

@@ -6,9 +6,9 @@ from typing import Any, Self
 
 from .._base import checks
 from .._base.labels import Label, in_order, label
-from .cells.column import Cells, Column
-from .cells.condition import refuse_unmatched
-from .cells.spelling import MISSING_TEXTS, Spellings, key_of, labelled, tidied, truth_of
+from .fields.column import Column, Fields
+from .fields.condition import refuse_unmatched
+from .fields.spelling import MISSING_TEXTS, Spellings, key_of, labelled, tidied, truth_of
 
 MISSING_RULES = ("error", "drop", "failure", "success")
 PENDING = "pending"
@@ -107,45 +107,45 @@ class Coding:
         """Whether the user has said what is counted."""
         return self.success is not None and not self.is_inferred
 
-    def read_groups(self, cells: Cells) -> Column:
-        """The cells as labels, with one spelling for each group."""
-        return self._read(cells, self.groups)
+    def read_groups(self, fields: Fields) -> Column:
+        """The fields as labels, with one spelling for each group."""
+        return self._read(fields, self.groups)
 
-    def read_outcomes(self, cells: Cells) -> Column:
-        """The cells as labels, with one spelling for each outcome."""
+    def read_outcomes(self, fields: Fields) -> Column:
+        """The fields as labels, with one spelling for each outcome."""
         if self.success is not None:
             return self._read(
-                cells, [v for v in (*self.successes, self.seen_failure) if v is not None]
+                fields, [v for v in (*self.successes, self.seen_failure) if v is not None]
             )
-        names, codes = (labelled(cells, self.missing_texts, by_name=x) for x in (True, False))
-        if cells.value_labels:
+        names, codes = (labelled(fields, self.missing_texts, by_name=x) for x in (True, False))
+        if fields.value_labels:
             pairs = zip(map(truth_of, names.values), map(truth_of, codes.values), strict=True)
             if any(None not in pair and pair[0] != pair[1] for pair in pairs):
                 raise ValueError(
-                    f"the codes of {cells.name} say the opposite of their labels; set the option "
+                    f"the codes of {fields.name} say the opposite of their labels; set the option "
                     "'success' to the label that is counted"
                 )
             is_coded = all(truth_of(code) is not None for code in codes.present())
             return codes if is_coded else names
         return names
 
-    def _read(self, cells: Cells, known: Sequence[Label]) -> Column:
+    def _read(self, fields: Fields, known: Sequence[Label]) -> Column:
         """The known labels keep their spelling. One may be a code, where the others have names."""
-        named = set(map(key_of, cells.value_labels.values()))
+        named = set(map(key_of, fields.value_labels.values()))
         by_code = {key_of(each) for each in known} - named
         names = {
-            code: text for code, text in cells.value_labels.items() if key_of(code) not in by_code
+            code: text for code, text in fields.value_labels.items() if key_of(code) not in by_code
         }
-        cells = replace(cells, value_labels=names)
+        fields = replace(fields, value_labels=names)
         if self.is_literal:
-            exact = labelled(cells)
+            exact = labelled(fields)
             present = exact.present()
             is_unconfirmed = len(known) == 1 and known[0] not in present
             if is_unconfirmed or len({*known, *present}) <= 2:
                 return exact
         spared = set(map(key_of, known))
         column = labelled(
-            cells, [text for text in self.missing_texts if key_of(text) not in spared]
+            fields, [text for text in self.missing_texts if key_of(text) not in spared]
         )
         # Two labels such as N and F, or T and Y, are two groups although they read as one answer.
         keys = set(map(key_of, column.present()))
@@ -184,14 +184,14 @@ class Coding:
                 )
         return self
 
-    def refuse_absent_successes(self, cells: Cells) -> None:
+    def refuse_absent_successes(self, fields: Fields) -> None:
         """A misspelt one among a list would count as a failure.
 
         A run of whole numbers is a stretch of a scale, and needs only one of them to occur.
         """
         if not isinstance(self.success, tuple):
             return
-        outcomes = self.read_outcomes(cells)
+        outcomes = self.read_outcomes(fields)
         present = outcomes.present()
         absent = [value for value in self.success if value not in present]
         numbers = sorted(value for value in map(tidied, self.success) if isinstance(value, int))

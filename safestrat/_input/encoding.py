@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from .._base.caveats import Reason
 from .._base.labels import UNSTRATIFIED, Label
 from .._base.tallies import Part, Tally
-from .cells.by_group import parts_by_group
-from .cells.column import Cells, Coded, Column, Mask, Places
-from .cells.exports import JOINT
-from .cells.spelling import Spellings, labelled
-from .cells.times import Times, times_of
 from .coding import Coding
+from .fields.by_group import parts_by_group
+from .fields.column import Coded, Column, Fields, Mask, Places
+from .fields.exports import JOINT
+from .fields.spelling import Spellings, labelled
+from .fields.times import Times, times_of
 from .rows import ROWS, Counts, Losses, Rows
 from .sources.request import Spread
 from .sources.tally import identities_of
@@ -31,18 +31,18 @@ _IF_NEVER_KNOWN = ". Set it to drop only for values that will never be known"
 class Columns:
     """A source's columns, by their roles."""
 
-    group: Cells | None
+    group: Fields | None
     # The outcome's own, under the names that its layout gives them.
-    measures: Mapping[str, Cells]
-    strata: Sequence[Cells] = ()
-    time: Cells | None = None
+    measures: Mapping[str, Fields]
+    strata: Sequence[Fields] = ()
+    time: Fields | None = None
     # How many people each row stands for, and how many times it occurs.
-    count: Cells | None = None
+    count: Fields | None = None
     frequency: NDArray[np.int64] | None = None
     # The first rows of the columns that were not named.
-    others: Sequence[Cells] = ()
+    others: Sequence[Fields] = ()
     # The ids of the units whose rows are to be summed; and how many an engine has summed into each.
-    units: Mapping[str, Cells] = field(default_factory=dict)
+    units: Mapping[str, Fields] = field(default_factory=dict)
     summed: NDArray[np.int64] | None = None
     # If an engine has given the means of each row's people.
     spread: Spread | None = None
@@ -66,7 +66,7 @@ class Exclusions:
         self.missing, self.people = missing, people
         self.kept = np.ones(len(people), dtype=bool)
         self.noted: dict[Reason, Mask] = {}
-        # Those that were dropped because a cell was blank.
+        # Those that were dropped because a field was blank.
         self.is_lost = np.zeros(len(people), dtype=bool)
 
     def note(self, rows: Mask, reason: Reason) -> None:
@@ -92,7 +92,7 @@ class Exclusions:
     def fill(
         self, column: Coded, blank: Mask, rule: str, role: str, name: str = "", advice: str = ""
     ) -> None:
-        """As `need`, for cells whose blanks have a meaning under one `rule`."""
+        """As `need`, for fields whose blanks have a meaning under one `rule`."""
         if self.missing == rule:
             phrase = f"with no {name or role}, counted as {rule}"
             self.note(blank, Reason(f"counted_as_{rule}", phrase))
@@ -209,7 +209,7 @@ def _remarks(outcomes: Reader, exclusions: Exclusions) -> dict[Reason, Tally]:
 
 
 def _stratum(
-    parts: Sequence[Cells],
+    parts: Sequence[Fields],
     size: int,
     coding: Coding,
     spellings: Spellings | None,

@@ -1,8 +1,9 @@
 """Which column of a source has which role, and the reading of a source with that."""
 
+import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -15,10 +16,10 @@ from .._base.findings.parts import Subject
 from .._base.labels import in_order, is_mapping, label
 from .._base.threads import side_by_side
 from . import repeats
-from .cells.condition import Condition
-from .cells.spelling import Spellings, folded, key_of, outline_of, tidied
 from .coding import Coding
 from .encoding import ANSWER, Columns, Reader, encode
+from .fields.condition import Condition
+from .fields.spelling import Spellings, folded, key_of, outline_of, tidied
 from .repeats import Distinct
 from .rows import EVENTS, Rows
 from .sources import reader
@@ -121,7 +122,7 @@ class Layout(ABC):
     @classmethod
     def checked(cls, **given: Any) -> Self:
         """From the user's arguments, or a ValueError if they do not go together."""
-        own = (each for each in fields(cls) if each.name in given)
+        own = (each for each in dataclasses.fields(cls) if each.name in given)
         layout = cls(**{f.name: _checked(f.name, given[f.name], f.default) for f in own})
         layout.refuse_others(given)
         if layout.repeats != "error" and layout.id is None:
@@ -257,31 +258,31 @@ class Layout(ABC):
 
     def _one_row_each(self, found: Sheet, coding: Coding, request: Request) -> Distinct:
         """The sheet's columns by their roles. An id is in one row, unless those are summed."""
-        cells = found.columns
+        fields = found.columns
         columns = Columns(
-            cells.get(self.group),
-            {role: cells[name] for role, name in self.measures.items()},
-            [cells[name] for name in dict.fromkeys(self.stratum)],
-            cells.get(self.time),
-            cells.get(self.count),
+            fields.get(self.group),
+            {role: fields[name] for role, name in self.measures.items()},
+            [fields[name] for name in dict.fromkeys(self.stratum)],
+            fields.get(self.time),
+            fields.get(self.count),
             None if found.are_sums else found.frequency,
             found.head.others,
-            {role: cells[name] for role, name in self.units.items()},
+            {role: fields[name] for role, name in self.units.items()},
             found.frequency if found.are_sums else None,
             found.spread,
         )
         answers = columns.measures.get(ANSWER)
         if self.id is not None and self.repeats == "error":
-            ids = found.ids or Profile(cells[self.id], columns.group)
+            ids = found.ids or Profile(fields[self.id], columns.group)
             repeats.refuse(ids, is_yes_or_no=answers is not None and not self.sizes)
         if answers is not None:
             coding.refuse_absent_successes(answers)
         if self.repeats in ("first", "any"):
             people = repeats.one_row_each(
-                columns, cells[self.id], found, self.repeats, coding, request.cutoff
+                columns, fields[self.id], found, self.repeats, coding, request.cutoff
             )
         elif self.repeats == "sum":
-            people = Distinct(columns, {}, (), repeats.for_each_person(cells[self.id], found))
+            people = Distinct(columns, {}, (), repeats.for_each_person(fields[self.id], found))
         else:
             people = Distinct(columns, {}, (), found.profiles())
         return people if self.cluster is None else people._replace(profiles=())

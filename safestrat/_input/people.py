@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import limits
-from .cells.column import Mask
-from .cells.counts import BLANK, counts_of
 from .coding import Coding
 from .encoding import Columns, Exclusions, Reader
+from .fields.column import Mask
+from .fields.counts import BLANK, counts_of
 from .rows import Counts, Rows
 
 # About what each takes during a look.

@@ -2,7 +2,7 @@
 
 import math
 
-from .cells.durations import DAY
+from .fields.durations import DAY
 
 _MOST_PERIODS = 256
 

@@ -12,12 +12,12 @@ from .._base.caveats import Caveat, Reason
 from .._base.labels import in_order
 from .._base.tallies import Tally
 from .._base.wording import counted
-from .cells.by_group import parts_by_group
-from .cells.column import Cells, Column, Mask
-from .cells.spelling import Spellings, labelled
-from .cells.times import times_of
 from .coding import Coding
 from .encoding import ANSWER, DROP_ADVICE, Columns
+from .fields.by_group import parts_by_group
+from .fields.column import Column, Fields, Mask
+from .fields.spelling import Spellings, labelled
+from .fields.times import times_of
 from .sources.profiles import is_called_a_supply
 from .sources.request import Sheet
 from .sources.tally import Profile, identities_of, numbered
@@ -68,7 +68,7 @@ class _Runs(NamedTuple):
 
 def refuse(profile: Profile, *, is_yes_or_no: bool) -> None:
     """Raises ValueError if an id is in a second row, with the remedies for that kind of outcome."""
-    ids, tally = profile.cells, profile.tally
+    ids, tally = profile.fields, profile.tally
     if tally.distinct == tally.filled:
         return
     what = f"{ids.name} is {ids.shown(0)} in several rows"
@@ -95,11 +95,11 @@ def refuse(profile: Profile, *, is_yes_or_no: bool) -> None:
 
 def one_row_each(
     columns: Columns,
-    ids: Cells,
+    ids: Fields,
     found: Sheet,
     rule: str,
     coding: Coding,
-    cutoff: Callable[[Cells], float] | None,
+    cutoff: Callable[[Fields], float] | None,
 ) -> Distinct:
     """Each person's first row, with the answer that counts for them."""
     assert columns.group is not None
@@ -161,7 +161,7 @@ def _ranks(column: Column) -> NDArray[np.int32]:
     return column.indexes_in(in_order(column.present()))
 
 
-def _time_keys(time: Cells | None, coding: Coding) -> list[NDArray[Any]]:
+def _time_keys(time: Fields | None, coding: Coding) -> list[NDArray[Any]]:
     """A row with no time may be the first, so it is put first, and its person has no time."""
     if time is None:
         return []
@@ -169,7 +169,7 @@ def _time_keys(time: Cells | None, coding: Coding) -> list[NDArray[Any]]:
     return [~is_blank, np.where(is_blank, 0, times.keys)]
 
 
-def _refuse_two_groups(runs: _Runs, groups: Column, ids: Cells) -> None:
+def _refuse_two_groups(runs: _Runs, groups: Column, ids: Fields) -> None:
     ranks = _ranks(groups)
     is_other = runs.differ(ranks) & (ranks[runs.rows] >= 0) & (ranks[runs.first] >= 0)
     if is_other.any():
@@ -185,7 +185,7 @@ def _on_ties(
     runs: _Runs,
     times: Sequence[NDArray[Any]],
     labels: Sequence[NDArray[Any]],
-    ids: Cells,
+    ids: Fields,
     *,
     has_order: bool,
 ) -> tuple[Caveat, ...]:
@@ -209,11 +209,11 @@ def _on_ties(
     return (Caveat("tied_repeats", sentence),)
 
 
-def for_each_person(ids: Cells, found: Sheet) -> list[Profile]:
+def for_each_person(ids: Fields, found: Sheet) -> list[Profile]:
     """The columns that may name clusters, in each person's first row.
 
     Supplies can be judged only by the outcomes of rows, so they are left out.
     """
-    profiles = [each for each in found.profiles() if not is_called_a_supply(each.cells.name)]
+    profiles = [each for each in found.profiles() if not is_called_a_supply(each.fields.name)]
     first = np.unique(identities_of(ids), return_index=True)[1] if profiles else np.zeros(0, int)
     return [each.take(first, None) for each in profiles]

@@ -13,10 +13,10 @@ from .._base.caveats import Caveat, Reason
 from .._base.labels import Label
 from .._base.tallies import Part, Tally
 from .._base.threads import slices
-from .cells.by_group import parts_by_index
-from .cells.column import Cells, Codes, Mask
-from .cells.times import Times
 from .coding import Coding
+from .fields.by_group import parts_by_index
+from .fields.column import Codes, Fields, Mask
+from .fields.times import Times
 
 Counts = NDArray[np.integer[Any]]
 Floats = NDArray[np.float64]
@@ -114,13 +114,13 @@ class Rows:
     measures: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     time: Times | None = None
     # The ids of the units whose rows are to be summed, by the names of their options.
-    units: Mapping[str, Cells] = field(default_factory=dict)
+    units: Mapping[str, Fields] = field(default_factory=dict)
     # The rows whose outcomes are still to come, and the time of the first of them.
     pending: Mask | None = None
     pending_from: float = math.inf
     # The time up to which the rows are complete, if the user has named one.
     cutoff: float | None = None
-    # People dropped or filled in, by reason; and those of them whom a blank cell cost their place.
+    # People dropped or filled in, by reason; and those of them whom a blank field cost their place.
     remarks: Mapping[Reason, int] = field(default_factory=dict)
     lost: int = 0
     losses: Mapping[Label | None, Losses] = field(default_factory=dict)

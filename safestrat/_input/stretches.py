@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.by_index import distinct_values
-from .cells.column import Codes
+from .fields.column import Codes
 from .rows import Rows
 
 _RECORDS_IN_A_STRETCH = 40

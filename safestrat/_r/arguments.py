@@ -11,9 +11,9 @@ from .._base import checks
 from .._base.labels import Label
 from .._endpoints.binary.layout import YesNoLayout
 from .._endpoints.binary.rows import YesNoRows
-from .._input.cells.arrays import cells_of
-from .._input.cells.column import Cells
 from .._input.coding import Coding
+from .._input.fields.arrays import fields_of
+from .._input.fields.column import Fields
 from .._input.sources.frames import Titled
 from .._paper.blocks import forming
 from .._paper.blocks.blocks import Blocks, assemble, origin_of, with_origin
@@ -113,8 +113,8 @@ def frame_from(
 
 def named(name: str, values: Any, known: tuple[Label, ...] = ()) -> Any:
     """R's labels are all text, but a procedure saved from Python may know them as numbers."""
-    if not isinstance(values, Cells):
-        return values if name in ("ya", "na", "yb", "nb") else cells_of(values, name)
+    if not isinstance(values, Fields):
+        return values if name in ("ya", "na", "yb", "nb") else fields_of(values, name)
     by_text: dict[Any, Label] = {str(label): label for label in known if name == "stratum"}
     return replace(
         values,

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.labels import as_label
-from .._input.cells.arrays import as_vector, cells_of
-from .._input.cells.column import Cells, Places
+from .._input.fields.arrays import as_vector, fields_of
+from .._input.fields.column import Fields, Places
 
 # In seconds. R's infinite dates become this, which is refused as a time.
 _ENDLESS = 1e12
@@ -29,7 +29,7 @@ class Count(NamedTuple):
 
 
 def decode(value: Any) -> Any:
-    """Numbers become an array, texts and labelled values Cells, and a list with names a dict."""
+    """Numbers become an array, texts and labelled values Fields, and a list with names a dict."""
     if value is None:
         return None
     kind, data = value["kind"], value["data"]
@@ -43,7 +43,7 @@ def decode(value: Any) -> Any:
     if kind == "time":
         vector = _microseconds(np.clip(vector, -_ENDLESS, _ENDLESS)).view("datetime64[us]")
         if "zone" in value:
-            return replace(cells_of(vector, ""), zone=simplified(decode(value["zone"])))
+            return replace(fields_of(vector, ""), zone=simplified(decode(value["zone"])))
     if kind == "duration":
         return vector if np.isinf(vector).any() else _microseconds(vector)
     if "labels" not in value:
@@ -51,7 +51,7 @@ def decode(value: Any) -> Any:
     labels = decode(value["labels"])
     names = dict(zip(map(as_label, plain(labels["codes"])), plain(labels["names"]), strict=True))
     names.pop(None, None)
-    return replace(cells_of(vector, ""), value_labels=names)
+    return replace(fields_of(vector, ""), value_labels=names)
 
 
 _TYPES: dict[str, Any] = {
@@ -67,10 +67,10 @@ def _microseconds(seconds: Any) -> Any:
 
 
 def _text(value: Any) -> Any:
-    """The cells of an R factor, or of text that R has coded as one."""
+    """The fields of an R factor, or of text that R has coded as one."""
     levels = bytes(value["levels"]).decode(errors="backslashreplace").split(chr(0))[:-1]
     codes = np.frombuffer(value["data"], np.int32) - 1
-    return Cells("", codes, Places(), levels, is_ordered=value["isOrdered"])
+    return Fields("", codes, Places(), levels, is_ordered=value["isOrdered"])
 
 
 def plain(vector: Any) -> list[Any]:
@@ -84,7 +84,7 @@ def simplified(value: Any) -> Any:
         return {name: simplified(item) for name, item in value.items()}
     if isinstance(value, list):
         return [simplified(item) for item in value]
-    if not isinstance(value, Cells | np.ndarray):
+    if not isinstance(value, Fields | np.ndarray):
         return value
     items = plain(value)
     return items[0] if len(items) == 1 else items

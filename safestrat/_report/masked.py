@@ -10,7 +10,7 @@ from .._base.findings.parts import Effect
 from .._base.findings.sections import Table
 from .._base.labels import label
 from .._base.results import Interval
-from .._input.cells.spelling import key_of, tidied
+from .._input.fields.spelling import key_of, tidied
 from .._trial.findings import Findings, Monitored
 from .._trial.settings import checksum_of
 from . import text

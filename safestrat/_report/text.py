@@ -12,7 +12,7 @@ from .._base.findings.sections import Paragraphs, Section, Table, Title
 from .._base.hypotheses.scales import scale_of
 from .._base.wording import counted, from_log, percent, printable, significant, span
 from .._endpoints.outlook import FUTILE
-from .._input.cells.times import shown_time
+from .._input.fields.times import shown_time
 from .._trial.findings import Findings, Monitored
 from .._trial.history import EarlierLook, Looks
 from .._trial.ledger import NEVER

@@ -13,7 +13,7 @@ from .._base.labels import is_mapping, label
 from .._base.stateful import Snapshot, Stateful, under
 from .._base.threads import mapped
 from .._base.wording import counted
-from .._input.cells.spelling import key_of, tidied
+from .._input.fields.spelling import key_of, tidied
 from .._input.rows import Rows
 from .._input.sources.reader import read_once
 from .._trial.amending import replanned, with_dropped

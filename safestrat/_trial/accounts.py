@@ -11,7 +11,7 @@ from .._base.labels import Label
 from .._base.tallies import Part, Tally, as_tally
 from .._base.wording import percent
 from .._endpoints.summary import Summary
-from .._input.cells.spelling import Spellings
+from .._input.fields.spelling import Spellings
 from .._input.rows import Losses, Rows
 from .looking import Looked
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from .._base import checks
 from .._base.hypotheses.hypothesis import checked_replan
 from .._base.labels import label
-from .._input.cells.spelling import key_of, tidied
+from .._input.fields.spelling import key_of, tidied
 from .protocol import Protocol
 from .state import TrialState
 

@@ -8,9 +8,9 @@ import numpy as np
 from .._base import checks, limits
 from .._base.by_index import looked_up
 from .._base.labels import UNSTRATIFIED
-from .._input.cells.column import Mask
-from .._input.cells.exports import as_before
-from .._input.cells.times import shown_time
+from .._input.fields.column import Mask
+from .._input.fields.exports import as_before
+from .._input.fields.times import shown_time
 from .._input.rows import Entries, Rows
 from .ledger import NEVER, Arrivals, Change, Floats
 from .protocol import Protocol

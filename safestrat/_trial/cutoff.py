@@ -6,10 +6,10 @@ from typing import NoReturn
 import numpy as np
 
 from .._base import checks
-from .._input.cells.arrays import cells_of
-from .._input.cells.durations import DAY, LONGEST_LIFE_IN_YEARS, converted, seconds_of
-from .._input.cells.spelling import MISSING_TEXTS
-from .._input.cells.times import AS_NUMBERED, Times, times_of
+from .._input.fields.arrays import fields_of
+from .._input.fields.durations import DAY, LONGEST_LIFE_IN_YEARS, converted, seconds_of
+from .._input.fields.spelling import MISSING_TEXTS
+from .._input.fields.times import AS_NUMBERED, Times, times_of
 
 _DECIMAL = re.compile(r"-?\d+\.\d+")
 # The ends of follow-up are rounded to a millisecond.
@@ -29,11 +29,11 @@ def time_of(cutoff: object, times: Times) -> float:
     if times.are_plain_numbers and _DECIMAL.fullmatch(str(cutoff)):
         # On its own, 8.192 could also be a month and a year.
         return float(str(cutoff))
-    cells = cells_of([cutoff], "cutoff")
+    fields = fields_of([cutoff], "cutoff")
     # Among other numbered texts, "3 weeks" is just one of them.
-    seconds = None if times.reading == AS_NUMBERED else seconds_of(cells, MISSING_TEXTS)
+    seconds = None if times.reading == AS_NUMBERED else seconds_of(fields, MISSING_TEXTS)
     given, is_blank = (
-        times_of(cells, MISSING_TEXTS)
+        times_of(fields, MISSING_TEXTS)
         if seconds is None
         else (Times(seconds, "number", unit="seconds"), np.isnan(seconds))
     )

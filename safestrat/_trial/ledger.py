@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from .._base.by_index import distinct_values
 from .._base.threads import side_by_side, slices
-from .._input.cells.column import Mask
+from .._input.fields.column import Mask
 from .._input.rows import EVENTS, Entries, Rows
 
 Floats = NDArray[np.float64]
@@ -142,10 +142,10 @@ class Ledger:
         for some in map(entries.take, slices(len(entries.time))):
             lengths = np.diff([0, *np.searchsorted(some.time, ends, "right"), len(some.time)])
             spans = np.repeat(np.arange(len(lengths)), lengths)
-            cells = spans * self.prints.size + self._arms(some)
-            total += np.bincount(cells, some.size, size)
+            layers = spans * self.prints.size + self._arms(some)
+            total += np.bincount(layers, some.size, size)
             if some.events is not None:
-                events += np.bincount(cells, some.events, size)
+                events += np.bincount(layers, some.events, size)
         counts = np.stack([events, total - events], -1)
         return counts.reshape(len(ends) + 1, *self.prints.shape, 2)
 

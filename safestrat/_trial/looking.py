@@ -9,8 +9,8 @@ from .._base import checks
 from .._base.caveats import Caveat
 from .._endpoints.comparison import Comparison, Standing
 from .._endpoints.schedule import Schedule
-from .._input.cells.spelling import Spellings
-from .._input.cells.times import times_of
+from .._input.fields.spelling import Spellings
+from .._input.fields.times import times_of
 from .._input.rows import Census, Rows
 from .counting import NEEDS_TIME, Counted
 from .cutoff import time_of
@@ -173,7 +173,9 @@ def read(
         seen = state.seen_treatment, state.seen_failure
         coding = replace(coding, seen_treatment=seen[0], seen_failure=seen[1])
     if cutoff is not None:
-        options["cutoff"] = lambda cells: time_of(cutoff, times_of(cells, coding.missing_texts)[0])
+        options["cutoff"] = lambda fields: time_of(
+            cutoff, times_of(fields, coding.missing_texts)[0]
+        )
     rows = layout.read(data, coding, Spellings(state.strata), **options)
     if cutoff is not None and rows.time is not None:
         rows = rows.until(time_of(cutoff, rows.time))

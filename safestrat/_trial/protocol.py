@@ -18,8 +18,8 @@ from .._endpoints.comparison import Comparison, Setup
 from .._endpoints.endpoint import Endpoint
 from .._endpoints.registry import endpoint_for
 from .._endpoints.units import PlanUnit
-from .._input.cells.spelling import key_of
 from .._input.coding import Coding
+from .._input.fields.spelling import key_of
 from .._input.layout import Layout
 
 _MOST_TREATMENTS = 100

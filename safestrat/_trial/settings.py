@@ -7,7 +7,7 @@ from dataclasses import is_dataclass
 from typing import Any
 
 from .._base.hypotheses.hypothesis import RESERVE
-from .._input.cells.spelling import MISSING_TEXTS
+from .._input.fields.spelling import MISSING_TEXTS
 from .protocol import Protocol
 from .state import TrialState
 

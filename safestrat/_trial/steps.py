@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._endpoints.comparison import News
 from .._endpoints.schedule import Schedule
 from .._endpoints.steps import NOT_CHECKABLE, Trace
-from .._input.cells.durations import DAY
+from .._input.fields.durations import DAY
 from .._input.rows import Rows
 from .protocol import Protocol
 

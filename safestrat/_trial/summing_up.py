@@ -15,8 +15,8 @@ from .._base.findings.parts import Direction, Effect, Verdict
 from .._base.hypotheses.hypothesis import Hypothesis
 from .._base.tallies import many_unused
 from .._endpoints.on_tables import MOST_FOLLOWED
-from .._input.cells.times import shown_time
 from .._input.coding import PENDING
+from .._input.fields.times import shown_time
 from .._input.stretches import shares_differ
 from . import accounts, allocation, beside, history_notes
 from .findings import Findings, Monitored

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from safestrat._endpoints.binary.layout import YesNoLayout
-from safestrat._input.cells.spelling import Spellings
+from safestrat._input.fields.spelling import Spellings
 
 LAYOUT = YesNoLayout("arm", "ok")
 CODING = LAYOUT.coding(0, [], None, "error")

@@ -12,36 +12,36 @@ from hypothesis import strategies as st
 import safestrat as ss
 from safestrat._base import threads
 from safestrat._core.text.digits import read_decimals
-from safestrat._input.cells import stamps, texts
+from safestrat._input.fields import stamps, texts
 from safestrat._input.sources import reader, splitting, text
 from safestrat._input.sources.request import Request
 from support.outcomes import cohort, followed, measured, numeric_trial, survival_trial
 from support.trials import export, trial
 
-CELL = st.one_of(
+FIELD = st.one_of(
     st.text("ab é", max_size=4), st.sampled_from(['"a"', '""', '"', 'a"b', "\r", "\0"])
 )
 
 
 @given(
-    st.lists(st.lists(CELL, min_size=1, max_size=3), min_size=1), st.sampled_from(["\n", "\r\n"])
+    st.lists(st.lists(FIELD, min_size=1, max_size=3), min_size=1), st.sampled_from(["\n", "\r\n"])
 )
 def test_lines_are_split_as_by_the_csv_module_or_not_at_all(rows, end):
-    lines = [",".join(cells) + end for cells in rows]
+    lines = [",".join(fields) + end for fields in rows]
     found = splitting.split("".join(lines).encode(), ",", 2, [1, 0])
-    if all(len(cells) == 2 and not set('"\r\0') & set("".join(cells)) for cells in rows):
+    if all(len(fields) == 2 and not set('"\r\0') & set("".join(fields)) for fields in rows):
         assert found is not None
     if found is not None:
-        cells = [[a.decode(), b.decode()] for b, a in zip(*found, strict=True)]
-        assert cells == list(csv.reader(lines))
+        fields = [[a.decode(), b.decode()] for b, a in zip(*found, strict=True)]
+        assert fields == list(csv.reader(lines))
 
 
 @given(st.lists(st.text("0123456789.-e", max_size=18), min_size=1))
-def test_decimals_are_read_to_the_last_bit_or_not_at_all(cells):
-    cells, numbers = [*cells, "-0.1", "123456789.012345"], np.empty(len(cells) + 2)
-    read_decimals(np.array(cells, "S"), numbers)
+def test_decimals_are_read_to_the_last_bit_or_not_at_all(fields):
+    fields, numbers = [*fields, "-0.1", "123456789.012345"], np.empty(len(fields) + 2)
+    read_decimals(np.array(fields, "S"), numbers)
     assert numbers[-2:].tolist() == [-0.1, 123456789.012345]
-    assert all(np.isnan(x) or x == float(cell) for x, cell in zip(numbers, cells, strict=True))
+    assert all(np.isnan(x) or x == float(field) for x, field in zip(numbers, fields, strict=True))
 
 
 @given(st.lists(st.tuples(st.datetimes(), st.integers(-1439, 1439)), min_size=1, max_size=9))
@@ -53,27 +53,27 @@ def test_timestamps_are_read_as_by_datetime(cases):
 
 
 @pytest.mark.parametrize("cell", ["2023-02-29", "1900-02-29", "2024-13-01", "2024-04-31", "7", "x"])
-def test_impossible_and_mixed_dates_are_left_for_a_closer_look(cell):
-    assert stamps.read_at_once(np.array(["2024-02-29", cell], "S")) is None
+def test_impossible_and_mixed_dates_are_left_for_a_closer_look(field):
+    assert stamps.read_at_once(np.array(["2024-02-29", field], "S")) is None
 
 
 @given(st.lists(st.text("abc", max_size=11), min_size=1))
-def test_distinct_texts_keep_their_order(cells):
-    array, expected = np.array(cells, "S"), list(dict.fromkeys(cell.encode() for cell in cells))
+def test_distinct_texts_keep_their_order(fields):
+    array, expected = np.array(fields, "S"), list(dict.fromkeys(field.encode() for field in fields))
     values, codes = texts.distinct(array, len(expected))
     assert (values.tolist(), values[codes].tolist()) == (expected, array.tolist())
     assert texts.distinct(array, len(expected) - 1) is None
 
 
 @pytest.mark.parametrize("odd", ["plain", '"two\nlines"', "long" * 30])
-def test_a_column_keeps_its_cells_and_lines_however_it_is_gathered(tmp_path, monkeypatch, odd):
+def test_a_column_keeps_its_fields_and_lines_however_it_is_gathered(tmp_path, monkeypatch, odd):
     monkeypatch.setattr(text, "_CHUNK", 5000)
-    cells = [f"u{i // 1000 if i < 3000 else i}" for i in range(12_000)]
-    cells[9000] = odd
-    (tmp_path / "a.csv").write_text("k,v\n" + "".join(f"a,{cell}\n" for cell in cells))
+    fields = [f"u{i // 1000 if i < 3000 else i}" for i in range(12_000)]
+    fields[9000] = odd
+    (tmp_path / "a.csv").write_text("k,v\n" + "".join(f"a,{field}\n" for field in fields))
     found = reader.read(tmp_path / "a.csv", Request(["k", "v"], ["k"], bool, sizes=["k"]))
     column = found.columns["v"].distinct()
-    assert [column.values[code] for code in column.codes] == [cell.strip('"') for cell in cells]
+    assert [column.values[code] for code in column.codes] == [field.strip('"') for field in fields]
     assert column.where(11_999) == f"line {12_001 + odd.count(chr(10))}: v"
 
 
@@ -124,12 +124,12 @@ def test_files_that_are_read_row_by_row_to_their_end(tmp_path, separator, encodi
     assert str(trial().look(tmp_path / "a.txt")) == str(trial().look(frame))
 
 
-def test_a_long_cell_at_the_start_and_a_late_blank_row(tmp_path, monkeypatch):
+def test_a_long_field_at_the_start_and_a_late_blank_row(tmp_path, monkeypatch):
     monkeypatch.setattr(text, "_CHUNK", 5000)
-    cells = ["long" * 30, *map(str, range(9000))]
-    lines = [f"a,{cell}\n" for cell in cells]
+    fields = ["long" * 30, *map(str, range(9000))]
+    lines = [f"a,{field}\n" for field in fields]
     (tmp_path / "a.csv").write_text("".join(["k,v\n", *lines[:8000], ",\n", *lines[8000:]]))
     found = reader.read(tmp_path / "a.csv", Request(["k", "v"], ["k"], bool, sizes=["k"]))
     column = found.columns["v"]
-    assert [column.values[code] for code in column.codes] == cells
+    assert [column.values[code] for code in column.codes] == fields
     assert column.where(9000) == "line 9003: v"

@@ -18,14 +18,14 @@ def form_risk_sets(
     durations: NDArray[np.float64],
     statuses: NDArray[np.int8],
     roles: NDArray[np.int8],
-    cells: NDArray[np.int32],
-    cell_count: int,
+    layers: NDArray[np.int32],
+    layer_count: int,
     risk_sets: NDArray[np.void],
 ) -> int: ...
 def number_steps(
     releases: NDArray[np.float64],
-    cells: NDArray[np.int64],
-    cell_count: int,
+    layers: NDArray[np.int64],
+    layer_count: int,
     lag: float,
     batches: NDArray[np.int64],
     turns: NDArray[np.int64],

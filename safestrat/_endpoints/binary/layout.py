@@ -11,11 +11,11 @@ import numpy as np
 from ..._base import checks, limits
 from ..._base.caveats import Caveat
 from ..._base.wording import printable
-from ..._input.cells.counts import count_in
-from ..._input.cells.spelling import folded, key_of, missing_marks, truth_of
-from ..._input.cells.times import shown_time
 from ..._input.coding import MISSING_RULES, PENDING, ZERO, Coding
 from ..._input.encoding import ANSWER, Columns, Reader
+from ..._input.fields.counts import count_in
+from ..._input.fields.spelling import folded, key_of, missing_marks, truth_of
+from ..._input.fields.times import shown_time
 from ..._input.layout import SPECIAL, Clues, Name, column_name
 from ..._input.rows import EVENTS, Rows
 from ..._input.sources.request import Request
@@ -146,7 +146,7 @@ class YesNoLayout(CountedLayout):
         return rows
 
     def _fits(self, coding: Coding, keys: Sequence[Sequence[str]]) -> bool:
-        """Whether these could be the cells of the key columns."""
+        """Whether these could be the fields of the key columns."""
         marks = missing_marks(coding.missing_texts)
         texts = [{text for text in column if folded(text) not in marks} for column in keys]
         if not self.counts:
@@ -188,9 +188,9 @@ def _is_cross_table(rows: Rows) -> bool:
     """Nearly every combination of stratum, group and outcome has a row, and none has two."""
     if not 4 <= len(rows) <= _LARGEST_CROSS_TABLE:
         return False
-    cells = np.unique(np.column_stack([rows.stratum, rows.group, rows.measures[EVENTS]]), axis=0)
+    fields = np.unique(np.column_stack([rows.stratum, rows.group, rows.measures[EVENTS]]), axis=0)
     possible = 2 * len(rows.strata) * len(rows.coding.groups)
-    return bool(len(cells) == rows.people.sum() >= 0.75 * possible)
+    return bool(len(fields) == rows.people.sum() >= 0.75 * possible)
 
 
 def _as_own_strata(rows: YesNoRows) -> YesNoRows:

@@ -11,12 +11,12 @@ from ..._base.by_index import first_true
 from ..._base.caveats import Reason
 from ..._base.labels import in_order
 from ..._base.tallies import Part
-from ..._input.cells.arrays import cells_of, common_length, refuse_misaligned
-from ..._input.cells.column import Cells, Column, Mask
-from ..._input.cells.counts import BLANK, counts_of
-from ..._input.cells.times import Times
 from ..._input.coding import PENDING, ZERO, Coding
 from ..._input.encoding import ANSWER, Columns, Exclusions, Reader, encode
+from ..._input.fields.arrays import common_length, fields_of, refuse_misaligned
+from ..._input.fields.column import Column, Fields, Mask
+from ..._input.fields.counts import BLANK, counts_of
+from ..._input.fields.times import Times
 from ..._input.rows import EVENTS, Counts, Rows
 from ..counted.running_totals import increments
 from .rows import YesNoRows
@@ -32,12 +32,12 @@ def columns_of(group: Any, outcome: Any, stratum: Any, period: Any = None) -> Co
     """From the columns themselves, of which any but the outcome may be a single value."""
     given = {"outcome": outcome, "group": group, "stratum": stratum, "period": period}
     refuse_misaligned(given)
-    given["outcome"] = cells_of(outcome, "outcome")
+    given["outcome"] = fields_of(outcome, "outcome")
     length = len(given["outcome"])
-    cells = {k: cells_of(v, k, length) for k, v in given.items() if v is not None or k == "group"}
-    common_length({each.name: len(each) for each in cells.values()})
-    strata = [cells["stratum"]] if "stratum" in cells else []
-    return Columns(cells["group"], {ANSWER: cells["outcome"]}, strata, cells.get("period"))
+    fields = {k: fields_of(v, k, length) for k, v in given.items() if v is not None or k == "group"}
+    common_length({each.name: len(each) for each in fields.values()})
+    strata = [fields["stratum"]] if "stratum" in fields else []
+    return Columns(fields["group"], {ANSWER: fields["outcome"]}, strata, fields.get("period"))
 
 
 def records_of(columns: Columns, coding: Coding) -> YesNoRows:
@@ -48,7 +48,7 @@ def records_of(columns: Columns, coding: Coding) -> YesNoRows:
 
 
 def _refuse_excess(
-    successes: Cells, y: Counts, totals: Cells, n: Counts, kept: Mask, advice: str
+    successes: Fields, y: Counts, totals: Fields, n: Counts, kept: Mask, advice: str
 ) -> None:
     """Raises ValueError for the first row with more successes than its total."""
     if (row := first_true((y > n) & (n != BLANK) & kept)) is not None:
@@ -58,12 +58,12 @@ def _refuse_excess(
 
 
 def _blank_counts(
-    cells: Sequence[Cells], counts: Sequence[Counts], exclusions: Exclusions
+    fields: Sequence[Fields], counts: Sequence[Counts], exclusions: Exclusions
 ) -> Mask | None:
     """Returns the rows that are pending."""
     if exclusions.missing == PENDING:
         return np.asarray(np.min(counts, axis=0) == BLANK)
-    for column, values in zip(cells, counts, strict=True):
+    for column, values in zip(fields, counts, strict=True):
         exclusions.fill(column, values == BLANK, ZERO, "count", column.name, _EVERY_COUNT)
         if exclusions.missing == ZERO:
             values[values == BLANK] = 0
@@ -104,9 +104,9 @@ class OneGroup(Reader):
     def exclude(self, exclusions: Exclusions, time: Times | None) -> Mask | None:
         if self.labels is None:
             assert self.size is not None
-            cells, counts = [self.outcome, self.size], [self.successes, self.sizes.copy()]
-            pending = _blank_counts(cells, counts, exclusions)
-            _refuse_excess(cells[0], counts[0], cells[1], counts[1], exclusions.kept, "")
+            fields, counts = [self.outcome, self.size], [self.successes, self.sizes.copy()]
+            pending = _blank_counts(fields, counts, exclusions)
+            _refuse_excess(fields[0], counts[0], fields[1], counts[1], exclusions.kept, "")
             return pending
         blank, rule = self.labels.missing(), self.coding.missing
         if self.size is not None:
@@ -163,12 +163,12 @@ class BothGroups(Reader):
         return [Part(control, na, ya), Part(treatment, nb, yb)]
 
     def exclude(self, exclusions: Exclusions, time: Times | None) -> Mask | None:
-        cells, counts = list(self.columns.measures.values()), self.counts
-        pending = _blank_counts(cells, counts, exclusions)
+        fields, counts = list(self.columns.measures.values()), self.counts
+        pending = _blank_counts(fields, counts, exclusions)
         advice = "; if that holds failures, set the option 'non_events'"
         for x in () if self.layout.non_events else (0, 2):
             _refuse_excess(
-                cells[x], counts[x], cells[x + 1], counts[x + 1], exclusions.kept, advice
+                fields[x], counts[x], fields[x + 1], counts[x + 1], exclusions.kept, advice
             )
         return pending
 

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._input.cells.column import Codes
+from ..._input.fields.column import Codes
 from ..._input.rows import EVENTS, Census, Counts, Rows
 
 # Rows of (ya, na, yb, nb).

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..._input.cells.column import Codes
+from ..._input.fields.column import Codes
 from ..._input.stretches import shares_shift, stretches
 from .rows import Tables, YesNoRows
 

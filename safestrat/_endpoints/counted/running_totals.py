@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.by_index import combined, first_true
-from ..._input.cells.column import Coded, Mask
-from ..._input.cells.times import Times
+from ..._input.fields.column import Coded, Mask
+from ..._input.fields.times import Times
 from ..._input.rows import EVENTS, Counts, Rows
 from ..._input.sources.tally import identities_of, numbered
 from .tables import turns

@@ -11,9 +11,9 @@ from ..._base import checks
 from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.hypotheses.scales import RISK_DIFFERENCE, RISK_RATIO, scale_of
 from ..._base.wording import significant
-from ..._input.cells.arrays import cells_of
-from ..._input.cells.numbers import numbers_of
-from ..._input.cells.spelling import MISSING_TEXTS
+from ..._input.fields.arrays import fields_of
+from ..._input.fields.numbers import numbers_of
+from ..._input.fields.spelling import MISSING_TEXTS
 
 _FEWEST_IN_A_PILOT = 10
 
@@ -46,7 +46,7 @@ class Outcome(NamedTuple):
                 checks.number(given["mean"], "mean", 1e-100, 1e100) if scale.is_ratio else math.nan
             )
             return cls(mean, checks.number(given["sd"], "sd", 1e-100, 1e100))
-        values = numbers_of(cells_of(given["pilot"], "pilot"), MISSING_TEXTS)
+        values = numbers_of(fields_of(given["pilot"], "pilot"), MISSING_TEXTS)
         values = np.clip(values[~np.isnan(values)], *bounds or (-np.inf, np.inf))
         if len(values) < _FEWEST_IN_A_PILOT or np.ptp(values) == 0:
             raise ValueError(f"a pilot needs at least {_FEWEST_IN_A_PILOT} numbers, not all alike")

@@ -63,9 +63,11 @@ class NumericComparison(Comparison):
         if rows.time is not None and shares_shift(rows.of_two_groups(self.group)):
             # Only people of one block are comparable. Those who wait are taken as a last one.
             members = self.betting.members
-            cells = np.where(members == WAITING, members.max(initial=0) + 1 + rows.stratum, members)
-            self.is_compared = cells >= 0
-            self.concurrent = self._fit(cells)
+            layers = np.where(
+                members == WAITING, members.max(initial=0) + 1 + rows.stratum, members
+            )
+            self.is_compared = layers >= 0
+            self.concurrent = self._fit(layers)
         standing = self._standing()
         self.interval, self.is_shuffled = standing.interval, self.betting.is_shuffled
         return standing
@@ -176,12 +178,12 @@ class NumericComparison(Comparison):
         """A column, for those people alone whom the estimate compares."""
         return column if self.is_compared.all() else column[self.is_compared]
 
-    def _fit(self, cells: NDArray[Any]) -> Fit:
-        """The regression with an intercept for each cell."""
+    def _fit(self, layers: NDArray[Any]) -> Fit:
+        """The regression with an intercept for each layer."""
         scale, *columns = self.contrast
         own: list[Any] = [None if each is None else self._compared(each) for each in columns]
-        covariates, cells = map(self._compared, (self.sample.covariates, cells))
-        return fit_contrast(Contrast(scale, *own), covariates, cells)
+        covariates, layers = map(self._compared, (self.sample.covariates, layers))
+        return fit_contrast(Contrast(scale, *own), covariates, layers)
 
     def _on_its_scale(self, position: float | None, ends: Interval) -> Effect:
         """From the positions of an estimate and of its interval's ends."""

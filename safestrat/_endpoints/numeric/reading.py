@@ -14,13 +14,13 @@ from ..._base.by_index import combined, first_true
 from ..._base.caveats import Reason
 from ..._base.labels import in_order
 from ..._base.wording import PEOPLE
-from ..._input.cells.column import Cells, Mask
-from ..._input.cells.durations import seconds_of
-from ..._input.cells.numbers import amounts_of, blanks_as_zeros, share_of_numbers
-from ..._input.cells.spelling import Spellings, labelled, words_of
-from ..._input.cells.times import Times
 from ..._input.coding import PENDING, ZERO
 from ..._input.encoding import Exclusions
+from ..._input.fields.column import Fields, Mask
+from ..._input.fields.durations import seconds_of
+from ..._input.fields.numbers import amounts_of, blanks_as_zeros, share_of_numbers
+from ..._input.fields.spelling import Spellings, labelled, words_of
+from ..._input.fields.times import Times
 from ..._input.people import PeopleReader
 from ..._input.rows import CUBES, PRODUCTS, Rows
 from .rows import NumericRows
@@ -49,24 +49,24 @@ _MEANS_ARE_REFUSED = (
 class Numbers(PeopleReader):
     def exclude(self, exclusions: Exclusions, time: Times | None) -> Mask | None:
         columns, is_pending = self.columns.measures, self.coding.missing == PENDING
-        self.cells, self.notes = columns["outcome"], list[str]()
+        self.fields, self.notes = columns["outcome"], list[str]()
         self.amounts = {k: self._amounts(columns[k], exclusions.kept) for k in self.layout.amounts}
         for role, values in self.amounts.items() if not is_pending else ():
             exclusions.fill(columns[role], np.isnan(values), ZERO, role, advice=_IF_NOT_ZERO)
         if "denominator" in self.amounts:
-            cells, is_negative = columns["denominator"], self.amounts["denominator"] < 0
+            fields, is_negative = columns["denominator"], self.amounts["denominator"] < 0
             if (row := first_true(is_negative & exclusions.kept)) is not None:
                 raise ValueError(
-                    f"{cells.where(row)} is {cells.shown(row)}, but a denominator cannot be "
+                    f"{fields.where(row)} is {fields.shown(row)}, but a denominator cannot be "
                     "negative"
                 )
         if (spread := self.columns.spread) is not None and spread.is_stray.any():
             self._exclude_strays(spread.is_stray, exclusions)
         is_blank = np.any([np.isnan(each) for each in self.amounts.values()], axis=0)
-        covariates = [cells for role, cells in columns.items() if role not in self.amounts]
+        covariates = [fields for role, fields in columns.items() if role not in self.amounts]
         self.times = np.zeros(len(is_blank)) if time is None else time.keys
         self.design = [
-            column for cells in covariates for column in self._columns_of(cells, exclusions)
+            column for fields in covariates for column in self._columns_of(fields, exclusions)
         ]
         if len(self.design) > _MOST_COLUMNS:
             raise ValueError(
@@ -85,14 +85,14 @@ class Numbers(PeopleReader):
             )
         exclusions.drop(is_stray, "conflict_of_id", "of a person in several groups or strata")
 
-    def _amounts(self, cells: Cells, kept: Mask) -> Floats:
+    def _amounts(self, fields: Fields, kept: Mask) -> Floats:
         """With NaN for a blank, and for a row that is not kept."""
-        known, has_unit = amounts_of(cells.take(kept), self.coding.missing_texts, "seconds")
+        known, has_unit = amounts_of(fields.take(kept), self.coding.missing_texts, "seconds")
         if has_unit:
-            self.notes.append(f"The durations in {cells.name} are counted in seconds.")
+            self.notes.append(f"The durations in {fields.name} are counted in seconds.")
         if kept.all():
             return known
-        values = np.full(len(cells), np.nan)
+        values = np.full(len(fields), np.nan)
         values[kept] = known
         return values
 
@@ -116,7 +116,7 @@ class Numbers(PeopleReader):
     def _refuse_means(self, rows: Rows, kept: Mask) -> None:
         """Such rows come one for each time, stratum and group."""
         has_spread = any(_SPREAD.fullmatch(words_of(each.name)) for each in self.columns.others)
-        is_mean = bool(_MEAN.fullmatch(words_of(self.cells.name)))
+        is_mean = bool(_MEAN.fullmatch(words_of(self.fields.name)))
         has_counts = self.columns.count is not None and len(rows) > 1 and rows.people.min() > 1
         if not (has_counts or has_spread) or len(rows) < 2 or rows.units or self.columns.spread:
             return
@@ -125,54 +125,54 @@ class Numbers(PeopleReader):
         is_tabulated = is_one_each and 2 * (ranks.max() + 1) <= len(rows)
         if (is_tabulated and (has_counts or is_mean)) or (has_spread and is_mean and has_counts):
             raise ValueError(
-                f"each row seems to hold the mean {self.cells.name} of several people. "
+                f"each row seems to hold the mean {self.fields.name} of several people. "
                 f"{_MEANS_ARE_REFUSED}"
             )
 
-    def _columns_of(self, cells: Cells, exclusions: Exclusions) -> Iterator[tuple[str, Floats]]:
+    def _columns_of(self, fields: Fields, exclusions: Exclusions) -> Iterator[tuple[str, Floats]]:
         """For the rows that are kept. If any are blank, a further column marks them."""
         kept, texts = exclusions.kept, self.coding.missing_texts
-        cells, is_blank = cells.take(kept), np.zeros(len(kept), bool)
-        if (values := _as_numbers(cells, texts)) is not None:
+        fields, is_blank = fields.take(kept), np.zeros(len(kept), bool)
+        if (values := _as_numbers(fields, texts)) is not None:
             is_blank[kept] = np.isnan(values)
-            yield cells.name, _filled(values, self.times if kept.all() else self.times[kept])
+            yield fields.name, _filled(values, self.times if kept.all() else self.times[kept])
         else:
-            column = Spellings().column(labelled(cells, texts))
+            column = Spellings().column(labelled(fields, texts))
             levels = in_order(column.present())
             if len(levels) > _MOST_COLUMNS:
                 raise ValueError(
-                    f"the covariate {checks.shown(cells.name)} has {len(levels):,} categories, but "
-                    f"the limit is {_MOST_COLUMNS}; is it an id or a date?"
+                    f"the covariate {checks.shown(fields.name)} has {len(levels):,} categories, "
+                    f"but the limit is {_MOST_COLUMNS}; is it an id or a date?"
                 )
             is_blank[kept], codes = column.missing(), column.indexes_in(levels)
             yield from (
-                (cells.name, (codes == level).astype(float)) for level in range(len(levels))
+                (fields.name, (codes == level).astype(float)) for level in range(len(levels))
             )
         if is_blank.any():
             exclusions.note(
                 is_blank,
-                Reason("covariate_filled_in", f"with no {cells.name}, which was filled in"),
+                Reason("covariate_filled_in", f"with no {fields.name}, which was filled in"),
             )
-            yield cells.name, is_blank[kept].astype(float)
+            yield fields.name, is_blank[kept].astype(float)
 
 
-def _as_numbers(cells: Cells, missing_texts: Collection[str]) -> Floats | None:
+def _as_numbers(fields: Fields, missing_texts: Collection[str]) -> Floats | None:
     """A covariate's numbers; None if it holds categories."""
-    if cells.is_ordered:
+    if fields.is_ordered:
         return None
-    sample = labelled(cells.first(_SAMPLE), missing_texts, by_name=False)
-    if names := cells.value_labels:
-        unnamed = set(labelled(cells, missing_texts, by_name=False).present()) - set(names)
+    sample = labelled(fields.first(_SAMPLE), missing_texts, by_name=False)
+    if names := fields.value_labels:
+        unnamed = set(labelled(fields, missing_texts, by_name=False).present()) - set(names)
         if len(unnamed) <= _UNNAMED_FOR_EACH_LABEL * len(names):
             return None
     if share_of_numbers(sample) > _MOSTLY_NUMBERS or not sample.present():
-        return amounts_of(cells, missing_texts, "seconds")[0]
+        return amounts_of(fields, missing_texts, "seconds")[0]
     # Bands such as "3 months" and "over a year" are categories.
-    is_worded = isinstance(cells.values[0], str | bytes) and ":" not in str(sample.present()[0])
+    is_worded = isinstance(fields.values[0], str | bytes) and ":" not in str(sample.present()[0])
     if is_worded and len(sample.present()) <= _MOST_BANDS:
         return None
     with suppress(ValueError):
-        return seconds_of(cells, missing_texts)
+        return seconds_of(fields, missing_texts)
     return None
 
 

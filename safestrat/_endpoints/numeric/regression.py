@@ -1,4 +1,7 @@
-"""The least-squares fit of the outcome on the group and the covariates, within cells."""
+"""The least-squares fit of the outcome on the group and the covariates, within layers.
+
+A layer is a stratum, or a block of concurrent people in one.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -19,16 +22,16 @@ _ROUNDING = 1e-20
 
 
 class Fit(NamedTuple):
-    # None if no cell has both groups, or the covariates tell the groups apart.
+    # None if no layer has both groups, or the covariates tell the groups apart.
     estimate: float | None
     # Robust to unequal variances (MacKinnon and White's HC1). It is infinite if the fit leaves
     # nothing to judge it by.
     error: float
-    # The share of the variance within cells and groups that the covariates remove.
+    # The share of the variance within layers and groups that the covariates remove.
     explained: float
     # For each covariate, the standard score of its difference between the groups.
     imbalance: Floats
-    # For each person: the group and the outcome, less what their cell and covariates predict.
+    # For each person: the group and the outcome, less what their layer and covariates predict.
     group: Floats
     outcome: Floats
     # The degrees of freedom of its error.
@@ -45,16 +48,16 @@ class Fit(NamedTuple):
         return sums[0], sums[1]
 
 
-def fit(outcome: Floats, is_treated: NDArray[Any], covariates: Floats, cells: NDArray[Any]) -> Fit:
-    """The coefficient of the group, with an intercept for each cell."""
-    sizes = sums_by(cells, int(cells.max(initial=0)) + 1)
+def fit(outcome: Floats, is_treated: NDArray[Any], covariates: Floats, layers: NDArray[Any]) -> Fit:
+    """The coefficient of the group, with an intercept for each layer."""
+    sizes = sums_by(layers, int(layers.max(initial=0)) + 1)
 
     def centre(values: Floats) -> None:
         # From the first value, so that a constant column comes out as exactly 0.
         values -= values[:1].copy()
-        means = sums_by(cells, len(sizes), values) / np.maximum(sizes, 1)
+        means = sums_by(layers, len(sizes), values) / np.maximum(sizes, 1)
         for rows in slices(len(values)):
-            values[rows] -= means[cells[rows]]
+            values[rows] -= means[layers[rows]]
 
     # Copies, which are changed in place: a trial may have millions of people.
     y, z, x = (
@@ -95,13 +98,13 @@ def _residual_sum(y: Floats, z: Floats) -> float:
     return max(float(y @ y - (y @ z) ** 2 / max(float(z @ z), 1e-300)), 0.0)
 
 
-def fit_contrast(contrast: Contrast, covariates: Floats, cells: NDArray[Any]) -> Fit:
+def fit_contrast(contrast: Contrast, covariates: Floats, layers: NDArray[Any]) -> Fit:
     """The position at which the residuals do not go with the group, with the delta method's error.
 
     Its `outcome` is linearised, so that its scores are those of a plain regression.
     """
     y, is_treated, n = contrast.outcome, contrast.is_treated, contrast.denominator
-    plain = fit(y, is_treated, covariates, cells)
+    plain = fit(y, is_treated, covariates, layers)
     if contrast.is_a_shift or plain.estimate is None:
         return plain
     n, group, slope = np.ones(len(y)) if n is None else n, plain.group, contrast.slope
@@ -115,7 +118,7 @@ def fit_contrast(contrast: Contrast, covariates: Floats, cells: NDArray[Any]) ->
     theta = top / bottom
     position = -math.log1p(-theta) if contrast.scale.is_ratio else theta
     residuals = y - theta * slope
-    left = fit(residuals - residuals.sum() / n.sum() * n, is_treated, covariates, cells)
+    left = fit(residuals - residuals.sum() / n.sum() * n, is_treated, covariates, layers)
     information, share = float(group @ group), float(is_treated.mean())
     weights = np.where(is_treated, 1 - tilt / (1 - share), 1 + tilt / share)
     influence = left.outcome * weights * information / bottom

@@ -150,18 +150,18 @@ class RatesComparison(OnEvents):
         feed_tables(self.monitor, tables, planned)
 
     def _sums(
-        self, rows: Rows, cells: NDArray[Any], count: int
+        self, rows: Rows, layers: NDArray[Any], count: int
     ) -> tuple[NDArray[Any], NDArray[Any]]:
-        """The events and the exposure, by cell and role."""
+        """The events and the exposure, by layer and role."""
         roles, exposure = self.roles_of(rows.group), rows.measures.get("exposure")
-        events = by_role(cells, count, roles, rows.measures[EVENTS])
-        return events, 0 * events if exposure is None else by_role(cells, count, roles, exposure)
+        events = by_role(layers, count, roles, rows.measures[EVENTS])
+        return events, 0 * events if exposure is None else by_role(layers, count, roles, exposure)
 
     def _by_period(self, rows: Rows, periods: NDArray[Any]) -> Tables:
         """A table for each period and stratum. A period is one step."""
         strata = max(len(rows.strata), 1)
-        keys, cells = np.unique(periods * strata + rows.stratum, return_inverse=True)
-        tables = self._tables(*self._sums(rows, cells, len(keys)), keys % strata, rows)
+        keys, layers = np.unique(periods * strata + rows.stratum, return_inverse=True)
+        tables = self._tables(*self._sums(rows, layers, len(keys)), keys % strata, rows)
         tables["step"] = keys // strata
         tables["time"] = rows.clock[np.searchsorted(periods, tables["step"], "right") - 1]
         return tables
@@ -176,11 +176,11 @@ class RatesComparison(OnEvents):
             else np.tile(self.shares or (), (len(events), 1))
         )
         if len(found := np.argwhere((events[:, :2] > 0) & (sizes <= 0))):
-            cell, role = found[0].tolist()
+            layer, role = found[0].tolist()
             group = checks.shown(rows.coding.groups[role and self.group])
             raise ValueError(
                 f"the group {group} has events in a period without exposure, in the stratum "
-                f"{checks.shown(rows.strata[strata[cell]])}"
+                f"{checks.shown(rows.strata[strata[layer]])}"
             )
         at_risk = np.rint(AT_RISK * sizes / np.maximum(sizes.sum(axis=1, keepdims=True), 1e-300))
         tables = np.zeros(len(events), TABLE_TYPE)

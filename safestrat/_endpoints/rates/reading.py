@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from ..._base.by_index import first_true
 from ..._base.caveats import Caveat
 from ..._base.wording import printable
-from ..._input.cells.column import Mask
-from ..._input.cells.counts import BLANK, counts_of
-from ..._input.cells.numbers import amounts_of
-from ..._input.cells.times import Times
 from ..._input.coding import ZERO, Coding
 from ..._input.encoding import Columns, Exclusions, Reader
+from ..._input.fields.column import Mask
+from ..._input.fields.counts import BLANK, counts_of
+from ..._input.fields.numbers import amounts_of
+from ..._input.fields.times import Times
 from ..._input.layout import Clues, Layout, Name
 from ..._input.rows import EVENTS, Counts, Entries, Rows
 from ..._input.sources.request import Request
@@ -48,8 +48,8 @@ class _Counts(Reader):
 
     def __init__(self, layout: Any, columns: Columns, coding: Coding) -> None:
         super().__init__(layout, columns, coding)
-        self.cells, self.total = columns.measures[EVENTS], columns.measures.get("total")
-        events = counts_of(self.cells, coding.missing_texts)
+        self.fields, self.total = columns.measures[EVENTS], columns.measures.get("total")
+        events = counts_of(self.fields, coding.missing_texts)
         self.events, self.has_no_events = np.maximum(events, 0), events == BLANK
         self.totals = (
             self.events if self.total is None else counts_of(self.total, coding.missing_texts)
@@ -57,10 +57,10 @@ class _Counts(Reader):
         self.people = np.maximum(self.totals, 0)
         self.measures: dict[str, NDArray[Any]] = {EVENTS: self.events}
         self.notes: tuple[str, ...] = ()
-        if (cells := columns.measures.get("exposure")) is not None:
-            self.measures["exposure"], has_unit = amounts_of(cells, coding.missing_texts, "days")
+        if (fields := columns.measures.get("exposure")) is not None:
+            self.measures["exposure"], has_unit = amounts_of(fields, coding.missing_texts, "days")
             if has_unit:
-                self.notes = (f"The durations in {cells.name} are counted in days.",)
+                self.notes = (f"The durations in {fields.name} are counted in days.",)
 
     @property
     def records(self) -> Counts:
@@ -70,15 +70,15 @@ class _Counts(Reader):
         )
 
     def exclude(self, exclusions: Exclusions, time: Times | None) -> None:
-        exclusions.fill(self.cells, self.has_no_events, ZERO, "count", self.cells.name)
+        exclusions.fill(self.fields, self.has_no_events, ZERO, "count", self.fields.name)
         if self.total is not None:
             exclusions.need(self.total, self.totals == BLANK, "count", self.total.name)
-        if (cells := self.columns.measures.get("exposure")) is not None:
+        if (fields := self.columns.measures.get("exposure")) is not None:
             exposure = self.measures["exposure"]
-            exclusions.need(cells, np.isnan(exposure), "exposure", cells.name)
+            exclusions.need(fields, np.isnan(exposure), "exposure", fields.name)
             if (row := first_true(exclusions.kept & (exposure < 0))) is not None:
                 raise ValueError(
-                    f"{cells.where(row)} is {cells.shown(row)}, but exposure cannot be negative"
+                    f"{fields.where(row)} is {fields.shown(row)}, but exposure cannot be negative"
                 )
 
     def measured(self, rows: Rows, kept: Mask) -> Rows:
@@ -88,7 +88,7 @@ class _Counts(Reader):
         if not self.layout.running_totals:
             return rows
         return increments(
-            rows, self.cells.take(kept), of_people=False, are_looks=self.layout.holds_all_looks
+            rows, self.fields.take(kept), of_people=False, are_looks=self.layout.holds_all_looks
         )
 
 

@@ -9,12 +9,12 @@ import numpy as np
 from ..._base.by_index import first_true
 from ..._base.caveats import Caveat
 from ..._base.wording import printable
-from ..._input.cells.column import Cells, Mask
-from ..._input.cells.counts import BLANK, counts_of
-from ..._input.cells.numbers import numbers_of
-from ..._input.cells.times import Times
 from ..._input.coding import Coding
 from ..._input.encoding import Columns, Exclusions, Reader
+from ..._input.fields.column import Fields, Mask
+from ..._input.fields.counts import BLANK, counts_of
+from ..._input.fields.numbers import numbers_of
+from ..._input.fields.times import Times
 from ..._input.layout import Clues, Layout, Name
 from ..._input.rows import PRODUCTS, Rows
 from ..._input.sources.request import Request
@@ -24,9 +24,9 @@ from .outcome import Estimated, Means
 from .rows import SummaryRows, suspected_totals
 
 
-def _refuse(cells: Cells, rows: Mask, why: str) -> None:
+def _refuse(fields: Fields, rows: Mask, why: str) -> None:
     if (row := first_true(rows)) is not None:
-        raise ValueError(f"{cells.where(row)} is {cells.shown(row)}, but {why}")
+        raise ValueError(f"{fields.where(row)} is {fields.shown(row)}, but {why}")
 
 
 class _Numbers(Reader):
@@ -36,9 +36,9 @@ class _Numbers(Reader):
 
     def __init__(self, layout: Any, columns: Columns, coding: Coding) -> None:
         super().__init__(layout, columns, coding)
-        self.cells, texts = dict(columns.measures), coding.missing_texts
-        self.total = self.cells.pop("total", None)
-        self.values = {role: numbers_of(cells, texts) for role, cells in self.cells.items()}
+        self.fields, texts = dict(columns.measures), coding.missing_texts
+        self.total = self.fields.pop("total", None)
+        self.values = {role: numbers_of(fields, texts) for role, fields in self.fields.items()}
         self.counts: Any = np.ones(len(next(iter(self.values.values()))), np.int64)
         if self.total is not None:
             self.counts = counts_of(self.total, texts)
@@ -48,19 +48,19 @@ class _Numbers(Reader):
         if self.total is not None:
             exclusions.need(self.total, self.counts == BLANK, "count", self.total.name)
             _refuse(self.total, exclusions.kept & (self.counts < 2), "a spread needs 2 or more")
-        for role, cells in self.cells.items():
-            exclusions.need(cells, np.isnan(self.values[role]), "outcome", cells.name)
-        for role in self.cells.keys() & {"sd", "variance", "error"}:
+        for role, fields in self.fields.items():
+            exclusions.need(fields, np.isnan(self.values[role]), "outcome", fields.name)
+        for role in self.fields.keys() & {"sd", "variance", "error"}:
             is_low = self.values[role] <= 0 if role == "error" else self.values[role] < 0
             least = "must be above 0" if role == "error" else "cannot be negative"
-            _refuse(self.cells[role], exclusions.kept & is_low, f"the {role} {least}")
+            _refuse(self.fields[role], exclusions.kept & is_low, f"the {role} {least}")
 
     def measured(self, rows: Rows, kept: Mask) -> Rows:
         values = {role: column[kept] for role, column in self.values.items()}
         if "estimate" in values:
             return replace(rows, measures=values)
         if self.layout.running_totals:
-            refuse_second_totals(rows, self.cells["mean"].take(kept))
+            refuse_second_totals(rows, self.fields["mean"].take(kept))
         variance = values["variance"] if "variance" in values else values["sd"] ** 2
         measures = {"outcome": values["mean"], PRODUCTS: (variance * (rows.people - 1))[:, None]}
         return SummaryRows(**vars(replace(rows, measures=measures)))

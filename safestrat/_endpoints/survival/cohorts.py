@@ -109,10 +109,10 @@ class FollowUp(NamedTuple):
     status: NDArray[np.int8]
     role: NDArray[np.int8]
 
-    def risk_sets(self, cells: NDArray[Any], count: int) -> Tables:
-        """A table for each cell and duration with an event. `cells` are in order of entry."""
+    def risk_sets(self, layers: NDArray[Any], count: int) -> Tables:
+        """A table for each layer and duration with an event. `layers` are in order of entry."""
         tables = np.empty(np.count_nonzero(self.status == 1), RISK_SET_TYPE)
-        own = looked_up(cells.astype(np.int32, copy=False), self.order)
+        own = looked_up(layers.astype(np.int32, copy=False), self.order)
         return tables[: form_risk_sets(self.duration, self.status, self.role, own, count, tables)]
 
 
@@ -136,7 +136,7 @@ class Released(NamedTuple):
         """For each table of the runs, which was bet on at these times: the first and the last entry
         of those who could be in it, and its duration."""
         tables = self.risk_sets[np.concatenate([np.zeros(0, np.intp), *self.chosen])]
-        cohort, duration = self.cohorts.of_cell[tables["cell"]], tables["duration"]
+        cohort, duration = self.cohorts.of_layer[tables["layer"]], tables["duration"]
         # Only those who reached that duration between two pauses.
         edges, span = np.r_[-np.inf, self.pauses, np.inf], np.searchsorted(self.pauses, times)
         reached = duration * (1 - 10.0**-DURATION_DIGITS)
@@ -165,10 +165,10 @@ class _Cohorts(NamedTuple):
     # Each person's cohort, and when each cohort closes.
     of_person: NDArray[np.int32]
     closings: Floats
-    # A cell is one cohort in one stratum: each person's cell, and each cell's cohort and stratum.
-    cell: NDArray[Any]
-    of_cell: NDArray[Any]
-    stratum_of_cell: NDArray[Any]
+    # A layer is one cohort in one stratum: each person's, and each one's cohort and stratum.
+    layer: NDArray[Any]
+    of_layer: NDArray[Any]
+    stratum_of_layer: NDArray[Any]
 
 
 class _RiskSets(NamedTuple):
@@ -191,7 +191,7 @@ def release(
     timeline = _find_pauses(people, schedule, cutoff)
     cohorts = _cut_cohorts(people, strata, timeline, is_timed=is_timed)
     risk_sets = _form_risk_sets(people, cohorts, timeline)
-    runs = list(_order_the_bets(risk_sets, len(cohorts.of_cell), timeline, cutoff))
+    runs = list(_order_the_bets(risk_sets, len(cohorts.of_layer), timeline, cutoff))
     return Released(
         [(tables, planned) for tables, planned, _ in runs],
         risk_sets.tables,
@@ -222,9 +222,9 @@ def _cut_cohorts(people: Entrants, strata: int, timeline: _Timeline, *, is_timed
     count = cut_cohorts(
         entry, stratum, strata, planned, _COHORT_FACTOR, timeline.pauses.times, cohort, closings
     )
-    cells, cell = _numbered(cohort, stratum, count, strata)
+    layers, layer = _numbered(cohort, stratum, count, strata)
     closings = closings[:count] if is_timed else np.zeros(count)
-    return _Cohorts(cohort, closings, cell, *np.divmod(cells, strata))
+    return _Cohorts(cohort, closings, layer, *np.divmod(layers, strata))
 
 
 def _form_risk_sets(people: Entrants, cohorts: _Cohorts, timeline: _Timeline) -> _RiskSets:
@@ -232,10 +232,10 @@ def _form_risk_sets(people: Entrants, cohorts: _Cohorts, timeline: _Timeline) ->
 
     def tables_of(part: tuple[slice, float, float]) -> Tables:
         rows, start, stop = part
-        some, cell = Entrants._make(column[rows] for column in people), cohorts.cell[rows]
-        first, last = int(cell.min()), int(cell.max())
-        tables = some.between(start, stop).risk_sets(cell - first, last + 1 - first)
-        tables["cell"] += first
+        some, layer = Entrants._make(column[rows] for column in people), cohorts.layer[rows]
+        first, last = int(layer.min()), int(layer.max())
+        tables = some.between(start, stop).risk_sets(layer - first, last + 1 - first)
+        tables["layer"] += first
         return tables
 
     spans = [span for span in timeline.pauses.spans if np.ptp(timeline.events_by(span))]
@@ -244,19 +244,21 @@ def _form_risk_sets(people: Entrants, cohorts: _Cohorts, timeline: _Timeline) ->
     next_pause = np.repeat([stop for _, _, stop in parts], np.array(list(map(len, found)), int))
     tables = np.concatenate([np.zeros(0, RISK_SET_TYPE), *found])
     del found
-    due = after(cohorts.closings[cohorts.of_cell].take(tables["cell"]), tables["duration"])
-    strata = cohorts.stratum_of_cell.take(tables["cell"])
+    due = after(cohorts.closings[cohorts.of_layer].take(tables["layer"]), tables["duration"])
+    strata = cohorts.stratum_of_layer.take(tables["layer"])
     return _RiskSets(tables, strata, due, np.minimum(due, next_pause))
 
 
 def _order_the_bets(
-    risk_sets: _RiskSets, cells: int, timeline: _Timeline, cutoff: float
+    risk_sets: _RiskSets, layers: int, timeline: _Timeline, cutoff: float
 ) -> Iterator[tuple[Tables, float, NDArray[np.intp]]]:
     """The tables that are released by the cutoff, in runs, each with its planned events and its
     positions among the risk sets."""
     for start, stop in timeline.pauses.spans:
         chosen = np.flatnonzero((risk_sets.time > start) & (risk_sets.time <= min(stop, cutoff)))
-        tables, chosen = _in_steps(risk_sets, chosen[_in_order(risk_sets.due[chosen])], stop, cells)
+        tables, chosen = _in_steps(
+            risk_sets, chosen[_in_order(risk_sets.due[chosen])], stop, layers
+        )
         tables["arrived"] = timeline.events_by(tables["time"])
         tables["seen"] = np.searchsorted(timeline.own_times, tables["time"], "right")
         # At a plan's end, ties may have brought more events than were planned, and all are bet on.
@@ -279,7 +281,7 @@ def _whole_cohorts(cohort: NDArray[np.int32]) -> list[slice]:
 def _numbered(
     cohort: NDArray[np.int32], stratum: NDArray[np.int32], cohorts: int, strata: int
 ) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The cells of a cohort and a stratum that have people, and each one's position among those."""
+    """The layers that have people, and each person's position among those."""
     if cohorts * strata > min(4 * len(cohort), 2**30):
         return np.unique(cohort.astype(np.int64) * strata + stratum, return_inverse=True)
     keys = cohort * np.int32(strata) + stratum
@@ -295,7 +297,7 @@ def _in_order(times: Floats) -> NDArray[np.intp]:
 
 
 def _in_steps(
-    risk_sets: _RiskSets, chosen: NDArray[np.intp], end: float, cells: int
+    risk_sets: _RiskSets, chosen: NDArray[np.intp], end: float, layers: int
 ) -> tuple[Tables, NDArray[np.intp]]:
     """A step has at most one table of each cohort and stratum, so that its tables are independent.
 
@@ -303,7 +305,7 @@ def _in_steps(
     """
     due, strata = risk_sets.due[chosen], risk_sets.strata
     batch, turn = np.empty((2, len(due)), np.int64)
-    number_steps(due, risk_sets.tables["cell"].take(chosen), cells, LAG, batch, turn)
+    number_steps(due, risk_sets.tables["layer"].take(chosen), layers, LAG, batch, turn)
     time = np.minimum(np.append(due, np.inf)[batch], end)
     step = batch * (turn.max(initial=0) + 1) + turn
     # The likelihood takes neighbouring tables of one stratum together, which is faster.

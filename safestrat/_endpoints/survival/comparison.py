@@ -17,7 +17,7 @@ from ..._base.results import Interval
 from ..._base.threads import side_by_side
 from ..._core.events.tables import TABLE_TYPE, feed_tables
 from ..._core.planned.engine import PlannedEngine
-from ..._input.cells.durations import converted
+from ..._input.fields.durations import converted
 from ..._input.stretches import shares_shift
 from ..comparison import News, Standing, by_role, filled_strata
 from ..on_events import (
@@ -82,9 +82,9 @@ class SurvivalComparison(OnEvents):
 
     def estimate_in(self, rows: SurvivalRows) -> float | None:
         rows = rows.of_two_groups(self.group)
-        cells = blocks_of(rows) if shares_shift(rows) else rows.stratum
+        layers = blocks_of(rows) if shares_shift(rows) else rows.stratum
         follow_up = rows.entrants(rows.group.astype(np.int8)).by_duration()
-        tables = informative(follow_up.risk_sets(cells, int(cells.max(initial=0)) + 1))
+        tables = informative(follow_up.risk_sets(layers, int(layers.max(initial=0)) + 1))
         return _likelihood(tables, Ties.of(tables)).ratio()
 
     def _feed(self) -> None:
@@ -165,7 +165,7 @@ class SurvivalComparison(OnEvents):
         is_used = released.is_in_a_cohort | (self.once is not None)
         events, used, waiting = map(by_stratum, (people.is_event, is_used, ~is_used))
         counts = np.stack([events, used + waiting], axis=-1).reshape(count, 4)
-        tables, strata = self.usual.tables, self.usual.tables["cell"]
+        tables, strata = self.usual.tables, self.usual.tables["layer"]
         if self.is_by_cohort:
             tables, strata = released.risk_sets, released.strata
         own = list(self.own_effects(tables, strata, count)) if self.layout.stratum else []

@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY, dataclass
 
 from ..._base import checks
-from ..._input.cells.durations import DAYS_IN
+from ..._input.fields.durations import DAYS_IN
 from ..._input.layout import Name, column_name
 
 

@@ -11,13 +11,13 @@ from ..._base import checks
 from ..._base.by_index import first_true
 from ..._base.caveats import Caveat
 from ..._base.labels import Label, in_order
-from ..._input.cells.column import Mask
-from ..._input.cells.durations import converted, unit_named
-from ..._input.cells.numbers import amounts_of, blanks_as_zeros, numbers_of
-from ..._input.cells.spelling import tidied, truth_of
-from ..._input.cells.times import Times, times_of
 from ..._input.coding import CENSORED, Coding
 from ..._input.encoding import Columns, Exclusions
+from ..._input.fields.column import Mask
+from ..._input.fields.durations import converted, unit_named
+from ..._input.fields.numbers import amounts_of, blanks_as_zeros, numbers_of
+from ..._input.fields.spelling import tidied, truth_of
+from ..._input.fields.times import Times, times_of
 from ..._input.layout import Clues, Layout, Name
 from ..._input.people import PeopleReader
 from ..._input.rows import Rows

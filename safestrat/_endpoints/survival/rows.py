@@ -19,7 +19,7 @@ _FEWEST_STEPS = 3
 class SurvivalRows(Rows):
     """A person each. The measures are their event, its duration, and when their follow-up ends."""
 
-    # Whether the cells were durations, with a unit of their own.
+    # Whether the fields were durations, with a unit of their own.
     has_own_unit: bool
 
     def entrants(self, roles: NDArray[np.int8] | None = None) -> Entrants:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from ..._base import checks
 from ..._base.caveats import Caveat, doubt
-from ..._input.cells.durations import converted
-from ..._input.cells.spelling import words_of
+from ..._input.fields.durations import converted
+from ..._input.fields.spelling import words_of
 from ..._input.rows import Rows
 from ..._input.suspicions.censoring import is_censored
 from .outcome import TimeToEvent

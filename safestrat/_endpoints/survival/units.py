@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from ..._base import checks
 from ..._base.caveats import Caveat, doubt
-from ..._input.cells.column import Mask
-from ..._input.cells.durations import DAY, DAYS_IN, LONGEST_LIFE_IN_YEARS, converted, unit_named
-from ..._input.cells.numbers import amounts_of
-from ..._input.cells.spelling import MISSING_TEXTS
+from ..._input.fields.column import Mask
+from ..._input.fields.durations import DAY, DAYS_IN, LONGEST_LIFE_IN_YEARS, converted, unit_named
+from ..._input.fields.numbers import amounts_of
+from ..._input.fields.spelling import MISSING_TEXTS
 from ..._input.layout import Name
 from ..._input.sources.request import Head
 from ..._input.suspicions.censoring import days_of
@@ -92,9 +92,9 @@ def _runs_past_the_data(rows: SurvivalRows) -> bool:
 def _ends_a_day_earlier(outcome: TimeToEvent, time: Name, head: Head) -> str | None:
     """The column of dates, if any, that is the entry plus the duration less 1, as in ADaM."""
     dated = {
-        cells.name: ends
-        for cells in head.others
-        if (ends := days_of(cells.first(_ENOUGH_WITNESSES))) is not None
+        fields.name: ends
+        for fields in head.others
+        if (ends := days_of(fields.first(_ENOUGH_WITNESSES))) is not None
     }
     if not dated:
         return None

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..._base.caveats import Caveat
-from ..cells.column import Cells, Codes, factorised
-from ..cells.spelling import folded
-from ..cells.texts import Texts, distinct
+from ..fields.column import Codes, Fields, factorised
+from ..fields.spelling import folded
+from ..fields.texts import Texts, distinct
 from . import header, profiles
 from .gathering import GatheredColumn, GatheredLines
 from .header import Row
@@ -46,37 +46,37 @@ class Collector:
 
     def take(self, lines: list[int], rows: list[list[str]]) -> None:
         """Rows as wide as the header. Blank ones and repeats of the header are passed over."""
-        if not self._are_records({cells[self.keys[0]] for cells in rows}):
-            kept = [i for i, cells in enumerate(rows) if self._is_record(lines[i], cells)]
+        if not self._are_records({fields[self.keys[0]] for fields in rows}):
+            kept = [i for i, fields in enumerate(rows) if self._is_record(lines[i], fields)]
             lines, rows = [lines[i] for i in kept], [rows[i] for i in kept]
         self.lines.add(lines)
         for position, column in self.columns.items():
-            column.add(*factorised([cells[position] for cells in rows]))
+            column.add(*factorised([fields[position] for fields in rows]))
         if self.head is None and self.lines.count >= HEAD:
             self.head = self._close_head()
 
-    def _cells(self) -> dict[int, Cells]:
+    def _fields(self) -> dict[int, Fields]:
         """Each gathered column, by its position."""
         places, rows = self.lines.places(), np.arange(self.lines.count, dtype=np.int32)
         return {
-            i: column.cells(self.titles[i].strip(), places, rows)
+            i: column.fields(self.titles[i].strip(), places, rows)
             for i, column in self.columns.items()
         }
 
-    def _by_name(self, cells: dict[int, Cells]) -> dict[Any, Cells]:
+    def _by_name(self, fields: dict[int, Fields]) -> dict[Any, Fields]:
         """The named columns, by the names that were asked for."""
-        return {name: cells[i] for name, i in zip(self.request.names, self.named, strict=True)}
+        return {name: fields[i] for name, i in zip(self.request.names, self.named, strict=True)}
 
     def _close_head(self) -> Head:
         """The first rows. From here on, only columns that are named or may be ids are kept."""
-        cells = {position: each.first(HEAD) for position, each in self._cells().items()}
-        head = Head(self._by_name(cells), [cells[position] for position in self.others])
+        fields = {position: each.first(HEAD) for position, each in self._fields().items()}
+        head = Head(self._by_name(fields), [fields[position] for position in self.others])
         self.others = [self.others[i] for i in profiles.suspects(head, self.request)]
         self.columns = {i: self.columns[i] for i in (*self.named, *self.others)}
         return head
 
     def prepared(self, arrays: list[Texts], encoding: str) -> list[Stretch] | None:
-        """The cells at `positions`, for `take_stretch`; None if a row may be no record. It changes
+        """The fields at `positions`, for `take_stretch`; None if a row may be no record. It changes
         nothing, so several threads may call it."""
         columns: list[Stretch] = []
         for position, texts in zip(self.positions, arrays, strict=True):
@@ -106,17 +106,17 @@ class Collector:
         """A quick look that shows most stretches of a file to hold nothing but records."""
         return {"", *map(folded, self.titles)}.isdisjoint(map(folded, first_keys))
 
-    def _is_record(self, line: int, cells: list[str]) -> bool:
+    def _is_record(self, line: int, fields: list[str]) -> bool:
         """False for a blank row, and for a repeat of the header."""
-        is_header = all(folded(cells[i]) == folded(self.titles[i]) for i in self.named)
+        is_header = all(folded(fields[i]) == folded(self.titles[i]) for i in self.named)
         if not is_header:
-            self.refuse_another_header(line, cells)
-        return not is_header and any(map(folded, cells))
+            self.refuse_another_header(line, fields)
+        return not is_header and any(map(folded, fields))
 
-    def refuse_another_header(self, line: int, cells: list[str]) -> None:
+    def refuse_another_header(self, line: int, fields: list[str]) -> None:
         # Columns that are named by numbers may well hold those numbers.
         is_worded = any(not self.titles[i].strip().isdigit() for i in self.named)
-        if is_worded and header.has_all(cells, self.request.names):
+        if is_worded and header.has_all(fields, self.request.names):
             raise ValueError(
                 f"line {line} is a second header, with its columns in other places; keep one table"
             )
@@ -125,13 +125,13 @@ class Collector:
         """The texts in each key column so far."""
         return {i: set(map(folded, self.columns[i].index)) for i in self.keys}
 
-    def is_like_a_record(self, cells: list[str], seen: dict[int, set[str]]) -> bool:
-        """Whether the cells' groups and outcomes are among those seen."""
-        if len(cells) <= max(self.named):
+    def is_like_a_record(self, fields: list[str], seen: dict[int, set[str]]) -> bool:
+        """Whether the fields' groups and outcomes are among those seen."""
+        if len(fields) <= max(self.named):
             return False
         if not any(seen.values()):
             return True
-        keys = {i: folded(cells[i].replace('"', "")) for i in seen}
+        keys = {i: folded(fields[i].replace('"', "")) for i in seen}
         # A column of counts may hold a number that no other row has.
         return all(
             key in seen[i] or not key or (key.isdigit() and i in self.counts)
@@ -141,16 +141,16 @@ class Collector:
     def refuse_records_above(self, rows: Sequence[Row]) -> None:
         """Raises ValueError if a row above the header would be lost."""
         seen = self.seen() if rows else {}
-        for line, cells in rows:
-            is_filled = all(i < len(cells) and cells[i].strip() for i in seen)
-            if is_filled and any(seen.values()) and self.is_like_a_record(cells, seen):
+        for line, fields in rows:
+            is_filled = all(i < len(fields) and fields[i].strip() for i in seen)
+            if is_filled and any(seen.values()) and self.is_like_a_record(fields, seen):
                 raise ValueError(
                     f"line {line} looks like a record, but is above the header on line {self.line}"
                 )
 
     def sheet(self) -> Sheet:
         """All that was gathered. The collector is of no use afterwards."""
-        head, cells = self.head or self._close_head(), self._cells()
+        head, fields = self.head or self._close_head(), self._fields()
         self.columns.clear()
-        suspects = [cells[position] for position in self.others]
-        return sheet_of(self._by_name(cells), head, suspects, self.request, self.warnings)
+        suspects = [fields[position] for position in self.others]
+        return sheet_of(self._by_name(fields), head, suspects, self.request, self.warnings)

@@ -1,4 +1,4 @@
-"""The rows of a text file, whatever separates its cells."""
+"""The rows of a text file, whatever separates its fields."""
 
 import csv
 import re
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from ..cells.spelling import folded
+from ..fields.spelling import folded
 from . import header
 from .decoding import line_ends
 from .header import BATCH_ROWS, Batch
@@ -18,9 +18,10 @@ def delimiter_of(start: list[str], names: Sequence[Any]) -> str:
     """The one that brings out the most of the wanted column names in the first lines."""
 
     def fit(delimiter: str) -> tuple[int, int]:
-        rows = [cells for line in start for cells in _leniently(line, delimiter)]
+        rows = [fields for line in start for fields in _leniently(line, delimiter)]
         return max(
-            ((header.matches(cells, names), header.filled(cells)) for cells in rows), default=(0, 0)
+            ((header.matches(fields, names), header.filled(fields)) for fields in rows),
+            default=(0, 0),
         )
 
     fits = {delimiter: fit(delimiter) for delimiter in _DELIMITERS}
@@ -45,7 +46,7 @@ def _reader(lines: Iterable[str], delimiter: str) -> Any:
 
 
 def _leniently(line: str, delimiter: str) -> list[list[str]]:
-    """The line's row of cells, or none if it cannot be read."""
+    """The line's row of fields, or none if it cannot be read."""
     try:
         return list(_reader([line], delimiter))
     except csv.Error:
@@ -72,9 +73,9 @@ def batches_of(lines: Iterable[str], delimiter: str, first: int) -> Iterator[Bat
 
 
 def _lines_of(line: int, rows: list[list[str]]) -> list[int]:
-    """Where each row starts, when some cells hold line breaks."""
+    """Where each row starts, when some fields hold line breaks."""
     lines = []
-    for cells in rows:
+    for fields in rows:
         lines.append(line)
-        line += 1 + sum(map(line_ends, cells))
+        line += 1 + sum(map(line_ends, fields))
     return lines

@@ -6,8 +6,8 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ..._base import checks
-from ..cells.arrays import cells_of, common_length, refuse_misaligned
-from ..cells.column import Cells
+from ..fields.arrays import common_length, fields_of, refuse_misaligned
+from ..fields.column import Fields
 from . import header, profiles
 from .request import HEAD, Head, Request, Sheet
 from .selection import sheet_of
@@ -30,9 +30,9 @@ def read_mapping(
     positions = header.positions(titles, request.names, place)
     given = {str(titles[i]): column(i) for i in positions}
     refuse_misaligned(given)
-    cells = {title: cells_of(values, title) for title, values in given.items()}
-    rows = common_length({title: len(each) for title, each in cells.items()})
-    named = {name: cells[str(titles[i])] for name, i in zip(request.names, positions, strict=True)}
+    fields = {title: fields_of(values, title) for title, values in given.items()}
+    rows = common_length({title: len(each) for title, each in fields.items()})
+    named = {name: fields[str(titles[i])] for name, i in zip(request.names, positions, strict=True)}
     head, others = head_of(titles, column, request)
     suspects = _readable(titles, column, [others[i] for i in profiles.suspects(head, request)])
     return sheet_of(named, head, [each for each in suspects.values() if len(each) == rows], request)
@@ -56,17 +56,17 @@ def head_of(
 
 def _first(values: Any) -> Any:
     """The first rows of a column."""
-    return values.first(HEAD) if isinstance(values, Cells) else values[:HEAD]
+    return values.first(HEAD) if isinstance(values, Fields) else values[:HEAD]
 
 
 def _readable(
     titles: Sequence[Any], column: Callable[[int], Any], positions: Sequence[int]
-) -> dict[int, Cells]:
+) -> dict[int, Fields]:
     """A column that was not asked for may hold anything, and each library has its own errors."""
     found = {}
     for position in positions:
         with suppress(Exception):
-            found[position] = cells_of(column(position), str(titles[position]))
+            found[position] = fields_of(column(position), str(titles[position]))
     return found
 
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ..cells.column import Cells, Places, factorised
-from ..cells.texts import Texts
-from .splitting import LONGEST_CELL
+from ..fields.column import Fields, Places, factorised
+from ..fields.texts import Texts
+from .splitting import LONGEST_FIELD
 
 _GROWTH = 8
 
@@ -47,17 +47,17 @@ class GatheredColumn:
             self._texts[: self._rows] = so_far
         self._texts[self._rows : rows], self._rows = texts, rows
 
-    def cells(self, name: str, places: Places, positions: NDArray[np.int32]) -> Cells:
+    def fields(self, name: str, places: Places, positions: NDArray[np.int32]) -> Fields:
         """`positions` count the rows. All of a file's columns share them."""
         if self._texts is None:
-            return Cells(name, np.concatenate(self._codes), places, list(self.index))
-        return Cells(name, positions, places, self._texts[: self._rows])
+            return Fields(name, np.concatenate(self._codes), places, list(self.index))
+        return Fields(name, positions, places, self._texts[: self._rows])
 
 
 def _as_array(texts: list[str]) -> Texts | None:
     """None if one of them is long, since an array gives every text the room of the longest."""
     encoded = [text.encode(errors="backslashreplace") for text in texts]
-    return np.array(encoded, "S") if max(map(len, encoded), default=0) <= LONGEST_CELL else None
+    return np.array(encoded, "S") if max(map(len, encoded), default=0) <= LONGEST_FIELD else None
 
 
 def _decoded(texts: Texts) -> tuple[list[str], NDArray[np.int32]]:

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.caveats import Caveat, Reason
-from ..cells.column import Cells, Places
-from ..cells.series import cells_of_series, in_declared_order
-from ..cells.spelling import MISSING_TEXTS
+from ..fields.column import Fields, Places
+from ..fields.series import fields_of_series, in_declared_order
+from ..fields.spelling import MISSING_TEXTS
 from . import header, profiles
 from .request import HEAD, Head, Request, Sheet
 from .selection import select
@@ -52,14 +52,14 @@ def read(source: "EngineFrame") -> Sheet:
         table = collected(_counted(source.frame, *columns))
     else:
         table = collected(source.frame.select(*dict.fromkeys(columns)))
-    named = source.named_cells(table, names)
+    named = source.named_fields(table, names)
     frequency = _numbers(table, "rows") if "rows" in table.columns else None
     found = []
     for column in suspects:
         # An engine may be unable to compare a column's values.
         with suppress(Exception):
             found.append(
-                Profile(source.cells(table, column), named[request.group], frequency)
+                Profile(source.fields(table, column), named[request.group], frequency)
                 if column in supplies
                 else source.profile(column)
             )
@@ -93,20 +93,20 @@ class EngineFrame:
         self.column_of = {k: columns[i] for k, i in zip(request.names, positions, strict=True)}
         self.others = [columns[i] for i in profiles.unnamed(request, titles, positions)]
 
-    def cells(self, table: Any, column: str) -> Cells:
+    def fields(self, table: Any, column: str) -> Fields:
         """One column of a collected table, under its own title."""
-        cells = cells_of_series(table.get_column(column), self.title_of[column])
-        cells, dtype = replace(cells, places=Places("none")), self.schema[column]
+        fields = fields_of_series(table.get_column(column), self.title_of[column])
+        fields, dtype = replace(fields, places=Places("none")), self.schema[column]
         if not isinstance(dtype, nw.Enum):
-            return cells
+            return fields
         # DuckDB makes an enum of any category, and pandas sorts those that have no order.
         categories = list(dtype.categories)
         if self.frame.implementation.is_duckdb() and categories == sorted(categories):
-            return replace(cells, is_ordered=False)
-        return in_declared_order(cells, categories)
+            return replace(fields, is_ordered=False)
+        return in_declared_order(fields, categories)
 
-    def named_cells(self, table: Any, names: Sequence[Any]) -> dict[Any, Cells]:
-        return {name: self.cells(table, self.column_of[name]) for name in names}
+    def named_fields(self, table: Any, names: Sequence[Any]) -> dict[Any, Fields]:
+        return {name: self.fields(table, self.column_of[name]) for name in names}
 
     def filter(self) -> tuple[dict[Reason, int], list[Caveat]]:
         """Keeps the rows that are asked for. Returns the people in the others, and warnings."""
@@ -115,7 +115,7 @@ class EngineFrame:
         names += [] if request.group is None else [request.group]
         table = collected(_counted(self.frame, *(self.column_of[name] for name in names)))
         kept, dropped, warnings = select(
-            self.named_cells(table, names), request, _numbers(table, "rows")
+            self.named_fields(table, names), request, _numbers(table, "rows")
         )
         # The rules for spellings have picked the values. The engine need only match them exactly.
         for column in (self.column_of[condition.column] for condition in request.where):
@@ -151,7 +151,7 @@ class EngineFrame:
         if self.request.cutoff is None:
             return flags
         key: Any = self.request.cutoff(
-            self.cells(collected(self.frame.select(time).head(HEAD)), time)
+            self.fields(collected(self.frame.select(time).head(HEAD)), time)
         )
         if dtype == nw.Duration:
             key = timedelta(seconds=key)
@@ -223,8 +223,8 @@ class EngineFrame:
                 found = {}
                 for column in others:
                     with suppress(Exception):
-                        found[column] = self.cells(table, column)
-                return Head(self.named_cells(table, self.request.names), [*found.values()]), [
+                        found[column] = self.fields(table, column)
+                return Head(self.named_fields(table, self.request.names), [*found.values()]), [
                     *found
                 ]
         return Head(), []
@@ -240,10 +240,10 @@ class EngineFrame:
         filled, distinct = (int(each or 0) for each in collected(sizes).row(0))
         title = self.title_of[column]
         if filled == distinct:
-            nothing = Cells(title, np.zeros(0, np.int32), Places("none"), [])
+            nothing = Fields(title, np.zeros(0, np.int32), Places("none"), [])
             return Profile(nothing, None, None, (filled, distinct))
         pairs = _counted(known, "id", *group).with_columns(all=nw.col("rows").sum().over("id"))
         table = collected(pairs.filter(nw.col("all") > 1).sort("id").head(_MOST_REPEATS))
-        cells = replace(cells_of_series(table.get_column("id"), title), places=Places("none"))
-        groups = self.cells(table, group[0]) if group else None
-        return Profile(cells, groups, _numbers(table, "rows"), (filled, distinct))
+        fields = replace(fields_of_series(table.get_column("id"), title), places=Places("none"))
+        groups = self.fields(table, group[0]) if group else None
+        return Profile(fields, groups, _numbers(table, "rows"), (filled, distinct))

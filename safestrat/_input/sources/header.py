@@ -4,36 +4,36 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..._base import checks
-from ..cells.spelling import folded
+from ..fields.spelling import folded
 
-# A row's line number, and its cells.
+# A row's line number, and its fields.
 Row = tuple[int, list[str]]
-# The lines and the cells of consecutive rows. Readers work on many rows at a time for speed, but on
-# few enough that they are gone before the garbage collector looks at them.
+# The lines and the fields of consecutive rows. Readers work on many rows at a time for speed, but
+# on few enough that they are gone before the garbage collector looks at them.
 Batch = tuple[Sequence[int], list[list[str]]]
 BATCH_ROWS = 250
 
 
-def matches(cells: Sequence[str], names: Sequence[Any]) -> int:
-    """How many of the names are among the cells."""
-    return len({folded(str(name)) for name in names} & {folded(cell) for cell in cells})
+def matches(fields: Sequence[str], names: Sequence[Any]) -> int:
+    """How many of the names are among the fields."""
+    return len({folded(str(name)) for name in names} & {folded(field) for field in fields})
 
 
-def has_all(cells: Sequence[str], names: Sequence[Any]) -> bool:
-    return matches(cells, names) == len({folded(str(name)) for name in names})
+def has_all(fields: Sequence[str], names: Sequence[Any]) -> bool:
+    return matches(fields, names) == len({folded(str(name)) for name in names})
 
 
-def filled(cells: Iterable[str]) -> int:
-    """How many cells are not blank."""
-    return sum(bool(cell.strip()) for cell in cells)
+def filled(fields: Iterable[str]) -> int:
+    """How many fields are not blank."""
+    return sum(bool(field.strip()) for field in fields)
 
 
 def best_row(rows: Sequence[Row], names: Sequence[Any]) -> int:
     """The first row with the most of the names; failing any, the first of the fullest rows."""
-    for index, (_, cells) in enumerate(rows):
-        if has_all(cells, names):
+    for index, (_, fields) in enumerate(rows):
+        if has_all(fields, names):
             return index
-    scores = [(matches(cells, names), filled(cells)) for _, cells in rows]
+    scores = [(matches(fields, names), filled(fields)) for _, fields in rows]
     return scores.index(max(scores))
 
 

@@ -31,7 +31,7 @@ class Held(NamedTuple):
         if request.group is not None:
             # What one outcome names as its people or clusters, another may have forgotten.
             units = {name for each in self.requests for name in (each.person, *each.units)}
-            head, suspects = whole.head, [each.cells for each in whole.profiles()]
+            head, suspects = whole.head, [each.fields for each in whole.profiles()]
             suspects += [c for name, c in whole.columns.items() if name in units - {*request.names}]
         named = {name: whole.columns[name] for name in request.names}
         return sheet_of(named, head, suspects, request, whole.warnings)

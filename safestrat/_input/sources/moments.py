@@ -14,10 +14,10 @@ import numpy as np
 
 from ..._base.caveats import Reason
 from ..._base.tallies import Tally
-from ..cells.arrays import cells_of
-from ..cells.by_group import parts_by_group
-from ..cells.column import Places
-from ..cells.spelling import MISSING_TEXTS, Spellings, labelled
+from ..fields.arrays import fields_of
+from ..fields.by_group import parts_by_group
+from ..fields.column import Places
+from ..fields.spelling import MISSING_TEXTS, Spellings, labelled
 from ..periods import period_width
 from . import profiles
 from .grouping import EngineFrame, collected
@@ -57,13 +57,13 @@ def read(source: EngineFrame) -> Sheet:
     people = table["people"].to_numpy().astype(np.int64)
     means, spread = _centred(table, variables, people)
     labels = [name for name in request.names if column_of[name] in table.columns]
-    named = source.named_cells(table, labels)
+    named = source.named_fields(table, labels)
     for i, name in enumerate([*request.amounts, *request.moments.covariates]):
         values = means[:, i] + origins[variables[i]]
         for flag, value in (("blank", np.nan), ("low", -1.0)):
             if (key := f"{variables[i]} {flag}") in keys:
                 values[table[key].to_numpy().astype(bool)] = value
-        named[name] = replace(cells_of(values, str(name)), places=Places("none"))
+        named[name] = replace(fields_of(values, str(name)), places=Places("none"))
     groups = Spellings().column(labelled(named[request.group], MISSING_TEXTS))
     filled = Tally.of(
         parts_by_group(groups, table["filled"].to_numpy().astype(np.int64)), is_filled_in=True
@@ -77,7 +77,7 @@ def read(source: EngineFrame) -> Sheet:
     )
     # A search of the whole frame for clusters would take far longer than the sums.
     suspects = [] if request.units else [head.others[i] for i in profiles.suspects(head, request)]
-    found = [Profile(cells, head.named[request.group]) for cells in suspects]
+    found = [Profile(fields, head.named[request.group]) for fields in suspects]
     ids = None
     if request.person is not None and not request.ids_repeat:
         ids = source.profile(column_of[request.person])

@@ -9,8 +9,8 @@ from typing import BinaryIO
 import numpy as np
 
 from ..._base.labels import as_label
-from ..cells.arrays import cells_of
-from ..cells.column import Cells
+from ..fields.arrays import fields_of
+from ..fields.column import Fields
 from . import extras
 from .frames import read_mapping
 from .request import Request, Sheet
@@ -77,7 +77,7 @@ def read_package(file: BinaryIO, path: Path | None, kind: str, request: Request)
 
     titles = list(data)
 
-    def cells(position: int) -> Cells:
+    def fields(position: int) -> Fields:
         name = titles[position]
         form = meta.original_variable_types[name] or ""
         for pattern, unit, start in _TIME_FORMATS[_KINDS[kind]]:
@@ -85,12 +85,14 @@ def read_package(file: BinaryIO, path: Path | None, kind: str, request: Request)
             if is_time and meta.readstat_variable_types[name] != "string":
                 return _times(data[name], unit, start, name)
         known = {as_label(code): text for code, text in names.get(name, {}).items()}
-        return replace(cells_of(data[name], name), value_labels=known)
+        return replace(fields_of(data[name], name), value_labels=known)
 
-    return read_mapping(titles, cells, request, "the file")
+    return read_mapping(titles, fields, request, "the file")
 
 
-def _times(numbers: list[float | None], unit: str, start: np.datetime64 | None, name: str) -> Cells:
+def _times(
+    numbers: list[float | None], unit: str, start: np.datetime64 | None, name: str
+) -> Fields:
     """Dates; or without a start, durations."""
     counts = np.array(numbers, float)
     if (np.abs(counts) > _MOST_DAYS * _PER_DAY[unit]).any():
@@ -98,7 +100,7 @@ def _times(numbers: list[float | None], unit: str, start: np.datetime64 | None, 
     times = np.floor(counts).astype(f"timedelta64[{unit}]")
     if unit == "s":
         times = times + np.rint(counts % 1 * 1e6).astype("timedelta64[us]")
-    return cells_of(times if start is None else times + start, name)
+    return fields_of(times if start is None else times + start, name)
 
 
 def _catalog(path: Path | None) -> Path | None:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..cells.column import Cells
-from ..cells.spelling import MISSING_TEXTS, labelled, words_of
+from ..fields.column import Fields
+from ..fields.spelling import MISSING_TEXTS, labelled, words_of
 from .request import Head, Request
 from .tally import MIXED, Profile, identities_of
 
@@ -45,21 +45,21 @@ def unnamed(request: Request, titles: Sequence[object], named: Sequence[int]) ->
 def suspects(head: Head, request: Request) -> list[int]:
     """Those of the head's other columns that its rows do not clear, the likeliest first."""
     head = head.where(request.where)
-    ranks = [_rank(cells, head.named[request.group], request) for cells in head.others]
+    ranks = [_rank(fields, head.named[request.group], request) for fields in head.others]
     ranked = sorted((rank, i) for i, rank in enumerate(ranks) if rank is not None)
     return [i for _, i in ranked[:_MOST_SUSPECTS]]
 
 
-def _rank(cells: Cells, groups: Cells, request: Request) -> tuple[int, float] | None:
+def _rank(fields: Fields, groups: Fields, request: Request) -> tuple[int, float] | None:
     """Lower for a likelier id of people or clusters; None for a column that is none."""
-    if request.person is None and is_called_an_id(cells.name):
+    if request.person is None and is_called_an_id(fields.name):
         return 0, 0
-    tally = Profile(cells, groups).tally
+    tally = Profile(fields, groups).tally
     if tally.mixing > MIXED or (request.person is not None and 0 < tally.filled == tally.distinct):
         return None
-    first = labelled(cells.first(_FIRST_FEW), MISSING_TEXTS).present()
+    first = labelled(fields.first(_FIRST_FEW), MISSING_TEXTS).present()
     if 2 * tally.distinct > tally.filled and any(_MEASURED.fullmatch(str(each)) for each in first):
         return None
     # A sorted file starts with one group or a few clusters. Their column then seldom changes.
-    changes = np.count_nonzero(np.diff(identities_of(cells)))
+    changes = np.count_nonzero(np.diff(identities_of(fields)))
     return 1 if tally.keeps_to_groups else 2, (changes + 1) / max(tally.distinct, 1)

@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 
 from ..._base import checks
 from ..._base.progress import progress_of
-from ..cells.column import Cells
+from ..fields.column import Fields
 from . import extras, frames, packages, parquet, text, workbook, xlsx
 from .held import Held, joined
 from .request import Request, Sheet
@@ -49,7 +49,7 @@ def read(source: Any, request: Request) -> Sheet:
     return frames.read_frame(source, request)
 
 
-def read_column(source: Any, name: str) -> Cells:
+def read_column(source: Any, name: str) -> Fields:
     return read(source, Request([name], [name], lambda _: True, sizes=[name])).columns[name]
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.caveats import Caveat, Reason
-from ..cells.column import Cells
-from ..cells.condition import Condition
+from ..fields.column import Fields
+from ..fields.condition import Condition
 from .tally import Profile
 
 # Of the columns that were not named, this many rows are looked at.
@@ -39,7 +39,7 @@ class Request:
     names: Sequence[Any]
     # Those of the names that tell a record from other text: they hold labels or counts.
     keys: Sequence[Any]
-    # Whether these could be the cells of the keys.
+    # Whether these could be the fields of the keys.
     fits: Callable[[Sequence[Sequence[str]]], bool]
     # Those of the keys that hold counts; and the names whose counts add up to a row's people.
     counts: Sequence[Any] = ()
@@ -59,7 +59,7 @@ class Request:
     amounts: Sequence[Any] = ()
     moments: MomentsWanted | None = None
     # From some of the times, the key of the look's cutoff.
-    cutoff: Callable[[Cells], float] | None = None
+    cutoff: Callable[[Fields], float] | None = None
     encoding: str | None = None
     sheet: str | None = None
 
@@ -68,8 +68,8 @@ class Request:
 class Head:
     """The first rows: of the named columns, by the names that were asked for, and of the rest."""
 
-    named: Mapping[Any, Cells] = field(default_factory=dict)
-    others: Sequence[Cells] = ()
+    named: Mapping[Any, Fields] = field(default_factory=dict)
+    others: Sequence[Fields] = ()
 
     def where(self, conditions: Sequence[Condition]) -> "Head":
         """The same, with the rows that meet the conditions."""
@@ -78,15 +78,15 @@ class Head:
         kept = np.ones(len(self.others[0]), bool)
         for condition in conditions:
             kept &= condition.rows_of(self.named[condition.column], is_whole=False)
-        named = {name: cells.take(kept) for name, cells in self.named.items()}
-        return Head(named, [cells.take(kept) for cells in self.others])
+        named = {name: fields.take(kept) for name, fields in self.named.items()}
+        return Head(named, [fields.take(kept) for fields in self.others])
 
 
 @dataclass(frozen=True)
 class Sheet:
     """The named columns, by the names that were asked for, in the rows that `where` keeps."""
 
-    columns: Mapping[Any, Cells]
+    columns: Mapping[Any, Fields]
     head: Head
     # The columns that may name people or clusters.
     profiles: Callable[[], Sequence[Profile]]

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from ..._base.caveats import Caveat, Reason
 from ..._base.tallies import Part, Tally
-from ..cells.by_group import parts_by_group
-from ..cells.column import Cells, Mask
-from ..cells.counts import readable_counts
-from ..cells.spelling import MISSING_TEXTS, Spellings, labelled
+from ..fields.by_group import parts_by_group
+from ..fields.column import Fields, Mask
+from ..fields.counts import readable_counts
+from ..fields.spelling import MISSING_TEXTS, Spellings, labelled
 from .request import Head, Request, Sheet
 from .tally import Profile
 
@@ -24,7 +24,7 @@ class Selection(NamedTuple):
 
 
 def select(
-    columns: Mapping[Any, Cells], request: Request, frequency: NDArray[np.int64] | int = 1
+    columns: Mapping[Any, Fields], request: Request, frequency: NDArray[np.int64] | int = 1
 ) -> Selection:
     """Which rows meet the conditions, and how many people each one dropped."""
     kept, dropped = np.ones(len(next(iter(columns.values()))), bool), dict[Reason, int]()
@@ -40,7 +40,7 @@ def select(
 
 
 def _parts(
-    columns: Mapping[Any, Cells], request: Request, rows: Mask, repeats: NDArray[np.int64]
+    columns: Mapping[Any, Fields], request: Request, rows: Mask, repeats: NDArray[np.int64]
 ) -> list[Part]:
     """The people of these rows, by group. Their outcomes, perhaps of another kind, are not read."""
     sizes = [readable_counts(columns[name].take(rows)) * repeats for name in request.sizes]
@@ -56,18 +56,18 @@ def _parts(
 
 
 def sheet_of(
-    named: Mapping[Any, Cells],
+    named: Mapping[Any, Fields],
     head: Head,
-    suspects: Sequence[Cells],
+    suspects: Sequence[Fields],
     request: Request,
     warnings: Sequence[Caveat] = (),
 ) -> Sheet:
     """From whole columns. The `suspects` are those of the others that may be ids."""
     kept, dropped, near_misses = select(named, request)
-    columns = {name: cells.take(kept) for name, cells in named.items()}
+    columns = {name: fields.take(kept) for name, fields in named.items()}
 
     @cache
     def found() -> list[Profile]:
-        return [Profile(cells.take(kept), columns[request.group]) for cells in suspects]
+        return [Profile(fields.take(kept), columns[request.group]) for fields in suspects]
 
     return Sheet(columns, head, found, dropped, warnings=[*warnings, *near_misses])

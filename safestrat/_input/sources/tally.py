@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.threads import in_slices
-from ..cells.column import Cells
-from ..cells.spelling import MISSING_TEXTS, Spellings, are_missing, labelled
-from ..cells.texts import Texts, hashed
+from ..fields.column import Fields
+from ..fields.spelling import MISSING_TEXTS, Spellings, are_missing, labelled
+from ..fields.texts import Texts, hashed
 
 # The most that a column's chance may be of keeping to the groups as well as it does.
 _CHANCE = 1e-3
@@ -69,8 +69,8 @@ class Recurrence:
 class Profile:
     """A column that may name people or clusters, beside the groups."""
 
-    cells: Cells
-    groups: Cells | None
+    fields: Fields
+    groups: Fields | None
     # How many rows each stands for, if a frame's own engine has grouped them.
     frequency: NDArray[np.int64] | None = None
     # None if these are the sheet's rows. Otherwise the engine gave only values that repeat, and
@@ -81,20 +81,20 @@ class Profile:
         """With one row for each person. What stayed in an engine has had that done there."""
         if self.sizes:
             return self
-        return Profile(self.cells.take(rows), self.groups and self.groups.take(rows), frequency)
+        return Profile(self.fields.take(rows), self.groups and self.groups.take(rows), frequency)
 
     @property
     def is_cleared(self) -> bool:
         """Whether a sample from all along the column is enough to show that it mixes the groups."""
-        if self.groups is None or self.frequency is not None or len(self.cells) <= _GLANCE:
+        if self.groups is None or self.frequency is not None or len(self.fields) <= _GLANCE:
             return False
-        some = glance(len(self.cells))
-        cells, groups = (each.take(some).first(len(some)) for each in (self.cells, self.groups))
-        return Profile(cells, groups).tally.mixing > MIXED
+        some = glance(len(self.fields))
+        fields, groups = (each.take(some).first(len(some)) for each in (self.fields, self.groups))
+        return Profile(fields, groups).tally.mixing > MIXED
 
     @cached_property
     def tally(self) -> Recurrence:
-        identities = identities_of(self.cells)
+        identities = identities_of(self.fields)
         ranked = np.sort(identities[identities != 0])
         is_repeat = ranked[1:] == ranked[:-1]
         filled = (
@@ -108,8 +108,8 @@ class Profile:
         group = column.indexes_in(labels)
         value = numbered(identities)
         size = (int(value.max(initial=0)) + 1) * len(labels)
-        cell = np.where(group < 0, 0, value * len(labels) + group)
-        counts = np.bincount(cell, self.frequency, size).reshape(-1, len(labels))
+        field = np.where(group < 0, 0, value * len(labels) + group)
+        counts = np.bincount(field, self.frequency, size).reshape(-1, len(labels))
         example = np.zeros(len(counts), np.intp)
         example[value] = np.arange(len(value))
         repeats = np.flatnonzero(counts[1:].sum(axis=1) > 1) + 1
@@ -128,21 +128,21 @@ def numbered(identities: NDArray[Any]) -> NDArray[np.intp]:
     return np.unique(identities, return_inverse=True)[1] + identities.all()
 
 
-def identities_of(cells: Cells) -> NDArray[np.integer]:
+def identities_of(fields: Fields) -> NDArray[np.integer]:
     """Equal for the rows with equal values, and 0 for the rows that have none."""
-    values = cells.values
+    values = fields.values
     if isinstance(values, np.ndarray) and values.dtype.kind == "S":
-        return cells.by_row(
+        return fields.by_row(
             np.concatenate(in_slices(lambda s: _of_texts(values[s]), len(values))), 0
         )
     if isinstance(values, np.ndarray) and values.dtype.kind in "iu" and len(values):
-        return cells.by_row(
+        return fields.by_row(
             (values - values.min()).view(f"u{values.itemsize}") + np.ones(1, np.uint64), 0
         )
     if isinstance(values, np.ndarray) and values.dtype.kind in "fmM":
         codes = np.unique(values, return_inverse=True)[1] + 1
-        return np.append(np.where(np.isnan(values), 0, codes), 0)[cells.codes]
-    column = labelled(cells, MISSING_TEXTS, by_name=False)
+        return np.append(np.where(np.isnan(values), 0, codes), 0)[fields.codes]
+    column = labelled(fields, MISSING_TEXTS, by_name=False)
     column = Spellings(is_cased=True).column(column)
     return column.indexes_in(column.present()) + 1
 

@@ -11,7 +11,7 @@ from typing import BinaryIO
 from ..._base.progress import Advance
 from ..._base.threads import mapped
 from ..._base.wording import counted
-from ..cells.spelling import folded
+from ..fields.spelling import folded
 from . import decoding, delimited, header, splitting
 from .collector import Collector, Stretch
 from .header import BATCH_ROWS, Batch, Row
@@ -119,10 +119,10 @@ class _Table:
             titles = ["", *titles]
         self.delimiter, self.above = delimiter, start[:index]
         self.collector = Collector(request, titles, line)
-        # Rows with line breaks in a cell; and for each number of cells, its rows and the first.
+        # Rows with line breaks in a field; and for each number of fields, its rows and the first.
         self.tall: list[Row] = [row for row in start[: index + 1] if _is_tall(row[1])]
         self.widths: dict[int, tuple[int, int]] = {}
-        self.take(([line for line, _ in body], [cells for _, cells in body]))
+        self.take(([line for line, _ in body], [fields for _, fields in body]))
 
     def take(self, batch: Batch) -> None:
         lines, rows = batch
@@ -136,35 +136,35 @@ class _Table:
         self.collector.take(list(lines), rows)
 
     def _count(self, width: int, rows: int, line: int) -> None:
-        """Notes rows that have this many cells."""
+        """Notes rows that have this many fields."""
         before, first = self.widths.get(width, (0, line))
         self.widths[width] = before + rows, first
 
-    def _fitted(self, line: int, cells: list[str]) -> list[str]:
-        """As many cells as the header has, or a ValueError if any may have shifted."""
+    def _fitted(self, line: int, fields: list[str]) -> list[str]:
+        """As many fields as the header has, or a ValueError if any may have shifted."""
         width = len(self.collector.titles)
-        if any(map(folded, cells)):
-            # Between spaces an empty cell leaves no trace, so any short row may have shifted.
+        if any(map(folded, fields)):
+            # Between spaces an empty field leaves no trace, so any short row may have shifted.
             least = width if self.delimiter == " " else max(self.collector.named) + 1
-            if header.filled(cells[width:]) or len(cells) < least:
+            if header.filled(fields[width:]) or len(fields) < least:
                 self._refuse_swallowed_rows()
-                has_delimiter = any(self.delimiter in cell for cell in cells)
+                has_delimiter = any(self.delimiter in field for field in fields)
                 raise ValueError(
-                    f"line {line} has {counted(len(cells), 'cell')}, but the header has {width}"
+                    f"line {line} has {counted(len(fields), 'field')}, but the header has {width}"
                     + ("; is a quote left open?" if has_delimiter else "")
                 )
-            self._count(len(cells), 1, line)
-        return (cells + [""] * width)[:width]
+            self._count(len(fields), 1, line)
+        return (fields + [""] * width)[:width]
 
     def _refuse_swallowed_rows(self) -> None:
-        """A cell may hold line breaks, but one with whole rows in it follows a stray quote."""
+        """A field may hold line breaks, but one with whole rows in it follows a stray quote."""
         seen = self.collector.seen() if self.tall else {}
-        for line, cells in self.tall:
-            parts = re.split(r"\r\n?|\n", self.delimiter.join(cells))
+        for line, fields in self.tall:
+            parts = re.split(r"\r\n?|\n", self.delimiter.join(fields))
             split = [part.split(self.delimiter) for part in parts if part.strip()]
             records = [self.collector.is_like_a_record(each, seen) for each in split]
-            # One of a sound row's lines looks like a record, if any: that with its key cells.
-            keys = [folded(cells[i]) for i in seen if i < len(cells)]
+            # One of a sound row's lines looks like a record, if any: that with its key fields.
+            keys = [folded(fields[i]) for i in seen if i < len(fields)]
             is_sound = line > self.collector.line and not any(self.delimiter in key for key in keys)
             begins_one = len(split[0]) > max(seen) and any(
                 folded(split[0][i]) in seen[i] for i in seen
@@ -181,7 +181,7 @@ class _Table:
         self.collector.refuse_records_above([row for row in self.above if len(row[1]) == width])
         # Where all rows end in a spare delimiter, none has shifted.
         usual = max(self.widths, key=self.widths.__getitem__, default=width)
-        odd = [rows for cells, rows in self.widths.items() if cells != max(usual, width)]
+        odd = [rows for fields, rows in self.widths.items() if fields != max(usual, width)]
         if odd:
             self.collector.warn(
                 "short_rows",
@@ -192,22 +192,22 @@ class _Table:
         return self.collector.sheet()
 
 
-def _is_tall(cells: list[str]) -> bool:
-    """Whether a cell holds a line break."""
-    return any("\n" in cell or "\r" in cell for cell in cells)
+def _is_tall(fields: list[str]) -> bool:
+    """Whether a field holds a line break."""
+    return any("\n" in field or "\r" in field for field in fields)
 
 
 def _has_row_names(request: Request, top: Row, body: list[Row], first_line: str) -> bool:
-    """R's write.table gives its row names no header cell. A last column may lack one as well."""
+    """R's write.table gives its row names no header field. A last column may lack one as well."""
     line, titles = top
     if not (
-        all(len(cells) == len(titles) + 1 for _, cells in body)
-        and any(cells[-1].strip() for _, cells in body)
-        and len({cells[0] for _, cells in body}) == len(body)
+        all(len(fields) == len(titles) + 1 for _, fields in body)
+        and any(fields[-1].strip() for _, fields in body)
+        and len({fields[0] for _, fields in body}) == len(body)
     ):
         return False
     keys = header.positions(titles, request.keys, f"line {line}")
     as_is, shifted = (
-        request.fits([[cells[i + shift] for _, cells in body] for i in keys]) for shift in (0, 1)
+        request.fits([[fields[i + shift] for _, fields in body] for i in keys]) for shift in (0, 1)
     )
     return shifted and (not as_is or bool(re.match(r'"\d+"', first_line)))

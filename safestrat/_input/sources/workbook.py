@@ -1,4 +1,4 @@
-"""Reads one sheet of a workbook. Cells have their places, so nothing beside the table shifts it."""
+"""Reads one sheet of a workbook. Fields have their places, so nothing beside it can shift them."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -7,8 +7,8 @@ from itertools import chain, islice
 from typing import BinaryIO, Protocol
 
 from ..._base import checks
-from ..cells.column import NumberText
-from ..cells.spelling import folded
+from ..fields.column import NumberText
+from ..fields.spelling import folded
 from . import extras, header
 from .collector import Collector
 from .header import BATCH_ROWS, Row
@@ -22,7 +22,7 @@ class Tab(Protocol):
     def rows(self) -> Iterator[Row]: ...
 
     def check(self, collector: Collector) -> None:
-        """Refuses, or warns of, what the text of the cells does not show."""
+        """Refuses, or warns of, what the text of the fields does not show."""
 
 
 def read_workbook(tabs: Sequence[Tab], request: Request) -> Sheet:
@@ -41,15 +41,15 @@ def read_workbook(tabs: Sequence[Tab], request: Request) -> Sheet:
         first -= 1
     while last + 1 < len(titles) and titles[last + 1].strip():
         last += 1
-    for number, cells in start[index + 1 :]:
-        collector.refuse_another_header(number, cells[:first] + cells[last + 1 :])
+    for number, fields in start[index + 1 :]:
+        collector.refuse_another_header(number, fields[:first] + fields[last + 1 :])
     body = (
         row for row in chain(start[index + 1 :], rows) if header.filled(row[1][first : last + 1])
     )
     while batch := list(islice(body, BATCH_ROWS)):
         padding = [""] * len(titles)
         collector.take(
-            [n for n, _ in batch], [(cells + padding)[: len(titles)] for _, cells in batch]
+            [n for n, _ in batch], [(fields + padding)[: len(titles)] for _, fields in batch]
         )
     collector.refuse_records_above(start[:index])
     if tab.is_hidden and request.sheet is None:
@@ -70,11 +70,11 @@ def _chosen(tabs: Sequence[Tab], request: Request) -> Tab:
         raise ValueError(f"there is no sheet {checks.shown(request.sheet)}; there are {titles}")
     if not tabs:
         raise ValueError("the workbook has no sheets")
-    starts = [[cells for _, cells in islice(tab.rows(), BATCH_ROWS)] for tab in tabs]
+    starts = [[fields for _, fields in islice(tab.rows(), BATCH_ROWS)] for tab in tabs]
     complete = [
         tab
         for tab, start in zip(tabs, starts, strict=True)
-        if any(header.has_all(cells, request.names) for cells in start)
+        if any(header.has_all(fields, request.names) for fields in start)
     ]
     complete = [tab for tab in complete if not tab.is_hidden] or complete
     if len(complete) > 1:
@@ -86,7 +86,7 @@ def _chosen(tabs: Sequence[Tab], request: Request) -> Tab:
 
 
 def text_of(value: object) -> str:
-    """A cell's value as a text file would hold it."""
+    """A field's value as a text file would hold it."""
     if isinstance(value, date | time):
         return value.isoformat()
     if isinstance(value, timedelta):
@@ -100,13 +100,13 @@ def text_of(value: object) -> str:
 
 
 class _OtherTab:
-    """Of an xls, xlsb or ods workbook. A cell with an error is empty."""
+    """Of an xls, xlsb or ods workbook. A field with an error is empty."""
 
-    def __init__(self, title: str, is_hidden: bool, cells: list[list[object]]) -> None:
-        self.title, self.is_hidden, self._cells = title, is_hidden, cells
+    def __init__(self, title: str, is_hidden: bool, fields: list[list[object]]) -> None:
+        self.title, self.is_hidden, self._fields = title, is_hidden, fields
 
     def rows(self) -> Iterator[Row]:
-        return ((line, list(map(text_of, row))) for line, row in enumerate(self._cells, 1))
+        return ((line, list(map(text_of, row))) for line, row in enumerate(self._fields, 1))
 
     def check(self, collector: Collector) -> None:
         pass

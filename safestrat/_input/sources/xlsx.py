@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..._base.wording import counted
-from ..cells.spelling import ERROR
+from ..fields.spelling import ERROR
 from . import extras
 from .collector import Collector
 from .header import Row
@@ -41,8 +41,8 @@ class _XlsxTab:
         # Some programs record the wrong size, and rows past it would be lost.
         self._sheet.reset_dimensions()
         with extras.reading(_KIND):
-            for line, cells in enumerate(self._sheet.iter_rows(), 1):
-                yield line, [ERROR if c.data_type == "e" else text_of(c.value) for c in cells]
+            for line, fields in enumerate(self._sheet.iter_rows(), 1):
+                yield line, [ERROR if c.data_type == "e" else text_of(c.value) for c in fields]
 
     def check(self, collector: Collector) -> None:
         """Reading row by row, openpyxl shows neither of these, so the XML is searched."""
@@ -75,17 +75,17 @@ class _XlsxTab:
         books = [name for name in self._archive.namelist() if name.endswith("workbook.xml")]
         is_pending = any(b'fullCalcOnLoad="1"' in self._archive.read(name) for name in books)
         # A row of formulas reads as blank. It is no record if it is the last, and leaves a gap.
-        last = max((cell[0] for cells in results.values() for cell in cells), default=0)
+        last = max((field[0] for fields in results.values() for field in fields), default=0)
         is_footer = last > collector.lines.numbers().max(initial=collector.line)
         letters = {position: get_column_letter(position + 1) for position in collector.named}
         is_footer &= not all(last in dict(results.get(k, [])) for k in letters.values())
         for position, letter in letters.items():
-            cells = [
-                cell for cell in results.get(letter, []) if not (is_footer and cell[0] == last)
+            fields = [
+                field for field in results.get(letter, []) if not (is_footer and field[0] == last)
             ]
-            values = {value for _, value in cells}
+            values = {value for _, value in fields}
             if b"" in values or (is_pending and values == {b"0"}):
-                line = next(line for line, value in cells if value == min(values))
+                line = next(line for line, value in fields if value == min(values))
                 raise ValueError(
                     f"line {line}: {collector.titles[position]} is a formula that was never "
                     "calculated; open the workbook in a spreadsheet program, and save it again"

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from ..._base import checks
 from ..._base.by_index import distinct_values
 from ..._base.caveats import Caveat, doubt
-from ..cells.column import Cells, Mask
-from ..cells.durations import DAY, DAYS_IN
-from ..cells.spelling import MISSING_TEXTS, labelled, words_of
-from ..cells.times import times_of
 from ..coding import Coding
+from ..fields.column import Fields, Mask
+from ..fields.durations import DAY, DAYS_IN
+from ..fields.spelling import MISSING_TEXTS, labelled, words_of
+from ..fields.times import times_of
 from ..sources.request import Head
 
 Floats = NDArray[np.float64]
@@ -35,13 +35,15 @@ def suspected(outcome: Any, time: Any, head: Head, coding: Coding) -> Iterator[C
         yield _warning(outcome, "by its name")
         return
     durations = {
-        cells.name: found for cells in head.others if (found := _durations(cells)) is not None
+        fields.name: found for fields in head.others if (found := _durations(fields)) is not None
     }
     if not durations:
         return
     is_success = coding.read_outcomes(head.named[outcome]).rows_where(coding.is_success)
     starts = [head.named[time]] if time is not None else []
-    entries = [found for cells in (*starts, *head.others) if (found := days_of(cells)) is not None]
+    entries = [
+        found for fields in (*starts, *head.others) if (found := days_of(fields)) is not None
+    ]
     for name, values in durations.items():
         if _follows_the_convention(str(outcome), name, values, is_success) or any(
             is_censored(values, entries, marked) for marked in (is_success, ~is_success)
@@ -59,36 +61,36 @@ def _warning(outcome: Any, why: str) -> Caveat:
     )
 
 
-def numbers_in(cells: Cells) -> Floats | None:
+def numbers_in(fields: Fields) -> Floats | None:
     """With NaN for a blank; None if the column holds something else."""
-    values = cells.values
+    values = fields.values
     if not (isinstance(values, np.ndarray) and values.dtype.kind in "iuf"):
-        cells = cells.distinct()
-        column = labelled(cells, MISSING_TEXTS, by_name=False)
+        fields = fields.distinct()
+        column = labelled(fields, MISSING_TEXTS, by_name=False)
         values = [
             "nan" if value is None else str(value).replace(",", ".") for value in column.values
         ]
     try:
-        return np.asarray(np.append(np.array(values, float), np.nan)[cells.codes])
+        return np.asarray(np.append(np.array(values, float), np.nan)[fields.codes])
     except ValueError:
         return None
 
 
-def days_of(cells: Cells) -> Floats | None:
+def days_of(fields: Fields) -> Floats | None:
     """A column of dates, in days and with NaN for a blank; None if it holds something else."""
-    if numbers_in(cells) is not None:
+    if numbers_in(fields) is not None:
         return None
     try:
-        times, is_blank = times_of(cells, MISSING_TEXTS)
+        times, is_blank = times_of(fields, MISSING_TEXTS)
     except ValueError:
         return None
     days = np.where(is_blank, np.nan, times.keys / DAY)
     return days if times.kind == "date" else None
 
 
-def _durations(cells: Cells) -> Floats | None:
+def _durations(fields: Fields) -> Floats | None:
     """Numbers that are not negative, vary widely and do not just count the rows."""
-    values = numbers_in(cells)
+    values = numbers_in(fields)
     if values is None:
         return None
     values = np.where(np.isfinite(values), values, np.nan)

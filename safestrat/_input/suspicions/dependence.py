@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from ..._base import checks
 from ..._base.by_index import combined
 from ..._base.caveats import Caveat, doubt
-from ..cells.column import Cells
-from ..cells.spelling import words_of
+from ..fields.column import Fields
+from ..fields.spelling import words_of
 from ..rows import EVENTS, Rows
 from ..sources.profiles import is_called_a_supply, is_called_an_id
 from ..sources.tally import FEWEST_UNITS, Profile, identities_of, numbered
@@ -55,11 +55,11 @@ def is_a_unit(profile: Profile, read_with: Callable[..., Rows], *, is_poisson: b
     """Whether the column names what was randomised. `read_with` reads with other columns."""
     if not profile.tally.keeps_to_groups or _follows_from_the_group(profile):
         return False
-    if not is_called_a_supply(profile.cells.name):
+    if not is_called_a_supply(profile.fields.name):
         return True
     # Only their outcomes can tell batches from clusters.
     try:
-        rows = read_with(strata=[profile.cells])
+        rows = read_with(strata=[profile.fields])
     except ValueError:
         return False
     if (events := rows.events) is None:
@@ -78,12 +78,12 @@ def _follows_from_the_group(profile: Profile) -> bool:
 
     So may clusters that were numbered group by group, but their numbers count up from the start.
     """
-    title, tally = words_of(profile.cells.name), profile.tally
+    title, tally = words_of(profile.fields.name), profile.tally
     if _MEASURE.search(title) or _UNIT.search(title) or is_called_an_id(title):
         return bool(_MEASURE.search(title))
-    cells = profile.cells.take(tally.example).first(len(tally.example))
-    values = numbers_in(cells)
-    if values is None and (values := days_of(cells)) is None:
+    fields = profile.fields.take(tally.example).first(len(tally.example))
+    values = numbers_in(fields)
+    if values is None and (values := days_of(fields)) is None:
         return False
     order = np.argsort(values)
     turns = np.count_nonzero(np.diff(tally.counts.argmax(axis=1)[order]))
@@ -98,7 +98,7 @@ def of_a_unit(profile: Profile, *, may_be_people: bool) -> Caveat:
     tally = profile.tally
     return doubt(
         "repeated_ids",
-        f"The column {checks.shown(profile.cells.name)} looks like an id of what was randomised: "
+        f"The column {checks.shown(profile.fields.name)} looks like an id of what was randomised: "
         f"it has {tally.distinct:,} values in {tally.filled:,} rows, and they keep to one group "
         f"each. Rows that share one are not independent, which breaks the guarantee. {BY_CLUSTER} "
         + (f"{BY_PERSON} " if may_be_people else "")
@@ -106,10 +106,10 @@ def of_a_unit(profile: Profile, *, may_be_people: bool) -> Caveat:
     )
 
 
-def are_places(groups: Cells, *columns: Cells) -> bool:
+def are_places(groups: Fields, *columns: Fields) -> bool:
     """Whether each row is one group's part of a day, a site or the like, which some of the columns
     give. Places may differ as they please, because all groups share them."""
-    group, *keys = (combined(numbered(identities_of(cells))) for cells in (groups, *columns))
+    group, *keys = (combined(numbered(identities_of(fields))) for fields in (groups, *columns))
     count, shared = int(group.max(initial=0)) + 1, []
     for key in keys:
         size = int(key.max(initial=0)) + 1
@@ -136,11 +136,11 @@ def of_counts(rows: Rows, frequency: NDArray[Any] | None, *, is_poisson: bool) -
         time = np.unique(rows.time.keys, return_inverse=True)[1]
     stretch = _NEIGHBOURS * len(rows.strata) * len(rows.coding.groups)
     at_each_time = np.bincount(time, weights).astype(np.intp)
-    cell = combined(
+    field = combined(
         ((at_each_time.cumsum() - at_each_time) // stretch)[time], rows.stratum, rows.group
     )
     events = events[is_taken].astype(float)
-    excess, bound = _excess(events, rows.at_risk, cell, weights, is_poisson=is_poisson)
+    excess, bound = _excess(events, rows.at_risk, field, weights, is_poisson=is_poisson)
     if excess > _HARMLESS and bound < _BOUND:
         yield doubt(
             "overdispersed",
@@ -155,27 +155,27 @@ def of_counts(rows: Rows, frequency: NDArray[Any] | None, *, is_poisson: bool) -
 def _excess(
     events: NDArray[Any],
     sizes: NDArray[Any],
-    cell: NDArray[Any],
+    field: NDArray[Any],
     weights: NDArray[Any],
     *,
     is_poisson: bool,
 ) -> tuple[float, float]:
-    """The variance of the events within their cells, as a multiple of the binomial or Poisson one;
+    """The variance of the events within their fields, as a multiple of the binomial or Poisson one;
     and a bound on the chance of so much.
 
     This is the score test for a rate that differs between rows, with a gamma tail that has the
     score's variance and skewness.
     """
-    in_cell = np.maximum(np.bincount(cell, weights * sizes)[cell], 1e-300)
-    rate = np.bincount(cell, weights * events)[cell] / in_cell
+    in_field = np.maximum(np.bincount(field, weights * sizes)[field], 1e-300)
+    rate = np.bincount(field, weights * events)[field] / in_field
     # Unlike a Poisson event, a success uses up one of its row's trials.
     used = 0 if is_poisson else 1
     spread, tilt = rate * (1 - used * rate), 1 - 2 * used * rate
     residual, variance = events - rate * sizes, spread * sizes
     partners = np.maximum(sizes - used, 0)
     # The last term makes up for a rate that is estimated from the same rows.
-    score = weights @ (residual**2 - variance - tilt * residual + variance * partners / in_cell)
-    pairs = weights * variance * spread * partners * (1 - sizes / in_cell)
+    score = weights @ (residual**2 - variance - tilt * residual + variance * partners / in_field)
+    pairs = weights * variance * spread * partners * (1 - sizes / in_field)
     second, third = (
         2 * pairs.sum(),
         pairs @ (8 * spread * np.maximum(sizes - 2 * used, 0) + 4 * tilt**2),
@@ -185,5 +185,5 @@ def _excess(
     scale = max(third / (2 * second), 1e-3)
     shape = second / scale**2
     log_bound = shape * math.log1p(score / (shape * scale)) - score / scale
-    excess = 1 + score / (weights @ (variance * (1 - sizes / in_cell)))
+    excess = 1 + score / (weights @ (variance * (1 - sizes / in_field)))
     return float(excess), math.exp(log_bound)

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 from ..._base import checks
 from ..._base.by_index import distinct_values
 from ..._base.caveats import Caveat, doubt
-from ..cells.column import Cells
-from ..cells.counts import BLANK, counts_of
-from ..cells.spelling import MISSING_TEXTS, words_of
+from ..fields.column import Fields
+from ..fields.counts import BLANK, counts_of
+from ..fields.spelling import MISSING_TEXTS, words_of
 from ..sources.profiles import PEOPLE, is_called_an_id
 from ..sources.tally import Profile
 
@@ -21,22 +21,22 @@ _FREQUENCY = re.compile(
 _MOST_ROWS_EACH = 50
 
 
-def of_named_counts(others: Sequence[Cells], *, is_cross_table: bool = False) -> Iterator[Caveat]:
+def of_named_counts(others: Sequence[Fields], *, is_cross_table: bool = False) -> Iterator[Caveat]:
     """In a cross table, any column of whole numbers is suspect."""
-    for cells in others:
-        is_suspect = is_cross_table and not is_called_an_id(cells.name)
-        if (is_suspect or _FREQUENCY.fullmatch(words_of(cells.name))) and _holds_counts(cells):
+    for fields in others:
+        is_suspect = is_cross_table and not is_called_an_id(fields.name)
+        if (is_suspect or _FREQUENCY.fullmatch(words_of(fields.name))) and _holds_counts(fields):
             yield doubt(
                 "count_column",
-                f"Each row was counted as one person, but the column {checks.shown(cells.name)} "
+                f"Each row was counted as one person, but the column {checks.shown(fields.name)} "
                 "looks like a count of people. If it is, name it with the option 'count'.",
             )
 
 
-def _holds_counts(cells: Cells) -> bool:
-    """Whether the cells are counts, other than flags or the rows' own numbers."""
+def _holds_counts(fields: Fields) -> bool:
+    """Whether the fields are counts, other than flags or the rows' own numbers."""
     try:
-        counts = counts_of(cells, MISSING_TEXTS)
+        counts = counts_of(fields, MISSING_TEXTS)
     except ValueError:
         return False
     counts = counts[counts != BLANK]
@@ -46,8 +46,8 @@ def _holds_counts(cells: Cells) -> bool:
 
 def of_ids(profiles: Sequence[Profile]) -> Iterator[Caveat]:
     """A warning for a column that is called an id and repeats, however few its repeats are."""
-    for profile in (each for each in profiles if is_called_an_id(each.cells.name)):
-        name, tally = profile.cells.name, profile.tally
+    for profile in (each for each in profiles if is_called_an_id(each.fields.name)):
+        name, tally = profile.fields.name, profile.tally
         if tally.filled / _MOST_ROWS_EACH < tally.distinct < tally.filled:
             yield doubt(
                 "repeated_ids",

@@ -16,7 +16,7 @@ from ..._base.labels import Label
 from ..._base.limits import MAX_OUTCOMES
 from ..._base.wording import counted
 from ..._core.counts.table import Table
-from ..._input.cells.arrays import common_length, refuse_misaligned
+from ..._input.fields.arrays import common_length, refuse_misaligned
 from .origin import FROM_COUNTS, Origin
 from .packing import pack, pack_strata, split_array, unpack
 

@@ -11,7 +11,7 @@ from ..._base import checks
 from ..._base.caveats import Caveat
 from ..._base.labels import Label
 from ..._base.wording import counted
-from ..._input.cells.spelling import key_of
+from ..._input.fields.spelling import key_of
 from ..._input.suspicions import strata_alike
 from .order_checks import POINTER, Arms
 

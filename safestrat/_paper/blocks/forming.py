@@ -9,7 +9,7 @@ from ..._base.caveats import Caveat, doubt
 from ..._base.tallies import many_unused
 from ..._endpoints.binary.rows import YesNoRows
 from ..._endpoints.binary.tables import classical_tables
-from ..._input.cells.column import Column, Places
+from ..._input.fields.column import Column, Places
 from . import diagnostics
 from .order_checks import POINTER
 from .origin import Kind, Origin, origin_for
@@ -59,8 +59,8 @@ def tabulated(rows: YesNoRows, *, last_is_open: bool) -> Parts:
 def _merged(rows: YesNoRows) -> Iterator[Caveat]:
     """A stratum and group may have a row for each outcome. More are likely to be days."""
     mixed = (rows.successes > 0) & (rows.successes < rows.people)
-    cells = np.bincount(2 * rows.stratum + rows.group, 1.0 + mixed)
-    if rows.time is None and cells.max(initial=0) > 2:
+    fields = np.bincount(2 * rows.stratum + rows.group, 1.0 + mixed)
+    if rows.time is None and fields.max(initial=0) > 2:
         yield doubt(
             "rows_added_up",
             "Several rows of one stratum and group were added up. That misleads if the groups' "

@@ -9,10 +9,10 @@ from ..._base import checks
 from ..._base.labels import UNSTRATIFIED, Label, as_label
 from ..._base.limits import MAX_COUNT
 from ..._core.counts.table import pack_array
-from ..._input.cells.arrays import as_vector, cells_of, common_length
-from ..._input.cells.column import Column
-from ..._input.cells.counts import problem_with
-from ..._input.cells.spelling import labelled
+from ..._input.fields.arrays import as_vector, common_length, fields_of
+from ..._input.fields.column import Column
+from ..._input.fields.counts import problem_with
+from ..._input.fields.spelling import labelled
 
 _PACKABLE = (np.dtype(np.int32), np.dtype(np.int64), np.dtype(np.float64))
 
@@ -40,7 +40,7 @@ def pack_strata(stratum: Any, size: int) -> tuple[tuple[Label, ...], bytes]:
     if not isinstance(stratum, Column):
         if size and stratum is None:
             return (UNSTRATIFIED,), bytes(4)
-        stratum = labelled(cells_of(UNSTRATIFIED if stratum is None else stratum, "stratum", size))
+        stratum = labelled(fields_of(UNSTRATIFIED if stratum is None else stratum, "stratum", size))
     common_length({"ya": size, "stratum": len(stratum)})
     labels, indexes = stratum.as_strata()
     return labels, indexes.tobytes()
@@ -115,11 +115,11 @@ def split_array(
         )
     array = array.reshape(2, 2, array.size // 4)
 
-    def cell(i: int, j: int) -> NDArray[np.int64]:
+    def field(i: int, j: int) -> NDArray[np.int64]:
         return unpack(pack(array[i, j], f"tables[{i}][{j}]")[0], array.shape[2])
 
-    ya, yb = cell(row, column), cell(1 - row, column)
-    return [ya, ya + cell(row, 1 - column), yb, yb + cell(1 - row, 1 - column)]
+    ya, yb = field(row, column), field(1 - row, column)
+    return [ya, ya + field(row, 1 - column), yb, yb + field(1 - row, 1 - column)]
 
 
 def _as_array(tables: Any) -> NDArray[Any]:

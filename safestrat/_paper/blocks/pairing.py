@@ -14,8 +14,8 @@ from ..._base.labels import Label
 from ..._base.tallies import many_unused
 from ..._core.counts.pairing import FIELDS, Pairing
 from ..._endpoints.binary.rows import YesNoRows
-from ..._input.cells.column import Column, Places
 from ..._input.coding import Coding
+from ..._input.fields.column import Column, Places
 from . import diagnostics, order_checks
 
 Sizes = int | dict[Label, int]

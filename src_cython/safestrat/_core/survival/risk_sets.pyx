@@ -18,7 +18,7 @@ cdef double LOG10_OF_2 = 0.30102999566398120
 cdef double[601] POWERS = [float(f"1e{exponent}") for exponent in range(-300, 301)]
 
 RISK_SET_TYPE = [
-    *[(name, "f8") for name in ("ya", "na", "yb", "nb", "others", "duration")], ("cell", "i8"),
+    *[(name, "f8") for name in ("ya", "na", "yb", "nb", "others", "duration")], ("layer", "i8"),
 ]
 
 
@@ -26,7 +26,7 @@ cdef struct RiskSet:
     # The events, and those at risk, of the control and the treatment; and the others' events.
     Block counts
     double others, duration
-    int64_t cell
+    int64_t layer
 
 
 def round_to_digits(values, int digits):
@@ -101,22 +101,22 @@ cpdef enum:
     JOINS = -1
 
 
-def form_risk_sets(durations, statuses, roles, cells, Py_ssize_t cell_count, risk_sets):
-    """Fills a table for each cell and duration with an event, and returns their number.
+def form_risk_sets(durations, statuses, roles, layers, Py_ssize_t layer_count, risk_sets):
+    """Fills a table for each layer and duration with an event, and returns their number.
 
     People are in order of duration. Their role is 0 for the control, 1 for the treatment, and 2
     for any other. Their status is 1 for an event and 0 for censoring. One who is at risk only after
     some duration has a further entry there, of status JOINS. There must be room for every event.
     """
     cdef View times = view_of(durations, sizeof(double)), flags = view_of(statuses, sizeof(int8_t))
-    cdef View groups = view_of(roles, sizeof(int8_t)), places = view_of(cells, sizeof(int32_t))
+    cdef View groups = view_of(roles, sizeof(int8_t)), places = view_of(layers, sizeof(int32_t))
     cdef View out = view_of(risk_sets, sizeof(RiskSet), True)
     cdef const double* duration = <double*>times.data
     cdef const int8_t* role = <int8_t*>groups.data
     cdef const int8_t* status = <int8_t*>flags.data
-    cdef const int32_t* cell = <int32_t*>places.data
-    # For each cell: those at risk in each role, and then one more than its last table's position.
-    cdef Buffer state = scratch(4 * cell_count)
+    cdef const int32_t* layer = <int32_t*>places.data
+    # For each layer: those at risk in each role, and then one more than its last table's position.
+    cdef Buffer state = scratch(4 * layer_count)
     cdef double* own
     cdef RiskSet* table
     cdef Py_ssize_t i, first, start = 0, stop = 0, count = 0, size = times.size
@@ -124,9 +124,9 @@ def form_risk_sets(durations, statuses, roles, cells, Py_ssize_t cell_count, ris
         raise IndexError
     with nogil:
         for i in range(size):
-            if not (0 <= cell[i] < cell_count and 0 <= role[i] <= 2):
+            if not (0 <= layer[i] < layer_count and 0 <= role[i] <= 2):
                 raise IndexError
-            state.data[4 * cell[i] + role[i]] += 1 - 2 * (status[i] == JOINS)
+            state.data[4 * layer[i] + role[i]] += 1 - 2 * (status[i] == JOINS)
         while start < size:
             first, stop = count, start + 1
             while stop < size and duration[stop] == duration[start]:
@@ -134,12 +134,12 @@ def form_risk_sets(durations, statuses, roles, cells, Py_ssize_t cell_count, ris
             for i in range(start, stop):
                 if status[i] != 1:
                     continue
-                own = state.data + 4 * cell[i]
+                own = state.data + 4 * layer[i]
                 if own[3] <= first:
                     if count == out.size:
                         raise IndexError
                     (<RiskSet*>out.data)[count] = RiskSet(Block(0, own[0], 0, own[1]), 0,
-                                                          duration[i], cell[i])
+                                                          duration[i], layer[i])
                     count += 1
                     own[3] = count
                 table = <RiskSet*>out.data + <Py_ssize_t>own[3] - 1
@@ -148,35 +148,35 @@ def form_risk_sets(durations, statuses, roles, cells, Py_ssize_t cell_count, ris
                 table.others += role[i] == 2
             # Those censored at a time are still at risk at it.
             for i in range(start, stop):
-                state.data[4 * cell[i] + role[i]] -= 1 - 2 * (status[i] == JOINS)
+                state.data[4 * layer[i] + role[i]] -= 1 - 2 * (status[i] == JOINS)
             start = stop
     return count
 
 
-def number_steps(releases, cells, Py_ssize_t cell_count, double lag, batches, turns):
-    """Gathers tables, in order of release, into batches; and numbers each cell's within its batch.
+def number_steps(releases, layers, Py_ssize_t layer_count, double lag, batches, turns):
+    """Gathers tables, in order of release, into batches; and numbers each layer's within its batch.
 
     A batch closes at a new time of release, once it has `lag` times the tables before it. It is
     known by the position of its last table, or by the number of tables if it is still open.
     """
-    cdef View times = view_of(releases, sizeof(double)), places = view_of(cells, sizeof(int64_t))
+    cdef View times = view_of(releases, sizeof(double)), places = view_of(layers, sizeof(int64_t))
     cdef View ends = view_of(batches, sizeof(int64_t), True)
     cdef View own = view_of(turns, sizeof(int64_t), True)
     cdef const double* release = <double*>times.data
-    cdef const int64_t* cell = <int64_t*>places.data
-    cdef Buffer counts = scratch(cell_count)
+    cdef const int64_t* layer = <int64_t*>places.data
+    cdef Buffer counts = scratch(layer_count)
     cdef Py_ssize_t i, j, first = 0, size = times.size
     cdef bint is_full
     if min(places.size, ends.size, own.size) < size:
         raise IndexError
     with nogil:
         for i in range(size):
-            if not 0 <= cell[i] < cell_count:
+            if not 0 <= layer[i] < layer_count:
                 raise IndexError
-            (<int64_t*>own.data)[i] = <int64_t>counts.data[cell[i]]
-            counts.data[cell[i]] += 1
+            (<int64_t*>own.data)[i] = <int64_t>counts.data[layer[i]]
+            counts.data[layer[i]] += 1
             is_full = i + 1 - first >= lag * first
             if i + 1 == size or is_full and release[i + 1] != release[i]:
                 for j in range(first, i + 1):
-                    (<int64_t*>ends.data)[j], counts.data[cell[j]] = i if is_full else size, 0
+                    (<int64_t*>ends.data)[j], counts.data[layer[j]] = i if is_full else size, 0
                 first = i + 1

@@ -7,18 +7,18 @@ from typing import Any
 import narwhals.stable.v2 as nw
 import numpy as np
 
-from .column import Cells, Column, Places, cells_of_array
+from .column import Column, Fields, Places, fields_of_array
 
 _LONG = 5000
 
 
-def cells_of_series(native: Any, name: str) -> Cells:
+def fields_of_series(native: Any, name: str) -> Fields:
     series = nw.from_native(_as_series(native), series_only=True, pass_through=True)
     if not isinstance(series, nw.Series):
         array = np.asarray(native)
         if array.ndim != 1:
             raise ValueError(f"{name} must have one dimension, but has shape {array.shape}")
-        return cells_of_array(array, name)
+        return fields_of_array(array, name)
     dtype, zone = series.dtype, None
     if isinstance(dtype, nw.Datetime) and (zone := dtype.time_zone):
         series = series.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
@@ -28,46 +28,48 @@ def cells_of_series(native: Any, name: str) -> Cells:
     is_plain = dtype.is_integer() or dtype.is_float() or dtype.is_temporal()
     is_plain &= dtype not in (nw.Int128, nw.UInt128)
     if len(filled) > _LONG and dtype in (nw.String, nw.Categorical):
-        cells = _factorised(filled, name)
+        fields = _factorised(filled, name)
     elif is_plain or dtype in (nw.Boolean, nw.String):
-        cells = replace(cells_of_array(np.asarray(filled.to_numpy()), name), zone=zone)
+        fields = replace(fields_of_array(np.asarray(filled.to_numpy()), name), zone=zone)
     else:
-        cells = _one_by_one(filled, name)
+        fields = _one_by_one(filled, name)
     if nulls is not None:
         codes = np.full(len(series), -1, np.int32)
-        codes[~nulls] = cells.codes
-        cells = replace(cells, codes=codes)
+        codes[~nulls] = fields.codes
+        fields = replace(fields, codes=codes)
     if isinstance(dtype, nw.Enum):
-        return in_declared_order(cells, list(dtype.categories))
+        return in_declared_order(fields, list(dtype.categories))
     if dtype == nw.Categorical and nw.is_ordered_categorical(series):
-        return in_declared_order(cells, series.cat.get_categories().to_list())
-    return cells
+        return in_declared_order(fields, series.cat.get_categories().to_list())
+    return fields
 
 
-def _one_by_one(series: Any, name: str) -> Cells:
-    return cells_of_array(np.fromiter(series.to_list(), dtype=object, count=len(series)), name)
+def _one_by_one(series: Any, name: str) -> Fields:
+    return fields_of_array(np.fromiter(series.to_list(), dtype=object, count=len(series)), name)
 
 
-def _factorised(series: Any, name: str) -> Cells:
+def _factorised(series: Any, name: str) -> Fields:
     """By the series' own library, which need not make an object of every label."""
     if series.implementation.is_pandas_like():
         if series.to_native().dtype == object:
             return _one_by_one(series, name)
         codes, values = series.to_native().factorize()
-        return Cells(name, codes.astype(np.int32), Places(), values.tolist())
+        return Fields(name, codes.astype(np.int32), Places(), values.tolist())
     if series.implementation.is_pyarrow() and series.dtype != nw.String:
         return _one_by_one(series, name)
     series = series.cast(nw.String)
     values = series.unique(maintain_order=True).to_list()
     codes = series.replace_strict(values, list(range(len(values))), return_dtype=nw.Int32)
-    return Cells(name, codes.to_numpy(), Places(), values)
+    return Fields(name, codes.to_numpy(), Places(), values)
 
 
-def in_declared_order(cells: Cells, categories: list[Any]) -> Cells:
-    """The same cells, with codes that follow the order of the categories."""
-    cells = cells.distinct()
-    codes = Column(cells.name, cells.codes, Places(), [*cells.values, None]).indexes_in(categories)
-    return replace(cells, codes=codes, values=categories, is_ordered=True)
+def in_declared_order(fields: Fields, categories: list[Any]) -> Fields:
+    """The same fields, with codes that follow the order of the categories."""
+    fields = fields.distinct()
+    codes = Column(fields.name, fields.codes, Places(), [*fields.values, None]).indexes_in(
+        categories
+    )
+    return replace(fields, codes=codes, values=categories, is_ordered=True)
 
 
 def _as_series(native: Any) -> Any:

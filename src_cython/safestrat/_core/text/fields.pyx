@@ -1,4 +1,4 @@
-"""Finds the cells in lines of delimited text, and tells equal texts from others."""
+"""Finds the fields in lines of delimited text, and tells equal texts from others."""
 
 cimport cython
 from libc.stdint cimport int32_t, uint8_t, uint64_t
@@ -23,14 +23,14 @@ cdef Py_ssize_t occurrences(const uint8_t* letters, Py_ssize_t size, uint8_t let
 
 @cython.final
 cdef class Lines:
-    """Lines of `width` cells each. `room` is for its own use, and has an int32 for each byte."""
+    """Lines of `width` fields each. `room` is for its own use, and has an int32 for each byte."""
 
     cdef View text, room
     cdef const uint8_t* letters
-    # Where each cell ends, at its delimiter or its line feed.
+    # Where each field ends, at its delimiter or its line feed.
     cdef int32_t* ends
     cdef Py_ssize_t width, returns, quotes
-    # 0 unless every line has `width` cells, and any quotes just wrap a cell with none inside.
+    # 0 unless every line has `width` fields, and any quotes just wrap a field with none inside.
     cdef readonly Py_ssize_t count
 
     def __init__(self, text, uint8_t delimiter, Py_ssize_t width, room):
@@ -49,17 +49,17 @@ cdef class Lines:
     cdef Py_ssize_t find_ends(self, uint8_t delimiter) noexcept nogil:
         cdef const uint8_t* letters = self.letters
         cdef int32_t* ends = self.ends
-        cdef uint8_t ends_a_cell[256]
-        cdef Py_ssize_t i, lines = 0, cells = 0, size = self.text.size
-        memset(ends_a_cell, 0, 256)
-        ends_a_cell[delimiter] = ends_a_cell[c"\n"] = 1
-        # Without a branch, which the processor would guess wrong at every cell.
+        cdef uint8_t ends_a_field[256]
+        cdef Py_ssize_t i, lines = 0, fields = 0, size = self.text.size
+        memset(ends_a_field, 0, 256)
+        ends_a_field[delimiter] = ends_a_field[c"\n"] = 1
+        # Without a branch, which the processor would guess wrong at every field.
         for i in range(size):
-            ends[cells] = i
-            cells += ends_a_cell[letters[i]]
-        for i in range(cells):
+            ends[fields] = i
+            fields += ends_a_field[letters[i]]
+        for i in range(fields):
             lines += letters[ends[i]] == c"\n"
-        return lines if cells == lines * self.width and letters[size - 1] == c"\n" else 0
+        return lines if fields == lines * self.width and letters[size - 1] == c"\n" else 0
 
     cdef bint is_plain(self) noexcept nogil:
         cdef Py_ssize_t line, position, end, returns = 0, quotes = 0
@@ -74,9 +74,9 @@ cdef class Lines:
                 and memchr(self.letters, 0, self.text.size) == NULL)
 
     cdef inline Span outline(self, Py_ssize_t line, Py_ssize_t position) noexcept nogil:
-        """Of a cell with its quotes."""
-        cdef Py_ssize_t cell = line * self.width + position
-        cdef Span span = Span(self.ends[cell - 1] + 1 if cell else 0, self.ends[cell])
+        """Of a field with its quotes."""
+        cdef Py_ssize_t field = line * self.width + position
+        cdef Span span = Span(self.ends[field - 1] + 1 if field else 0, self.ends[field])
         if self.returns and span.stop > span.start and self.letters[span.stop - 1] == c"\r":
             span.stop -= 1
         return span
@@ -90,7 +90,7 @@ cdef class Lines:
         return Span(span.start + 1, span.stop - 1) if self.quotes and self.is_quoted(span) else span
 
     def longest(self, Py_ssize_t position):
-        """The length of the longest cell of a column."""
+        """The length of the longest field of a column."""
         cdef Py_ssize_t line, length = 0
         cdef Span span
         if not 0 <= position < self.width:
@@ -102,7 +102,7 @@ cdef class Lines:
         return length
 
     def copy(self, Py_ssize_t position, texts):
-        """Writes a column's cells into an array of empty texts."""
+        """Writes a column's fields into an array of empty texts."""
         cdef Py_ssize_t line, length = texts.itemsize
         cdef View out = view_of(texts, length, True)
         cdef Span span

@@ -1,4 +1,4 @@
-"""Any array-like as cells or as a NumPy array, with nothing hidden: no masks, no guessed shapes."""
+"""Any array-like as fields or a NumPy array, with nothing hidden: no masks, no guessed shapes."""
 
 import sys
 from collections.abc import Mapping, Set
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks
-from .column import Cells, Places, cells_of_array
+from .column import Fields, Places, fields_of_array
 
 _FRAME_LIBRARIES = ("pandas", "polars", "pyarrow", "modin", "cudf", "narwhals")
 
@@ -24,8 +24,8 @@ def as_vector(values: Any, name: str) -> NDArray[Any]:
     """At most one dimension. Masked entries and nulls become None."""
     if isinstance(values, Mapping | Set):
         raise ValueError(f"{name} must be a sequence, not a {type(values).__name__}")
-    if isinstance(values, Cells) or is_series(values):
-        return _expanded(cells_of(values, name))
+    if isinstance(values, Fields) or is_series(values):
+        return _expanded(fields_of(values, name))
     if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
         array = np.where(values.mask, np.array(None), values.data.astype(object))
     elif hasattr(values, "__array__"):
@@ -40,25 +40,25 @@ def as_vector(values: Any, name: str) -> NDArray[Any]:
     return array
 
 
-def _expanded(cells: Cells) -> NDArray[Any]:
+def _expanded(fields: Fields) -> NDArray[Any]:
     """Each row's value, with None for a null."""
-    if isinstance(cells.values, np.ndarray) and cells.codes.min(initial=0) >= 0:
-        return cells.values[cells.codes]
-    return np.fromiter([*cells.values, None], dtype=object)[cells.codes]
+    if isinstance(fields.values, np.ndarray) and fields.codes.min(initial=0) >= 0:
+        return fields.values[fields.codes]
+    return np.fromiter([*fields.values, None], dtype=object)[fields.codes]
 
 
-def cells_of(values: Any, name: str, length: int = 1) -> Cells:
+def fields_of(values: Any, name: str, length: int = 1) -> Fields:
     """A single value stands for `length` rows."""
-    if isinstance(values, Cells):
+    if isinstance(values, Fields):
         return values
     if is_series(values):
-        from .series import cells_of_series
+        from .series import fields_of_series
 
-        return cells_of_series(values, name)
+        return fields_of_series(values, name)
     array = as_vector(values, name)
     if array.ndim == 0:
-        return Cells(name, np.zeros(length, np.int32), Places(), [array[()]])
-    return cells_of_array(array, name)
+        return Fields(name, np.zeros(length, np.int32), Places(), [array[()]])
+    return fields_of_array(array, name)
 
 
 def common_length(lengths: Mapping[str, int]) -> int:

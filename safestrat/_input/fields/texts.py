@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._core.text.cells import hash_texts, number_hashes
+from ..._core.text.fields import hash_texts, number_hashes
 
 Texts = NDArray[np.bytes_]
 

@@ -1,4 +1,4 @@
-"""Cells as counts."""
+"""Fields as counts."""
 
 import math
 import re
@@ -14,7 +14,7 @@ from ..._base import checks
 from ..._base.by_index import looked_up, sums_by
 from ..._base.labels import Label
 from ..._base.limits import MAX_COUNT
-from .column import Cells, NumberText
+from .column import Fields, NumberText
 from .spelling import cleaned, labelled
 
 BLANK = -1
@@ -33,9 +33,9 @@ def problem_with(count: float) -> str | None:
     return None if count == int(count) else "a count must be a whole number"
 
 
-def counts_of(cells: Cells, missing_texts: Collection[str]) -> NDArray[np.int64]:
+def counts_of(fields: Fields, missing_texts: Collection[str]) -> NDArray[np.int64]:
     """A missing one is BLANK."""
-    column = labelled(without_decimals(cells.distinct()), missing_texts, by_name=False)
+    column = labelled(without_decimals(fields.distinct()), missing_texts, by_name=False)
     by_code = np.full(len(column.values), BLANK, np.int64)
     for code in np.flatnonzero(sums_by(column.codes, len(column.values))).tolist():
         value = column.values[code]
@@ -47,9 +47,9 @@ def counts_of(cells: Cells, missing_texts: Collection[str]) -> NDArray[np.int64]
     return looked_up(by_code, column.codes)
 
 
-def readable_counts(cells: Cells) -> NDArray[np.int64]:
+def readable_counts(fields: Fields) -> NDArray[np.int64]:
     """With 0 for whatever is no count."""
-    column = labelled(without_decimals(cells.distinct()), by_name=False)
+    column = labelled(without_decimals(fields.distinct()), by_name=False)
     by_code = np.zeros(len(column.values), np.int64)
     for code, value in enumerate(column.values):
         with suppress(ValueError):
@@ -57,16 +57,17 @@ def readable_counts(cells: Cells) -> NDArray[np.int64]:
     return by_code[column.codes]
 
 
-def without_decimals(cells: Cells) -> Cells:
+def without_decimals(fields: Fields) -> Fields:
     """A DECIMAL is a number, although its text 500.000 could be read two ways."""
     values = [
-        float(value) if isinstance(value, Decimal | NumberText) else value for value in cells.values
+        float(value) if isinstance(value, Decimal | NumberText) else value
+        for value in fields.values
     ]
-    return replace(cells, values=values)
+    return replace(fields, values=values)
 
 
 def count_in(value: Label) -> int:
-    """The count that a cell holds, or a ValueError with the reason."""
+    """The count that a field holds, or a ValueError with the reason."""
     number = _number_in(cleaned(value)) if isinstance(value, str) else min(value, MAX_COUNT + 1)
     if problem := problem_with(number):
         raise ValueError(problem)

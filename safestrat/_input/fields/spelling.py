@@ -1,4 +1,4 @@
-"""Which cells are missing, and which spellings are one label."""
+"""Which fields are missing, and which spellings are one label."""
 
 import re
 import string
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ..._base import labels
 from ..._base.by_index import looked_up
 from ..._base.labels import Label
-from .column import Cells, Column
+from .column import Column, Fields
 
 # Statistical packages, databases and spreadsheets write these for a value that is not there.
 MISSING_TEXTS = (
@@ -23,7 +23,7 @@ MISSING_TEXTS = (
     *("#FIELD!", "#BLOCKED!", "#CONNECT!", "#BUSY!", "#UNKNOWN!", "#GETTING_DATA", "#ERROR!"),
     *(f".{letter}" for letter in string.ascii_lowercase + "_"),
 )
-# A reader's mark for a cell with an error, such as #REF!. It is missing, like a blank.
+# A reader's mark for a field with an error, such as #REF!. It is missing, like a blank.
 ERROR = "#\0"
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\x1a"))
@@ -95,26 +95,28 @@ def are_missing(texts: NDArray[np.bytes_], missing_texts: Collection[str]) -> ND
     return result
 
 
-def labelled(cells: Cells, missing_texts: Collection[str] = (), *, by_name: bool = True) -> Column:
-    """Each cell's label as it is written. Nulls, blanks and the missing texts are None.
+def labelled(
+    fields: Fields, missing_texts: Collection[str] = (), *, by_name: bool = True
+) -> Column:
+    """Each field's label as it is written. Nulls, blanks and the missing texts are None.
 
     Unless `by_name` is False, a code that has a value label is replaced by it.
     """
-    cells, marks = cells.distinct(), missing_marks(missing_texts)
-    names = _names_apart(cells, marks) if by_name and cells.value_labels else {}
+    fields, marks = fields.distinct(), missing_marks(missing_texts)
+    names = _names_apart(fields, marks) if by_name and fields.value_labels else {}
 
     def label(value: Any) -> Label | None:
-        result = labels.as_label(in_zone(value, cells.zone) if cells.zone else value)
+        result = labels.as_label(in_zone(value, fields.zone) if fields.zone else value)
         result = names.get(result, result)
         return None if isinstance(result, str) and folded(result) in marks else result
 
-    return Column(cells.name, cells.codes, cells.places, [*map(label, cells.values), None])
+    return Column(fields.name, fields.codes, fields.places, [*map(label, fields.values), None])
 
 
-def _names_apart(cells: Cells, marks: set[str]) -> Mapping[Any, str]:
+def _names_apart(fields: Fields, marks: set[str]) -> Mapping[Any, str]:
     """The value labels of the codes that occur. Two that are alike get their codes: "Other (8)"."""
-    codes = {labels.as_label(cells.values[code]) for code in np.unique(cells.codes) if code >= 0}
-    names = {code: name for code, name in cells.value_labels.items() if code in codes}
+    codes = {labels.as_label(fields.values[code]) for code in np.unique(fields.codes) if code >= 0}
+    names = {code: name for code, name in fields.value_labels.items() if code in codes}
     uses = Counter(folded(name) for name in names.values() if folded(name) not in marks)
     return {
         code: f"{name} ({code})" if uses[folded(name)] > 1 else name for code, name in names.items()

@@ -1,4 +1,4 @@
-"""Cells as numbers. A column that could be read two ways is refused."""
+"""Fields as numbers. A column that could be read two ways is refused."""
 
 import math
 import re
@@ -13,7 +13,7 @@ from ..._base.by_index import first_true
 from ..._base.limits import MAX_NUMBER
 from ..._base.threads import in_slices
 from ..._core.text.digits import read_decimals
-from .column import Cells, Column
+from .column import Column, Fields
 from .counts import without_decimals
 from .durations import converted, seconds_of
 from .spelling import are_missing, cleaned, labelled, truth_of
@@ -24,28 +24,28 @@ _UNIT = re.compile(r"(?:US|[ACR])?[$€£¥₹]|%|USD|EUR|GBP|JPY|CHF|INR")
 # What any convention writes, but for a decimal point that is followed by just three digits.
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 _LIKE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
-# This many of a long column's first cells show how it is written.
+# This many of a long column's first fields show how it is written.
 _SAMPLE = 2000
 
 
-def numbers_of(cells: Cells, missing_texts: Collection[str]) -> Floats:
+def numbers_of(fields: Fields, missing_texts: Collection[str]) -> Floats:
     """With NaN for a blank. In a column of yes and no, those are 1 and 0."""
-    values = _at_once(cells, missing_texts)
+    values = _at_once(fields, missing_texts)
     if values is None:
-        cells = without_decimals(cells.distinct())
-        column = labelled(cells, missing_texts, by_name=False)
+        fields = without_decimals(fields.distinct())
+        column = labelled(fields, missing_texts, by_name=False)
         values = _one_by_one(column)
-    numbers: Floats = cells.by_row(values, np.nan)
+    numbers: Floats = fields.by_row(values, np.nan)
     if (row := first_true((numbers > MAX_NUMBER) | (numbers < -MAX_NUMBER))) is not None:
-        raise ValueError(f"{cells.where(row)} is {cells.shown(row)}, which is no finite number")
+        raise ValueError(f"{fields.where(row)} is {fields.shown(row)}, which is no finite number")
     return numbers
 
 
-def amounts_of(cells: Cells, missing_texts: Collection[str], unit: str) -> tuple[Floats, bool]:
+def amounts_of(fields: Fields, missing_texts: Collection[str], unit: str) -> tuple[Floats, bool]:
     """Numbers, or durations in this unit; and whether they were durations."""
-    seconds = seconds_of(cells, missing_texts)
+    seconds = seconds_of(fields, missing_texts)
     if seconds is None:
-        return numbers_of(cells, missing_texts), False
+        return numbers_of(fields, missing_texts), False
     return converted(seconds, "seconds", unit), True
 
 
@@ -68,9 +68,9 @@ def _could_be_a_number(text: str) -> bool:
     return any(_read(text, *marks) is not None for marks in (".,", ",."))
 
 
-def _at_once(cells: Cells, missing_texts: Collection[str]) -> Floats | None:
+def _at_once(fields: Fields, missing_texts: Collection[str]) -> Floats | None:
     """The number for each code, if all are plainly written; else None."""
-    values = cells.values
+    values = fields.values
     if not isinstance(values, np.ndarray) or values.dtype.kind not in "iufS":
         return None
     if values.dtype.kind != "S":
@@ -118,7 +118,7 @@ def _may_group_thousands(texts: Sequence[str], *, is_money: bool = False) -> boo
 
 
 def _one_by_one(column: Column) -> Floats:
-    """The number for each code, in the one convention that fits all the cells."""
+    """The number for each code, in the one convention that fits all the fields."""
     is_used = np.bincount(column.codes + 1, minlength=len(column.values) + 1)[1:] > 0
     numbers, texts, units = np.full(len(column.values), np.nan), dict[int, str](), dict[str, int]()
     used = {code: column.values[code] for code in np.flatnonzero(is_used).tolist()}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..._base.labels import as_label
 from . import calendar
-from .column import Cells, Mask
+from .column import Fields, Mask
 from .durations import DAY
 from .spelling import folded, in_zone
 
@@ -22,13 +22,13 @@ _MOST_NEIGHBOURS = 50
 _READINGS = calendar.iso, calendar.date(2, 1, 0), calendar.date(2, 0, 1), calendar.date(0, 1, 2)
 
 
-def zone_of(cells: Cells, keys: NDArray[Any], is_blank: Mask) -> Zone | None:
+def zone_of(fields: Fields, keys: NDArray[Any], is_blank: Mask) -> Zone | None:
     """Of dates with these keys; None if they have none. Texts show only their own offsets."""
-    if name := cells.zone:
+    if name := fields.zone:
         return lambda key: [_offset_of(in_zone(np.datetime64(int(key), "us"), name)) or 0]
 
     def offset_in(row: int) -> int | None:
-        return _offset_of(cells.values[cells.codes[row]])
+        return _offset_of(fields.values[fields.codes[row]])
 
     if is_blank.all() or offset_in(int(is_blank.argmin())) is None:
         return None

@@ -1,4 +1,4 @@
-"""Cells as points in time. Whatever could be put in order in two ways is refused."""
+"""Fields as points in time. Whatever could be put in order in two ways is refused."""
 
 import numbers
 import re
@@ -16,7 +16,7 @@ from ..._base.by_index import distinct_values, first_true
 from ..._base.labels import as_label
 from ..._base.limits import MAX_NUMBER
 from . import calendar, stamps
-from .column import Cells, Mask, NumberText
+from .column import Fields, Mask, NumberText
 from .durations import DAY, seconds_in, unit_named
 from .spelling import are_missing, folded, missing_marks
 from .zones import Zone, zone_of
@@ -100,29 +100,29 @@ class Times:
         return replace(self, keys=self.keys[rows])
 
 
-def times_of(cells: Cells, missing_texts: Collection[str]) -> tuple[Times, Mask]:
+def times_of(fields: Fields, missing_texts: Collection[str]) -> tuple[Times, Mask]:
     """The times, and which rows have none."""
-    values = _at_once(cells, missing_texts)
+    values = _at_once(fields, missing_texts)
     if values is None or _could_be_packed_dates(values):
-        cells = cells.distinct()
-        found, blank = _one_by_one(cells, missing_marks(missing_texts))
+        fields = fields.distinct()
+        found, blank = _one_by_one(fields, missing_marks(missing_texts))
     else:
         found, blank = _of_array(values)
-    keys, is_blank = cells.by_row(found.keys, 0), cells.by_row(blank, True)
+    keys, is_blank = fields.by_row(found.keys, 0), fields.by_row(blank, True)
     largest = _LARGEST[found.kind]
     if (row := first_true(((keys > largest) | (keys < -largest)) & ~is_blank)) is not None:
-        raise ValueError(f"{cells.where(row)} is infinite, or too large to be a time")
+        raise ValueError(f"{fields.where(row)} is infinite, or too large to be a time")
     times = replace(found, keys=keys)
     if found.kind == "date":
-        return replace(times, unit="microseconds", zone=zone_of(cells, keys, is_blank)), is_blank
+        return replace(times, unit="microseconds", zone=zone_of(fields, keys, is_blank)), is_blank
     unit = "seconds" if found.reading == _AS_DURATIONS else None
-    return replace(times, unit=unit, unit_of_numbers=unit_named(cells.name)), is_blank
+    return replace(times, unit=unit, unit_of_numbers=unit_named(fields.name)), is_blank
 
 
-def _at_once(cells: Cells, missing_texts: Collection[str]) -> NDArray[Any] | None:
+def _at_once(fields: Fields, missing_texts: Collection[str]) -> NDArray[Any] | None:
     """The number or time for each code, if all are plainly written; else None."""
-    values = cells.values
-    if cells.is_ordered:
+    values = fields.values
+    if fields.is_ordered:
         return None
     if not isinstance(values, np.ndarray):
         if len(values) < _MANY or set(map(type, values)) != {str} or max(map(len, values)) > 40:
@@ -165,19 +165,19 @@ def _of_array(values: NDArray[Any]) -> tuple[Times, Mask]:
     return Times(values, "number"), np.isnan(values)
 
 
-def _one_by_one(cells: Cells, marks: set[str]) -> tuple[Times, Mask]:
+def _one_by_one(fields: Fields, marks: set[str]) -> tuple[Times, Mask]:
     """The key for each code, and which codes are blank."""
-    used = np.bincount(cells.codes + 1, minlength=len(cells.values) + 1)[1:] > 0
-    labels = [as_label(value) for value in cells.values]
+    used = np.bincount(fields.codes + 1, minlength=len(fields.values) + 1)[1:] > 0
+    labels = [as_label(value) for value in fields.values]
     blank = np.array(
         [v is None or (isinstance(v, str) and folded(v) in marks) for v in labels], bool
     )
-    if cells.is_ordered:
+    if fields.is_ordered:
         return Times(np.arange(len(labels)), "order"), blank
     codes = np.flatnonzero(used & ~blank)
     if not len(codes):
         return Times(np.zeros(len(labels)), "number"), blank
-    found = _Reader(cells, codes).keys()
+    found = _Reader(fields, codes).keys()
     keys = np.zeros(len(labels), found.keys.dtype)
     keys[codes] = found.keys
     return replace(found, keys=keys), blank
@@ -200,9 +200,9 @@ def _text_of(value: Any) -> str:
 class _Reader:
     """Finds the one way to read these of a column's values."""
 
-    def __init__(self, cells: Cells, codes: NDArray[np.intp]) -> None:
-        self.cells, self.codes = cells, codes
-        values = [cells.values[code] for code in codes.tolist()]
+    def __init__(self, fields: Fields, codes: NDArray[np.intp]) -> None:
+        self.fields, self.codes = fields, codes
+        values = [fields.values[code] for code in codes.tolist()]
         # A database orders a month as 30 days.
         self.seconds = [seconds_in(value, days_in_a_month=30) for value in values]
         self.texts = [_text_of(value) for value in values]
@@ -319,8 +319,8 @@ class _Reader:
 
     def _refuse(self, position: int, why: str) -> NoReturn:
         code = self.codes[position]
-        where = self.cells.where(int((self.cells.codes == code).argmax()))
-        raise ValueError(f"{where} is {checks.shown(self.cells.values[code])}, which {why}")
+        where = self.fields.where(int((self.fields.codes == code).argmax()))
+        raise ValueError(f"{where} is {checks.shown(self.fields.values[code])}, which {why}")
 
 
 _ADVICE = "write dates as 2024-01-31, all with a time zone or all without, and numbers as 1234.5"

@@ -10,7 +10,7 @@ from ..._base import checks
 from ..._base.caveats import Caveat, Reason
 from ..._base.labels import Label, in_order
 from ..._base.wording import either
-from .column import Cells, Column, Mask
+from .column import Column, Fields, Mask
 from .exports import value_of
 from .spelling import key_of, labelled, outline_of, tidied, truth_of
 
@@ -28,21 +28,21 @@ class Condition:
         values = either(map(checks.shown, self.values))
         return Reason("where", f"dropped, where {self.column} is not {values}")
 
-    def rows_of(self, cells: Cells, *, is_whole: bool = True) -> Mask:
+    def rows_of(self, fields: Fields, *, is_whole: bool = True) -> Mask:
         """A value may be a code or its label. One that no row of a whole column has is an error."""
-        forms = [labelled(cells)]
-        if cells.value_labels:
-            forms.append(labelled(cells, by_name=False))
-        wanted = np.zeros(len(cells), bool)
+        forms = [labelled(fields)]
+        if fields.value_labels:
+            forms.append(labelled(fields, by_name=False))
+        wanted = np.zeros(len(fields), bool)
         for value in self.values:
             found = next(filter(np.any, (_holding(form, value) for form in forms)), None)
             if found is not None:
                 wanted |= found
-            elif is_whole and len(cells):
+            elif is_whole and len(fields):
                 refuse_unmatched("where", value, forms[0])
         return wanted
 
-    def near_misses(self, left_out: Cells) -> Iterator[Caveat]:
+    def near_misses(self, left_out: Fields) -> Iterator[Caveat]:
         """Warnings of values that may be wanted ones, mistyped."""
         outlines = {outline_of(value): value for value in self.values}
         for label in labelled(left_out).present():

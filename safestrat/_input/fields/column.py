@@ -64,7 +64,7 @@ class Coded:
         return " (the option 'missing_values' sets what counts as missing, like NA)"
 
     def where(self, row: int) -> str:
-        """Where a row's cell is, as an error names it."""
+        """Where a row's field is, as an error names it."""
         return self.places.describe(self.name, row)
 
     def by_row(self, by_code: NDArray[Any], null: Any) -> NDArray[Any]:
@@ -85,14 +85,14 @@ class Coded:
         return replace(self, codes=self.codes[rows], places=self.places.take(rows))
 
     def refuse(self, missing: Mask, advice: str = "") -> NoReturn:
-        """Raises ValueError for the first of the missing cells."""
+        """Raises ValueError for the first of the missing fields."""
         count = 0 if self.places.kind == "none" else int(missing.sum()) - 1
         more = f", as are {count:,} more" if count else ""
         raise ValueError(f"{self.where(int(missing.argmax()))} is missing{more}{advice}{self.hint}")
 
 
 @dataclass(frozen=True)
-class Cells(Coded):
+class Fields(Coded):
     """A column as its source gave it. The code -1 is a null, and values may repeat.
 
     Many values stay an array: of numbers, of times, or of text in UTF-8.
@@ -111,19 +111,19 @@ class Cells(Coded):
         value = self.values[self.codes[row]]
         return checks.shown(value.decode(errors="replace") if isinstance(value, bytes) else value)
 
-    def first(self, count: int) -> "Cells":
+    def first(self, count: int) -> "Fields":
         """The first rows, without the values that only the others have."""
-        cells = self.take(np.arange(min(count, len(self))))
+        fields = self.take(np.arange(min(count, len(self))))
         if self.is_ordered:
-            return cells
-        used, codes = np.unique(np.append(cells.codes, -1), return_inverse=True)
+            return fields
+        used, codes = np.unique(np.append(fields.codes, -1), return_inverse=True)
         values = self.values
         values = (
             values[used[1:]] if isinstance(values, np.ndarray) else [values[i] for i in used[1:]]
         )
-        return replace(cells, codes=codes[:-1].astype(np.int32) - 1, values=values)
+        return replace(fields, codes=codes[:-1].astype(np.int32) - 1, values=values)
 
-    def distinct(self) -> "Cells":
+    def distinct(self) -> "Fields":
         """The same, with a list of values."""
         if not isinstance(self.values, np.ndarray):
             return self
@@ -180,13 +180,13 @@ def factorised(values: list[Any]) -> tuple[list[Any], Codes]:
     return list(index), np.fromiter(map(index.__getitem__, values), np.int32, len(values))
 
 
-def cells_of_array(array: NDArray[Any], name: str) -> Cells:
+def fields_of_array(array: NDArray[Any], name: str) -> Fields:
     if array.dtype.kind == "b":
-        return Cells(name, array.astype(np.int32), Places(), [False, True])
+        return Fields(name, array.astype(np.int32), Places(), [False, True])
     if array.dtype.kind in "iu" and len(array) and array.min() >= 0 and array.max() < _SMALL:
-        return Cells(name, array.astype(np.int32), Places(), np.arange(int(array.max()) + 1))
+        return Fields(name, array.astype(np.int32), Places(), np.arange(int(array.max()) + 1))
     if array.dtype.kind in "iufmM":
-        return Cells(name, np.arange(len(array), dtype=np.int32), Places(), array)
+        return Fields(name, np.arange(len(array), dtype=np.int32), Places(), array)
     plain = array.tolist()
     try:
         values, codes = factorised(plain)
@@ -195,4 +195,4 @@ def cells_of_array(array: NDArray[Any], name: str) -> Cells:
         raise ValueError(
             f"{name}[{row}] is {checks.shown(plain[row])}, which is no label"
         ) from None
-    return Cells(name, codes, Places(), values)
+    return Fields(name, codes, Places(), values)

@@ -1,4 +1,4 @@
-"""Lengths of time: their units, and the cells that bring a unit of their own."""
+"""Lengths of time: their units, and the fields that bring a unit of their own."""
 
 import re
 from collections.abc import Collection
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..._base.labels import as_label
 from . import calendar
-from .column import Cells
+from .column import Fields
 from .spelling import folded, missing_marks, words_of
 
 # The keys of dates are in microseconds.
@@ -55,7 +55,7 @@ def seconds_in(value: Any, days_in_a_month: float = DAYS_IN["months"]) -> float 
     return value / timedelta(seconds=1) if isinstance(value, timedelta) else None
 
 
-def _seconds_in_a_cell(value: Any) -> float | None:
+def _seconds_in_a_field(value: Any) -> float | None:
     """Also of a text such as "3 days" or "26:00:05". "1:30" may be hours or minutes."""
     if not isinstance(value, str | bytes | time):
         return seconds_in(value)
@@ -68,11 +68,11 @@ def _seconds_in_a_cell(value: Any) -> float | None:
         return None
 
 
-def seconds_of(cells: Cells, missing_texts: Collection[str]) -> NDArray[np.float64] | None:
-    """Each row's duration, with NaN for a blank; None unless the cells have a unit of their own."""
-    values = cells.values
+def seconds_of(fields: Fields, missing_texts: Collection[str]) -> NDArray[np.float64] | None:
+    """Each row's duration, with NaN for a blank; None unless the fields have their own unit."""
+    values = fields.values
     if isinstance(values, np.ndarray) and values.dtype.kind == "m":
-        return cells.by_row(values / np.timedelta64(1, "s"), np.nan)
+        return fields.by_row(values / np.timedelta64(1, "s"), np.nan)
     if isinstance(values, np.ndarray) and values.dtype.kind != "S":
         return None
     marks = missing_marks(missing_texts)
@@ -81,18 +81,18 @@ def seconds_of(cells: Cells, missing_texts: Collection[str]) -> NDArray[np.float
         return (label := as_label(value)) is None or folded(str(label)) in marks
 
     sample = list(islice(filterfalse(is_blank, values), _SAMPLE))
-    if all(_seconds_in_a_cell(value) is None for value in sample):
+    if all(_seconds_in_a_field(value) is None for value in sample):
         return None
-    cells = cells.distinct()
-    seconds = cells.by_row(np.array([*map(_seconds_in_a_cell, cells.values)], float), np.nan)
+    fields = fields.distinct()
+    seconds = fields.by_row(np.array([*map(_seconds_in_a_field, fields.values)], float), np.nan)
     is_unread = np.isnan(seconds)
     if is_unread.all():
         return None
-    is_other = is_unread & ~cells.by_row(np.array([*map(is_blank, cells.values)]), True)
+    is_other = is_unread & ~fields.by_row(np.array([*map(is_blank, fields.values)]), True)
     if is_other.any():
         row = int(is_other.argmax())
         raise ValueError(
-            f"{cells.where(row)} is {cells.shown(row)}, but other rows are durations with a unit, "
-            f"such as {cells.shown(int(is_unread.argmin()))}; write them all alike"
+            f"{fields.where(row)} is {fields.shown(row)}, but other rows are durations with a "
+            f"unit, such as {fields.shown(int(is_unread.argmin()))}; write them all alike"
         )
     return seconds

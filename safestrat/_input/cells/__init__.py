@@ -1,1 +1,0 @@
-"""Columns as any source gives them, and what their cells mean: labels, counts or times."""

@@ -1,0 +1,1 @@
+"""Columns as any source gives them, and what their fields mean: labels, counts or times."""
