@@ -173,7 +173,7 @@ class MeansComparison(_ByTheNormalLaw):
         sums, count = self.sums, len(rows.strata)
         people, used, tops, bottoms = np.zeros((4, count, 2))
         has_both = (sums.people.min(axis=1, initial=1) > 0)[:, None]
-        weights = 1, has_both, sums.means[:, :, 0], sums.means[:, :, 1]
+        weights: tuple[Any, ...] = 1, has_both, sums.means[:, :, 0], sums.means[:, :, 1]
         for total, each in zip((people, used, tops, bottoms), weights, strict=True):
             np.add.at(total, self.stratum, sums.people * each)
 
