@@ -84,7 +84,8 @@ class StudyDesign:
             "outcomes depend on one another."
         )
         basis = (
-            f"Levels are one-sided, and rise as other goals win. Sizes are of all groups together, "
+            "Levels are one-sided, and rise as other goals win. A goal whose level comes later has "
+            "its power only once an earlier goal has won. Sizes are of all groups together, "
             "and are those of the protocol where it has any. "
             f"Powers are simulated, with a standard error of up to {error:.3f}."
         )

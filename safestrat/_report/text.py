@@ -258,6 +258,8 @@ def plan(findings: Findings, each: Monitored) -> str:
     )
     if findings.is_final:
         text += " The final look cut the plan to that size."
+        if first := findings.settings["planned"]:
+            text += f" The first plan was for {first:,}."
     if findings.plan_has_ended and each.verdict.rejected_at is None and not each.is_dropped:
         return f"{text} More data may be added, but only much stronger evidence could reject now."
     if each.outlook is None or each.overall.estimate is None:

@@ -7,10 +7,20 @@
 \alias{as.data.frame.safestratResult}
 \alias{as.data.frame.safestratReport}
 \alias{as.data.frame.safestratDesign}
-\title{Plot a result, or turn it into a data frame}
+\alias{summary.safestratLook}
+\alias{summary.safestratStudyLook}
+\alias{summary.safestratReport}
+\alias{summary.safestratResult}
+\alias{summary.safestratDesign}
+\alias{confint.safestratLook}
+\alias{confint.safestratStudyLook}
+\alias{confint.safestratReport}
+\alias{confint.safestratResult}
+\title{Plot or sum up a result, or turn it into a data frame}
 \description{
 The plots show the evidence, the intervals and the strata; of a design, its power. The data frame has
 a row for each treatment of a look, each block of a result, or each stratum of a report.
+\code{summary} gives the main figures, and \code{confint} the intervals, whose level is set by alpha.
 }
 \usage{
 \method{plot}{safestratLook}(x, ...)
