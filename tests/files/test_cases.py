@@ -289,7 +289,7 @@ def test_a_repeated_id_that_was_not_named():
 def test_a_spare_cell_in_every_row_is_no_row_name_unless_that_is_certain(tmp_path):
     rows = [f"{row.id},{row.arm},{row.ok},{row.smoker}" for row in PLAIN.itertuples()]
     (tmp_path / "f").write_text("\n".join(["id,arm,ok", *rows]))
-    assert "line 2 has 4 cells, but the header has 3" in analyze(tmp_path / "f").err
+    assert "line 2 has 4 fields, but the header has 3" in analyze(tmp_path / "f").err
     quoted = [f'"{row.id}",{row.smoker},{row.arm},{row.ok}' for row in PLAIN.itertuples()]
     (tmp_path / "f").write_text("\n".join(['"smoker","arm","ok"', *quoted]))
     assert counts(analyze(tmp_path / "f")) == [14, 40, 32, 40]

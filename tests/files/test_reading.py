@@ -119,8 +119,8 @@ REFUSED = {
     "line 3: site is missing": text(changed(1, 0, "")),
     "line 11: arm is 'drug 2', a third value": text(changed(9, 1, "drug 2")),
     "line 4: cured is 2, not 0 or 1": text(changed(2, 2, "2")),
-    "line 4 has 5 cells, but the header has 4": text(changed(2, 2, "1,0")),
-    "line 62 has 1 cell,": text([*ROWS, ["Total"]]),
+    "line 4 has 5 fields, but the header has 4": text(changed(2, 2, "1,0")),
+    "line 62 has 1 field,": text([*ROWS, ["Total"]]),
     "line 4 has a quote that is not closed": text(changed(2, 3, '"3')),
     "no column 'cured' (did you mean 'curedd'?); line 1 has 'site', 'arm', 'curedd', 'day'": text(
         header=["site", "arm", "curedd", "day"]

@@ -178,10 +178,10 @@ def test_intervals_have_three_digits_and_never_round_over_the_null(low, high, te
     assert figure(2.34567, ss.Interval(1, 4)) == "2.35"
 
 
-def test_the_first_five_lines_say_what_to_do_and_why():
+def test_the_first_lines_say_what_to_do_and_why():
     data = export(0, lift=0.25)
     for part, advice in ((data["day"] < 2, "You may go on."), (data["day"] < 99, "You may stop.")):
         lines = str(trial(planned=600).look(rows(data, part))).splitlines()
-        assert advice in lines[2]
-        assert "its threshold for alpha = 0.05" in words("\n".join(lines[:5]))
+        assert f"Decision   {advice}" in lines[:3]
+        assert "the threshold is 20" in words("\n".join(lines[: lines.index("")]))
         assert "(log" not in words(lines)

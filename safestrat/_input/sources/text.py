@@ -186,8 +186,8 @@ class _Table:
             self.collector.warn(
                 "short_rows",
                 f"{counted(sum(count for count, _ in odd), 'row')}, the first on line "
-                f"{min(line for _, line in odd)}, did not have the {max(usual, width)} cells of a "
-                "full row. They were read from the left: check that no cell has shifted.",
+                f"{min(line for _, line in odd)}, did not have the {max(usual, width)} fields of a "
+                "full row. They were read from the left: check that no field has shifted.",
             )
         return self.collector.sheet()
 
