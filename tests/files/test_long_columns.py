@@ -52,7 +52,9 @@ def test_timestamps_are_read_as_by_datetime(cases):
     assert found.view(np.int64).tolist() == [(at - epoch) // timedelta(0, 0, 1) for at in moments]
 
 
-@pytest.mark.parametrize("field", ["2023-02-29", "1900-02-29", "2024-13-01", "2024-04-31", "7", "x"])
+@pytest.mark.parametrize(
+    "field", ["2023-02-29", "1900-02-29", "2024-13-01", "2024-04-31", "7", "x"]
+)
 def test_impossible_and_mixed_dates_are_left_for_a_closer_look(field):
     assert stamps.read_at_once(np.array(["2024-02-29", field], "S")) is None
 
