@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +36,9 @@ class Setup(NamedTuple):
     # Whether only the test is wanted, with no interval and no summary.
     is_bare: bool = False
     outcome_name: str | None = None
+    # For a study's further test: the comparison that has just had the same rows, whose work on
+    # them need not be done again.
+    lead: Any = None
 
 
 class News(NamedTuple):
@@ -74,6 +77,7 @@ class Comparison(ABC):
         self.layout, self.hypothesis, self.group = setup.layout, setup.hypothesis, setup.group
         self.members, self.is_bare = setup.unit.members, setup.is_bare
         self.outcome_name = setup.outcome_name
+        self.lead: Self | None = setup.lead
 
     @abstractmethod
     def bet(self, news: News) -> Standing:

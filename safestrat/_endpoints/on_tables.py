@@ -63,7 +63,7 @@ class OnTables(Comparison):
     def test_once(self, news: News, level: float | None) -> OneLook:
         """The bets still serve the strata's own intervals."""
         hypothesis = replace(self.hypothesis, alpha=level or self.hypothesis.alpha)
-        self.bet(news)
+        (self.measure if self.is_bare else self.bet)(news)
         pair = news.rows.of_two_groups(self.group)
         fewer, more = np.sort(np.bincount(pair.group, pair.events, 2))
         # With few events the exact test is as quick, if there is one.
@@ -82,6 +82,9 @@ class OnTables(Comparison):
         else:
             self.once = OneLook.of(hypothesis, *self.exact_test(news.rows, hypothesis))
         return self.once
+
+    def measure(self, news: News) -> None:
+        """In the place of `bet`: only what the next two need."""
 
     @abstractmethod
     def usual_test(self, rows: Any, hypothesis: Hypothesis) -> FixedTest:

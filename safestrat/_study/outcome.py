@@ -153,7 +153,8 @@ class Tests:
     def _standings(self, key: str) -> Sequence[Standing]:
         if key not in self.standings:
             state = replace(self.before.state, buffers=self.before.buffers.get(key, {}))
-            self.standings[key], self.buffers[key] = memory_of(self.before.tests[key]).test_claim(
+            memory = memory_of(self.before.tests[key], self.looked.comparisons)
+            self.standings[key], self.buffers[key] = memory.test_claim(
                 state, self.rows, self.asked, self.looked
             )
         return self.standings[key]

@@ -17,12 +17,13 @@ from .._input.fields.spelling import key_of, tidied
 from .._input.rows import Rows
 from .._input.sources.reader import read_once
 from .._trial.amending import replanned, with_dropped
+from .._trial.findings import Findings
 from .._trial.looking import Asked, read
 from .._trial.settings import changes, in_use
 from .._trial.steps import Retracing
 from .._trial.trial import warn_of
 from .claims import Rules
-from .findings import Scorecard, StudyFindings
+from .findings import Mark, Scorecard, StudyFindings
 from .graph import Graph, Sharing
 from .look import StudyLook
 from .outcome import DEFAULTS, Followed, Tests
@@ -196,12 +197,15 @@ class Study(Stateful):
             }
             for own, before in zip(claims, self._shown, strict=True)
         ]
-        outcomes, marks = {}, {}
-        for name, own in tests.items():
-            mine = [each[name] for each in claims], [each.get(name, [None])[0] for each in shown]
-            outcomes[name], marks[name] = judged(name, own, *mine)
+
+        def judged_as(name: str) -> tuple[Findings, list[Mark]]:
+            sizes = [each.get(name, [None])[0] for each in shown]
+            return judged(name, tests[name], [each[name] for each in claims], sizes)
+
+        found, marks = zip(*mapped(judged_as, tests), strict=True)
+        outcomes = dict(zip(tests, found, strict=True))
         all_must_win = self._rules.sharing.all_must_win
-        cards = [Scorecard(row, all_must_win) for row in zip(*marks.values(), strict=True)]
+        cards = [Scorecard(row, all_must_win) for row in zip(*marks, strict=True)]
         warnings = (
             *warnings_of(outcomes),
             *_withdrawn(self._shown, shown, cards),

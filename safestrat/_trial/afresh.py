@@ -48,6 +48,11 @@ class _Past(NamedTuple):
     looks: Looks
     tested: NDArray[np.void]
 
+    @property
+    def final(self) -> int | None:
+        """The number of the look that ended the trial early, if one did."""
+        return next((look.number for look in self.looks.of(0) if look.final), None)
+
     def before(self, number: int) -> "_Past":
         is_earlier = self.looks.rows["number"][:, 0] < number
         return _Past(Looks(self.looks.rows[is_earlier]), self.tested[is_earlier])
@@ -57,19 +62,35 @@ class TestsAfresh(Memory):
     """It keeps only each look's result, so outcomes may grow, and records may change."""
 
     def look_at(self, before: TrialState, rows: Rows, asked: Asked) -> Looked:
-        past, start = self._past(before), before.history_alone(self.protocol)
+        start = before.history_alone(self.protocol)
         counted = count(self.protocol, start, rows, last_is_open=asked.last_is_open)
-        final = next((look.number for look in past.looks.of(0) if look.final), None)
-        if not self.protocol.layout.holds_all_looks:
-            number, is_new = self._number_of(past, counted, asked)
-            final = final or (number if asked.final and is_new else None)
-            return self._tested(past.before(number), counted, number, final, asked)
+        if self.protocol.layout.holds_all_looks:
+            return self._all_looks(before, counted, asked)
+        return self._one_look(before, counted, asked)
+
+    def test_claim(self, before: TrialState, rows: Rows, asked: Asked, looked: Looked) -> Tested:
+        if self.protocol.layout.holds_all_looks:
+            # The leads have had only the last of them.
+            own = TestsAfresh(self.protocol).look_at(before, rows, asked)
+        else:
+            own = self._one_look(before, looked.counted, asked)
+        return own.standings, own.state.buffers
+
+    def _one_look(self, before: TrialState, counted: Counted, asked: Asked) -> Looked:
+        past = self._past(before)
+        number, is_new = self._number_of(past, counted, asked)
+        final = past.final or (number if asked.final and is_new else None)
+        return self._tested(past.before(number), counted, number, final, asked)
+
+    def _all_looks(self, before: TrialState, counted: Counted, asked: Asked) -> Looked:
+        """Of data that hold every look so far."""
+        past, start = self._past(before), before.history_alone(self.protocol)
         all_looks = self.protocol.layout.looks_in(counted.taken)
         if asked.number is not None:
             raise ValueError("these data hold all the looks, so no look's number can be given")
         if max(len(all_looks), 1) < past.looks.count and not asked.revised:
             raise ValueError(_out_of_order(f"they hold {len(all_looks)} looks, which are fewer"))
-        final = final or (
+        final = past.final or (
             len(all_looks) if asked.final and len(all_looks) > len(past.looks) else None
         )
         known, past = past.tested["checksum"][:, 0].tolist(), past.before(1)
@@ -82,10 +103,6 @@ class TestsAfresh(Memory):
                     _out_of_order(f"their look {number} is not the one that was tested")
                 )
         return replace(looked, state=replace(looked.state, last_is_open=asked.last_is_open))
-
-    def test_claim(self, before: TrialState, rows: Rows, asked: Asked, looked: Looked) -> Tested:
-        own = self.look_at(before, rows, asked)
-        return own.standings, own.state.buffers
 
     def is_whole(self, state: TrialState) -> bool:
         numbers = self._past(state).tested.view(float)
@@ -119,7 +136,7 @@ class TestsAfresh(Memory):
         protocol, state, planned = self.protocol, counted.state, self.protocol.planned_looks
         share = 1.0 if planned is None else share_of(number, planned, final)
         level = None if planned is None else share * protocol.tested.alpha
-        comparisons = protocol.comparisons_for(None, len(state.strata))
+        comparisons = protocol.comparisons_for(None, len(state.strata), self.leads)
         news = News(counted.taken, counted.batches, Schedule.of(None))
         tests = [each.test_once(news, level) for each in comparisons]
         census = counted.taken.census(state.ledger.totals)
@@ -216,7 +233,7 @@ class TestsAfresh(Memory):
 
 
 def _checksum(counted: Counted) -> float:
-    return float(int(counted.state.ledger.checksum(counted.taken)[:12], 16))
+    return float(int(counted.checksum[:12], 16))
 
 
 def _out_of_order(why: str) -> str:

@@ -42,6 +42,8 @@ class Counted:
     # How many entries came late, and the ledger's spans of time that they were for.
     late: int
     late_spans: list[int]
+    # Of the rows that were taken.
+    checksum: str
 
 
 def count(protocol: Protocol, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
@@ -117,16 +119,18 @@ def _take(
     time, is_known = rows.clock, ~rows.is_pending
     is_taken = is_known & rows.are_by(ledger.reached)
     pending_from = float(time[~is_known].min(initial=np.inf))
+    taken = replace(rows.take(is_taken), pending_from=pending_from)
     return Counted(
         state=after,
         strata_before=len(state.strata),
         rows=rows,
-        taken=replace(rows.take(is_taken), pending_from=pending_from),
+        taken=taken,
         entries=entries.take(entries.are_by(ledger.reached)),
         batches=[*late.values(), fresh],
         is_open=(time == time.max(initial=NEVER)) & is_known & ~is_taken if last_is_open else None,
         late=0 if rows.time is None else sum(span.totals[0] for span in late.values()),
         late_spans=list(late),
+        checksum=ledger.checksum(taken),
     )
 
 

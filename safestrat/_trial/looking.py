@@ -107,8 +107,10 @@ class Memory(ABC):
     # Whether a test must see every look, since it cannot be worked out later from the data.
     needs_every_look: ClassVar[bool] = True
 
-    def __init__(self, protocol: Protocol) -> None:
+    def __init__(self, protocol: Protocol, leads: Sequence[Comparison] = ()) -> None:
+        """To test a claim, `leads` are the comparisons of the look that was taken."""
         self.protocol, self.is_timed = protocol, protocol.layout.time is not None
+        self.leads = leads
 
     @abstractmethod
     def look_at(self, before: TrialState, rows: Rows, asked: Asked) -> Looked:

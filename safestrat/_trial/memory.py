@@ -1,13 +1,13 @@
 """The two ways in which a trial remembers its bets, and the choice among all three ways."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from .._base.caveats import Caveat, doubt
 from .._base.wording import counted
-from .._endpoints.comparison import News
+from .._endpoints.comparison import Comparison, News
 from .._endpoints.on_tables import OnTables
 from .._endpoints.schedule import Plan, Schedule
 from .._input.rows import Rows
@@ -124,10 +124,13 @@ class Replays(OnALedger):
         if rows.pending is None:
             return found
         nobody = np.zeros(0, np.intp)
-        return replace(found, taken=found.taken.take(nobody), entries=found.entries.take(nobody))
+        taken, entries = found.taken.take(nobody), found.entries.take(nobody)
+        checksum = found.state.ledger.checksum(taken)
+        return replace(found, taken=taken, entries=entries, checksum=checksum)
 
     def bet(self, counted: Counted, schedule: Schedule, *, is_reset: bool) -> Bets:
-        comparisons = self.protocol.comparisons_for(schedule.planned, len(counted.rows.strata))
+        strata = len(counted.rows.strata)
+        comparisons = self.protocol.comparisons_for(schedule.planned, strata, self.leads)
         news = News(counted.taken, counted.batches, schedule)
         return comparisons, [each.bet(news) for each in comparisons], {}
 
@@ -146,7 +149,7 @@ def _came_late(found: Counted) -> str:
     return f"{counted(found.late, 'record')} came late, for times that an earlier look had"
 
 
-def memory_of(protocol: Protocol) -> Memory:
+def memory_of(protocol: Protocol, leads: Sequence[Comparison] = ()) -> Memory:
     if protocol.is_afresh:
-        return TestsAfresh(protocol)
-    return (GoesOn if protocol.endpoint.keeps_bets else Replays)(protocol)
+        return TestsAfresh(protocol, leads)
+    return (GoesOn if protocol.endpoint.keeps_bets else Replays)(protocol, leads)

@@ -1,7 +1,7 @@
 """A trial's settings, checked."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -121,8 +121,10 @@ class Protocol:
         """Whether a pending outcome holds back its own stratum, and no other."""
         return self.endpoint.strata_wait_alone_for == (self.hypothesis.effect, self.hypothesis.null)
 
-    def comparisons_for(self, planned: int | None, strata: int) -> list[Comparison]:
-        """A new one for each treatment."""
+    def comparisons_for(
+        self, planned: int | None, strata: int, leads: Sequence[Comparison] = ()
+    ) -> list[Comparison]:
+        """A new one for each treatment. `leads` are those that have just had the same rows."""
         is_bare = self.claim is not None
         setup = Setup(
             self.layout,
@@ -135,8 +137,8 @@ class Protocol:
             is_bare,
             self.names.outcome_name,
         )
-        groups = range(1, self.comparisons + 1)
-        return [self.endpoint.comparison(setup._replace(group=group)) for group in groups]
+        pairs = enumerate(leads or [None] * self.comparisons, 1)
+        return [self.endpoint.comparison(setup._replace(group=k, lead=lead)) for k, lead in pairs]
 
     @property
     def shares(self) -> list[float] | None:

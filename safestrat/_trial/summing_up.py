@@ -74,7 +74,7 @@ def findings_after(looked: Looked) -> Findings:
         revision=looked.revision,
         warnings=tuple(dict.fromkeys(warnings)),
         settings=first_settings(protocol, state),
-        checksum=state.ledger.checksum(looked.counted.taken),
+        checksum=looked.counted.checksum,
     )
 
 

@@ -10,7 +10,8 @@ import pytest
 import safestrat as ss
 from safestrat._base.hypotheses.hypothesis import Hypothesis
 from safestrat._endpoints.numeric.betting import Betting
-from safestrat._endpoints.numeric.blocks import Sample
+from safestrat._endpoints.numeric.blocks import Cut, Sample
+from safestrat._endpoints.numeric.scoring import Scored
 from safestrat._endpoints.schedule import Schedule
 from support.outcomes import SHAPES, measured, numeric_trial
 from support.samples import CASES, ROOT
@@ -84,12 +85,14 @@ def test_nothing_beyond_the_ends_stands(shape, bounds, planned):
             data["moment"], data["site"].astype(np.int32), roles, data["y"], data["before"][:, None]
         )
         hypothesis = Hypothesis("mean_difference", 0, "two-sided", 0.05)
-        betting = Betting(people, 2, Schedule.of(planned), hypothesis, bounds)
+        schedule = Schedule.of(planned)
+        scored = Scored(people, Cut.of(people, 2, schedule), hypothesis.scale, bounds)
+        betting = Betting(scored, schedule, hypothesis)
         for gap in np.geomspace(0.1 if bounds else 0.003, 5, 25) * (high - low):
             for difference, is_rising in ((low - gap, True), (high + gap, False)):
                 if abs(difference) < betting.whole_range.high:
                     assert (
-                        betting.bets.rejecting_step(difference / betting.width, is_rising)
+                        betting.bets.rejecting_step(difference / scored.width, is_rising)
                         is not None
                     )
 

@@ -2,8 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,13 +9,10 @@ from numpy.typing import NDArray
 from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.results import Interval
 from ..._core.numeric.bets import STEP_TYPE, WEALTH_TYPE, Bets
-from ..._core.numeric.scores import FORECAST_TYPE, PERSON_TYPE, Scorer
 from ..._core.trial.monitor import TERMS_TYPE
-from ..one_look import are_uneven
 from ..outlook import Position
 from ..schedule import Schedule
-from .blocks import Sample, Steps
-from .contrast import Contrast
+from .scoring import Scored, Scores
 
 Floats = NDArray[np.float64]
 
@@ -27,104 +22,46 @@ _FARTHEST = 1e4
 _PRECISION = 2e-3
 # For the interval's course, the differences at these multiples of that distance are followed too.
 _LADDER = (1.15, 1.35, 1.6, 2, 2.6, 3.5, 5, 8, 14)
-# A shuffled step whose data are likely to come again is bet on in this many orders.
-_SHUFFLES = 2
-
-
-class Shortcuts(NamedTuple):
-    """What a simulation may do more cheaply than a trial."""
-
-    # Without bounds, steps are bet on by their totals until they hold more people than this.
-    most_by_totals: float = 4000
-    # Whether those bets round coarsely, and keep no reserve.
-    is_rough: bool = False
-
-
-IN_FULL = Shortcuts()
 
 
 class Betting:
-    """With bounds, the outcomes must already be cut to them."""
+    """If `is_rough`, as in a large simulation, the bets round coarsely and keep no reserve."""
 
     def __init__(
-        self,
-        people: Sample,
-        strata: int,
-        schedule: Schedule,
-        hypothesis: Hypothesis,
-        bounds: tuple[float, float] | None,
-        shortcuts: Shortcuts = IN_FULL,
+        self, scored: Scored, schedule: Schedule, hypothesis: Hypothesis, *, is_rough: bool = False
     ) -> None:
         self.hypothesis, self.is_planned = hypothesis, schedule.planned is not None
-        self.has_bounds, self.is_rough, self.width = bounds is not None, shortcuts.is_rough, 1.0
-        self.reserve = hypothesis.reserve if self.is_planned else 1.0
-        if bounds is not None:
-            # The core takes bounded outcomes on a scale from 0 to 1. A ratio must keep its origin.
-            origin = 0 if hypothesis.scale.is_ratio else bounds[0]
-            self.width = bounds[1] - origin
-            people = people._replace(outcome=(people.outcome - origin) / self.width)
-        self.people, self.strata = people, strata
-        self.contrast = Contrast(
-            hypothesis.scale, people.outcome, people.role == 1, people.denominator
-        )
-        self.blocks = blocks = Steps(people, strata, schedule)
-        self.members, self.steps = blocks.members, blocks.steps
-        # After each step, the people who have been bet on.
-        self.used = blocks.starts[blocks.firsts[1:]]
+        self.reserve, self.is_rough = hypothesis.reserve if self.is_planned else 1.0, is_rough
+        self.scored, self.contrast, self.blocks = scored, scored.contrast, scored.blocks
+        self.steps, self.used = self.blocks.steps, self.blocks.used
         self.to_come = self._to_come(schedule)
-        treated = np.cumsum(blocks.table["nb"])[blocks.firsts[1:] - 1]
-        is_whole = self.used <= (0 if self.has_bounds else shortcuts.most_by_totals)
-        if not self.contrast.is_a_shift:
-            is_whole &= ~are_uneven(treated, self.used)
-        self.whole_steps = int(np.logical_and.accumulate(is_whole).sum())
-        # The rows in each of the orders that are bet on. Further ones hold only the first steps.
-        self.orders = [blocks.shuffled(self.whole_steps, len(self.steps), 0)]
-        for number in range(1, _SHUFFLES) if blocks.likely_steps > self.whole_steps else ():
-            self.orders.append(blocks.shuffled(self.whole_steps, blocks.likely_steps, number))
-        if self.contrast.is_a_shift:
-            self.bets = self._bets_on(people.outcome)
-        else:
-            self.bets = self._bets_on(*self.contrast.terms(blocks.step_of_each()))
+        self.bets = self._bets_on(scored.scores)
+        self._at_the_null = self._against(self.contrast.position(hypothesis.null))
 
     @property
     def is_shuffled(self) -> bool:
-        return self.whole_steps < len(self.steps)
+        return self.scored.whole_steps < len(self.steps)
 
-    def _bets_on(self, outcome: Floats, slope: Floats | None = None) -> Bets:
-        """Against any multiple of the slope, which is 1 for the treated unless it is given."""
+    def _bets_on(self, scores: Scores) -> Bets:
         steps = np.empty(len(self.steps), STEP_TYPE)
         steps["stop"], steps["to_come"] = self.blocks.firsts[1:], self.to_come
         return Bets(
-            [self.scored(outcome, slope, rows) for rows in self.orders],
+            scores,
             self.blocks.starts,
             steps,
-            self.whole_steps,
+            self.scored.whole_steps,
             self.is_rough,
             self.reserve,
             self.hypothesis.alpha,
             sum(self.hypothesis.sides),
         )
 
-    def scored(
-        self, outcome: Floats, slope: Floats | None, rows: NDArray[np.int32]
-    ) -> tuple[NDArray[np.void], NDArray[np.void] | None]:
-        """These people as the bets see them, and their forecasts if any."""
-        people, blocks, scored = self.people, self.blocks, np.zeros(len(rows), PERSON_TYPE)
-        starts = blocks.starts[blocks.starts <= len(rows)]
-        scorer = Scorer(outcome, people.role, people.covariates, rows, starts, scored, slope)
-        if not self.has_bounds:
-            scorer.score_shifts(blocks.firsts[blocks.firsts < len(starts)], self.whole_steps)
-            return scored, None
-        forecasts = np.zeros(len(rows), FORECAST_TYPE)
-        scorer.score_means(blocks.table["stratum"].astype(np.int64), self.strata, forecasts)
-        return scored, forecasts
-
     def _against(self, position: float) -> tuple[Bets, float]:
         """The bets against an effect, and the multiple of their slope that it is."""
-        if not (self.has_bounds and self.hypothesis.scale.is_ratio):
-            return self.bets, self.contrast.theta(position) / self.width
+        if not (self.scored.has_bounds and self.hypothesis.scale.is_ratio):
+            return self.bets, self.contrast.theta(position) / self.scored.width
         # Outcomes that are levelled have equal means, and stay within the bounds.
-        return self._bets_on(self.contrast.levelled(position)), 0.0
+        return self._bets_on(self.scored.scores_of(self.contrast.levelled(position))), 0.0
 
     def _to_come(self, schedule: Schedule) -> Floats:
         """After each step: the people of the two groups whom the plan will still bet on.
@@ -144,7 +81,7 @@ class Betting:
         """The log e-value after each step, and the course of each side that is tested."""
         are_rising = [side for side in (False, True) if self.hypothesis.sides[side]]
         courses = np.empty((len(are_rising), len(self.steps)), WEALTH_TYPE)
-        bets, multiple = self._against_the_null
+        bets, multiple = self._at_the_null
         bets.fill_courses(multiple, are_rising, courses, notes)
         return np.logaddexp.reduce(self.log_evidence(courses)), list(courses)
 
@@ -156,12 +93,8 @@ class Betting:
 
     def rejects(self, is_rising: bool, level: float) -> bool:
         """Whether one side's bets would reject the null, if they started from this level."""
-        bets, multiple = self._against_the_null
+        bets, multiple = self._at_the_null
         return bets.rejecting_step(multiple, is_rising, level) is not None
-
-    @cached_property
-    def _against_the_null(self) -> tuple[Bets, float]:
-        return self._against(self.contrast.position(self.hypothesis.null))
 
     def log_evidence(self, course: NDArray[np.void]) -> Floats:
         """The logarithm of one side's part of the e-value, after each step."""
@@ -213,8 +146,8 @@ class Betting:
     @property
     def farthest(self) -> float:
         """The largest position that there can be."""
-        is_bounded = self.has_bounds and self.contrast.is_a_shift
-        return self.width if is_bounded else self.contrast.farthest
+        is_bounded = self.scored.has_bounds and self.contrast.is_a_shift
+        return self.scored.width if is_bounded else self.contrast.farthest
 
     @property
     def whole_range(self) -> Interval:

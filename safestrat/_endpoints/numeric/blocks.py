@@ -31,15 +31,45 @@ class Sample(NamedTuple):
     denominator: Floats | None = None
 
 
+class Cut(NamedTuple):
+    """Each person's block, or why they have none; a BLOCK_TYPE for each block; and the strata."""
+
+    members: NDArray[np.int32]
+    table: NDArray[np.void]
+    strata: int
+
+    @classmethod
+    def of(cls, people: Sample, strata: int, schedule: Schedule) -> "Cut":
+        start = people.time.min(initial=math.inf)
+        ends = np.searchsorted(people.time, schedule.pauses(people.time, start).times, "right")
+        # The blocks go by the first plan that took records, so that a later one cannot recut them.
+        first = int(schedule.planned_at(start))
+        members = np.empty(len(people.time), np.int32)
+        blocks = np.empty(len(people.time) // 2, BLOCK_TYPE)
+        count = cut_blocks(
+            people.time,
+            people.stratum,
+            people.role,
+            strata,
+            first,
+            ends[ends > 0].astype(float),
+            members,
+            blocks,
+        )
+        return cls(members, blocks[:count], strata)
+
+    def is_like(self, other: "Cut") -> bool:
+        return all(map(np.array_equal, self, other))
+
+
 class Steps:
     """The blocks, in order of time. A step is all that close at one time.
 
     Neither the order of the rows nor the names of the strata play any part.
     """
 
-    def __init__(self, people: Sample, strata: int, schedule: Schedule) -> None:
-        # Each person's block, or why they have none; and a BLOCK_TYPE for each block.
-        self.members, self.table = _cut(people, strata, schedule)
+    def __init__(self, people: Sample, cut: Cut) -> None:
+        self.members, self.table = cut.members, cut.table
         # Each block's first person among the sorted rows, and then their number.
         self.starts = _starts_of(self.table)
         self.rows, patterns = _sorted(people, self.members, self.starts)
@@ -47,6 +77,8 @@ class Steps:
         times = self.table["time"]
         self.firsts = np.append(np.flatnonzero(np.diff(times, prepend=-np.inf)), len(times))
         self.steps = self.table[self.firsts[1:] - 1]
+        # After each step, the people who have been bet on.
+        self.used = self.starts[self.firsts[1:]]
 
         seeds = np.add.reduceat(patterns["hash"], self.firsts[:-1])
         chain_seeds(seeds)
@@ -81,29 +113,6 @@ class Steps:
 
 def _starts_of(table: NDArray[np.void]) -> NDArray[np.int64]:
     return np.append(0, np.cumsum(table["na"] + table["nb"])).astype(np.int64)
-
-
-def _cut(
-    people: Sample, strata: int, schedule: Schedule
-) -> tuple[NDArray[np.int32], NDArray[np.void]]:
-    """Each person's block, and the blocks."""
-    start = people.time.min(initial=math.inf)
-    ends = np.searchsorted(people.time, schedule.pauses(people.time, start).times, "right")
-    # The blocks go by the first plan that took records, so that a later one cannot recut them.
-    first = int(schedule.planned_at(start))
-    members = np.empty(len(people.time), np.int32)
-    blocks = np.empty(len(people.time) // 2, BLOCK_TYPE)
-    count = cut_blocks(
-        people.time,
-        people.stratum,
-        people.role,
-        strata,
-        first,
-        ends[ends > 0].astype(float),
-        members,
-        blocks,
-    )
-    return members, blocks[:count]
 
 
 def _sorted(

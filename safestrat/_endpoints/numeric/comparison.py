@@ -33,10 +33,11 @@ from ..schedule import Plan, Schedule
 from ..steps import Trace
 from ..variation import changes_over_time, normal_mixture
 from .betting import Betting
-from .blocks import Sample
+from .blocks import Cut, Sample
 from .contrast import Contrast
 from .regression import Fit, by_stratum, fit, fit_contrast
 from .rows import NumericRows
+from .scoring import Scored
 from .summary import NumericSummary, UsualValue
 from .tracing import trace_of
 
@@ -51,26 +52,38 @@ _FEWEST_IN_A_GROUP = 10
 
 
 class NumericComparison(Comparison):
+    betting: Betting
+    # Of a look that tests afresh: each person's block.
+    block: NDArray[np.int32]
+    # The fit within strata; and that among the people who can be compared, with who they are.
+    usual: Fit
+    concurrent: Fit
+    is_compared: NDArray[np.bool_]
+
     def bet(self, news: News) -> Standing:
         rows, schedule = news.rows, news.schedule
         self.measure(rows)
         if rows.time is None:
             # There will be no other look, so nobody waits.
             schedule = Schedule((Plan(schedule.planned, 0.0, is_final=True), *schedule.plans))
-        self.betting = Betting(
-            self.sample, len(rows.strata), schedule, self.hypothesis, self.bounds
-        )
-        if rows.time is not None and shares_shift(rows.of_two_groups(self.group)):
+        cut = Cut.of(self.sample, len(rows.strata), schedule)
+        self.betting = Betting(self._scored(self.sample, cut), schedule, self.hypothesis)
+        if self.lead:
+            self.is_compared, self.concurrent = self.lead.is_compared, self.lead.concurrent
+        elif rows.time is not None and shares_shift(rows.of_two_groups(self.group)):
             # Only people of one block are comparable. Those who wait are taken as a last one.
-            members = self.betting.members
-            layers = np.where(
-                members == WAITING, members.max(initial=0) + 1 + rows.stratum, members
-            )
+            last = cut.members.max(initial=0) + 1 + rows.stratum
+            layers = np.where(cut.members == WAITING, last, cut.members)
             self.is_compared = layers >= 0
             self.concurrent = self._fit(layers)
         standing = self._standing()
         self.interval, self.is_shuffled = standing.interval, self.betting.is_shuffled
         return standing
+
+    def _scored(self, people: Sample, cut: Cut) -> Scored:
+        if self.lead and cut.is_like(self.lead.betting.scored.cut):
+            return self.lead.betting.scored
+        return Scored(people, cut, self.hypothesis.scale, self.bounds)
 
     def trace(self, news: News) -> Trace:
         self.bet(news)
@@ -86,13 +99,12 @@ class NumericComparison(Comparison):
         """It is the permutation test. With bounds, or a margin in large blocks, it is the bet."""
         rows, hypothesis = news.rows, replace(self.hypothesis, alpha=level or self.hypothesis.alpha)
         self.measure(rows)
-        block = blocks_of(rows)
+        block = self.block = self.lead.block if self.lead else blocks_of(rows)
         at_once = self.sample._replace(time=np.zeros(len(rows)), stratum=block)
         schedule = Schedule((Plan(len(rows), 0.0, is_final=True), Plan(len(rows))))
-        blocks = int(block.max(initial=0)) + 1
-        spending_all = replace(hypothesis, reserve=0)
-        betting = self.betting = Betting(at_once, blocks, schedule, spending_all, self.bounds)
-        self.concurrent = self._fit(block)
+        scored = self._scored(at_once, Cut.of(at_once, int(block.max(initial=0)) + 1, schedule))
+        betting = self.betting = Betting(scored, schedule, replace(hypothesis, reserve=0))
+        self.concurrent = self.lead.concurrent if self.lead else self._fit(block)
         ends = self._ends()
         self.is_shuffled = self.bounds is not None or (
             hypothesis.has_margin and np.bincount(block, minlength=1).max() > _LARGEST_FINE_BLOCK
@@ -141,7 +153,7 @@ class NumericComparison(Comparison):
         elif error == math.inf and len(betting.steps):
             sizes = 1 if self.sample.denominator is None else self.sample.denominator.mean()
             error = float(np.std(self.values) / sizes) / math.sqrt(len(self.values))
-            error = error or betting.width / 1000
+            error = error or betting.scored.width / 1000
 
         def find(is_rising: bool) -> NDArray[np.float64]:
             if self.hypothesis.sides[is_rising] and len(betting.steps) and not self.is_bare:
@@ -160,10 +172,11 @@ class NumericComparison(Comparison):
             rows.clock, rows.stratum, self.roles, self.values, covariates, denominator
         )
         self.contrast = Contrast(self.hypothesis.scale, self.values, self.roles == 1, denominator)
-        self.groups = tuple(self._moments(rows, self.roles == role) for role in (0, 1))
-        refuse_what_has_no_ratio(self.groups, self.hypothesis, self.layout.title(rows.coding))
         self.is_compared = self.roles < 2
-        self.usual = self.concurrent = self._fit(rows.stratum)
+        if not self.is_bare:
+            self.groups = tuple(self._moments(rows, self.roles == role) for role in (0, 1))
+            refuse_what_has_no_ratio(self.groups, self.hypothesis, self.layout.title(rows.coding))
+        self.usual = self.concurrent = self.lead.usual if self.lead else self._fit(rows.stratum)
 
     def _moments(self, rows: NumericRows, is_own: NDArray[np.bool_]) -> Moments:
         found = Moments.of(self.values[is_own])
@@ -226,7 +239,7 @@ class NumericComparison(Comparison):
             return None
         if found.estimate is None or found.error == math.inf:
             return outlook_from(position, NO_DATA)
-        waits = self.betting.members == WAITING
+        waits = self.betting.blocks.members == WAITING
         scores, variances = found.scores_by(self._compared(waits), np.full(2, null))
         bet_on = 1 - position.ahead
         waiting = bet_on * np.count_nonzero(waits) / int(self.betting.used[-1])
@@ -237,7 +250,8 @@ class NumericComparison(Comparison):
         )
 
     def summary(self, rows: NumericRows, totals: NDArray[np.float64]) -> NumericSummary:
-        count, members, sizes = len(rows.strata), self.betting.members, self.sample.denominator
+        count, sizes = len(rows.strata), self.sample.denominator
+        members = self.betting.blocks.members
         people, sums, per, used = (
             by_role(rows.stratum, count, self.roles, terms)[:, :2]
             for terms in (None, self.values, sizes, members >= 0)

@@ -18,9 +18,10 @@ from ..planning.normal_theory import Score, score_with
 from ..planning.scenario import stratum_shares
 from ..schedule import Schedule
 from .assumptions import Clusters, Outcome
-from .betting import IN_FULL, Betting, Shortcuts
-from .blocks import Sample, Steps
+from .betting import Betting
+from .blocks import Cut, Sample, Steps
 from .outcome import checked_bounds
+from .scoring import MOST_BY_TOTALS, Scored
 
 Floats = NDArray[np.float64]
 
@@ -44,7 +45,7 @@ class _Trials:
     deviation: float
     pilot: Floats | None
     bounds: tuple[float, float] | None
-    shortcuts: Shortcuts
+    most_by_totals: float
     seed: int
 
     def run(self, first: int, count: int, cancelled: Any) -> Floats:
@@ -72,9 +73,9 @@ class _Trials:
             self.enrolment.times(size), stratum, group.astype(np.int8), values, np.empty((size, 0))
         )
         schedule = Schedule.of(size)
-        betting = Betting(
-            people, len(self.shares), schedule, self.hypothesis, bounds, self.shortcuts
-        )
+        cut = Cut.of(people, len(self.shares), schedule)
+        scored = Scored(people, cut, self.hypothesis.scale, bounds, self.most_by_totals)
+        betting = Betting(scored, schedule, self.hypothesis, is_rough=size > _MOST_IN_FULL)
         log_e, sides = betting.against_the_null()
         arrived = betting.steps["arrived"]
         rejecting = np.flatnonzero(log_e >= -math.log(self.hypothesis.alpha))[:1]
@@ -171,7 +172,7 @@ class NumericModel(Model):
         difference = margin + self._shift(size) * math.sqrt(planned / people)
         # A large step ends much the same when it is bet on person by person, which is quicker.
         has_large_steps = people > _MOST_IN_FULL * (self.enrolment.looks or people)
-        by_totals = 0 if has_large_steps else IN_FULL.most_by_totals * people / planned
+        by_totals = 0 if has_large_steps else MOST_BY_TOTALS * people / planned
         job = _Trials(
             replace(self.hypothesis, effect=MEAN_DIFFERENCE.name, null=margin),
             self.enrolment,
@@ -181,7 +182,7 @@ class NumericModel(Model):
             self.deviation,
             pilot,
             bounds,
-            Shortcuts(by_totals, people > _MOST_IN_FULL),
+            by_totals,
             seed,
         )
         return job, replace(job, difference=margin)
@@ -191,11 +192,9 @@ class NumericModel(Model):
         people = min(planned, _MOST_WITH_A_PILOT)
         stratum, group = self.enrolment.draw(np.random.default_rng(0), people, self.shares)
         columns = stratum, group.astype(np.int8), np.zeros(people), np.empty((people, 0))
-        blocks = Steps(
-            Sample(self.enrolment.times(people), *columns), len(self.shares), Schedule.of(people)
-        )
-        used = blocks.starts[blocks.firsts[1:]]
-        return blocks.steps["arrived"] / people, used / used[-1]
+        sample = Sample(self.enrolment.times(people), *columns)
+        blocks = Steps(sample, Cut.of(sample, len(self.shares), Schedule.of(people)))
+        return blocks.steps["arrived"] / people, blocks.used / blocks.used[-1]
 
     def share_kept(self, size: float, planned: int) -> float:
         """Each block costs a person."""

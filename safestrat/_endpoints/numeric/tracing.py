@@ -11,7 +11,7 @@ def trace_of(betting: Betting) -> Trace:
     """A row for each block. Its ya and yb are the sums of the outcomes."""
     if betting.is_shuffled or not betting.contrast.is_a_shift:
         raise ValueError(NOT_CHECKABLE)
-    blocks, people, hypothesis = betting.blocks, betting.people, betting.hypothesis
+    blocks, people, hypothesis = betting.blocks, betting.scored.people, betting.hypothesis
     step = np.repeat(np.arange(len(betting.steps)), np.diff(blocks.firsts))
     rows, starts = np.zeros(len(step), TRACED_TYPE), blocks.starts[:-1]
     log_e, notes = betting.noted()
@@ -27,7 +27,7 @@ def trace_of(betting: Betting) -> Trace:
     )
 
     unit = np.where(notes["unit"].max(axis=0) > 0, notes["unit"].max(axis=0), np.nan)[step]
-    scored = betting.scored(people.outcome, None, blocks.rows)[0]
+    scored = betting.scored.scores[0][0]
     residuals = scored["outcome"] - hypothesis.null * scored["slope"]
     scores = np.rint(residuals / np.repeat(unit, np.diff(blocks.starts))) * is_treated
     score = np.add.reduceat(scores, starts[blocks.firsts[:-1]])[step]

@@ -34,8 +34,9 @@ from ..on_events import (
 )
 from ..one_look import are_uneven, at_least_normal, blocks_of, permutation_tails
 from ..outlook import Outlook, Position, Progress, outlook_from
+from ..schedule import Schedule
 from ..steps import Trace
-from .cohorts import Entrants, FollowUp, release
+from .cohorts import Entrants, FollowUp, Released, release
 from .rows import SurvivalRows
 from .summary import PLAIN_SCORE, KaplanMeier, SurvivalSummary
 from .ties import GroupedLikelihood, Ties
@@ -58,20 +59,41 @@ class _Usual(NamedTuple):
 
 
 class SurvivalComparison(OnEvents):
+    usual: _Usual
+    released: Released
+    schedule: Schedule
+    # If the groups' shares changed, only people of one cohort are comparable.
+    is_by_cohort: bool
+
     def bet(self, news: News) -> Standing:
-        rows, self.planned = news.rows, news.schedule.planned
+        self._release(news)
+        side_by_side(len(news.rows), self._feed, lambda: self._analyse(news.rows))
+        return self.standing()
+
+    def measure(self, news: News) -> None:
+        self._release(news)
+        self._analyse(news.rows)
+
+    def _release(self, news: News) -> None:
+        rows, self.schedule, self.planned = news.rows, news.schedule, news.schedule.planned
         self.widen(len(rows.strata))
         self.people = rows.entrants(self.roles_of(rows.group))
         self.cutoff: float = rows.now
+        if self.lead and self.lead.schedule == self.schedule:
+            self.released = self.lead.released
+            return
         strata, is_timed = max(len(rows.strata), 1), rows.time is not None
-        self.released = release(self.people, strata, news.schedule, self.cutoff, is_timed=is_timed)
-        _, self.usual = side_by_side(len(rows), self._feed, lambda: self._usual(rows))
-        # If the groups' shares changed, only people of one cohort are comparable.
-        self.is_by_cohort = is_timed and shares_shift(rows.of_two_groups(self.group))
+        self.released = release(self.people, strata, self.schedule, self.cutoff, is_timed=is_timed)
+
+    def _analyse(self, rows: SurvivalRows) -> None:
+        if self.lead:
+            self.usual, self.is_by_cohort = self.lead.usual, self.lead.is_by_cohort
+        else:
+            self.usual, is_timed = self._usual(rows), rows.time is not None
+            self.is_by_cohort = is_timed and shares_shift(rows.of_two_groups(self.group))
         self.estimate = self.usual.test.estimate
         if self.is_by_cohort:
             self.estimate = _likelihood(self.released.risk_sets, self.usual.ties).ratio()
-        return self.standing()
 
     def trace(self, news: News) -> Trace:
         self.monitor.start_tracing()
