@@ -59,7 +59,9 @@ class Cut(NamedTuple):
         return cls(members, blocks[:count], strata)
 
     def is_like(self, other: "Cut") -> bool:
-        return all(map(np.array_equal, self, other))
+        return np.array_equal(self.table, other.table) and np.array_equal(
+            self.members, other.members
+        )
 
 
 class Steps:

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..._base import checks
 from ..fields.arrays import common_length, fields_of, refuse_misaligned
@@ -11,6 +11,9 @@ from ..fields.column import Fields
 from . import header, profiles
 from .request import HEAD, Head, Request, Sheet
 from .selection import sheet_of
+
+if TYPE_CHECKING:
+    from .queries import Queries
 
 # A longer frame is grouped by its own engine.
 _LONG = 20_000
@@ -74,15 +77,22 @@ def read_frame(native: Any, request: Request) -> Sheet:
     """A lazy frame, or a long one whose rows can be counted, is left to its own engine."""
     import narwhals.stable.v2 as nw
 
-    from . import grouping, moments
+    from .queries import Queries
 
     titles, frame = _by_position(_as_table(native, request))
     if isinstance(frame, nw.DataFrame):
         is_worth_grouping = len(frame) > _LONG and request.may_group and not request.ids_repeat
         if not is_worth_grouping:
             return read_mapping(titles, lambda i: frame[_title(i)], request, "the data frame")
-    source = grouping.EngineFrame(frame, titles, request)
-    return moments.read(source) if moments.can_read(source) else grouping.read(source)
+    return Queries(frame, titles, [request]).sheet(request)
+
+
+def queries_of(native: Any, requests: Sequence[Request]) -> "Queries":
+    """Of a lazy frame."""
+    from .queries import Queries
+
+    titles, frame = _by_position(native)
+    return Queries(frame, titles, requests)
 
 
 def is_lazy(native: Any) -> bool:

@@ -1,9 +1,9 @@
 """A source that has been read once, for several requests."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
-from .request import Head, Request, Sheet
+from .request import Head, Prepared, Request, Sheet
 from .selection import sheet_of
 
 
@@ -20,7 +20,8 @@ def joined(requests: Sequence[Request]) -> Request:
     )
 
 
-class Held(NamedTuple):
+@dataclass(frozen=True)
+class Held(Prepared):
     """The sheet of some requests' `joined` one."""
 
     whole: Sheet

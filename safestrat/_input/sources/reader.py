@@ -15,7 +15,7 @@ from ..._base.progress import progress_of
 from ..fields.column import Fields
 from . import extras, frames, packages, parquet, text, workbook, xlsx
 from .held import Held, joined
-from .request import Request, Sheet
+from .request import Prepared, Request, Sheet
 
 _COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY&SY": "bz2", rb"\xfd7zXZ\0": "lzma"}
 _NOT_READ = {
@@ -34,7 +34,7 @@ _OLD_OFFICE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 
 def read(source: Any, request: Request) -> Sheet:
     """A path, with "-" for standard input; a mapping of columns; or a data frame."""
-    if isinstance(source, Held):
+    if isinstance(source, Prepared):
         return source.sheet(request)
     if isinstance(source, str | os.PathLike) and source not in ("", "-") and Path(source).is_dir():
         return parquet.read_folder(Path(source), request)
@@ -56,8 +56,10 @@ def read_column(source: Any, name: str) -> Fields:
 def read_once(source: Any, requests: Sequence[Request], **options: Any) -> Any:
     """A source for each of the requests in turn. A lazy frame stays with its own engine."""
     is_frame = not isinstance(source, str | os.PathLike | Mapping | frames.Titled)
-    if len(requests) < 2 or (is_frame and frames.is_lazy(source)):
+    if len(requests) < 2:
         return source
+    if is_frame and frames.is_lazy(source):
+        return frames.queries_of(source, [replace(each, **options) for each in requests])
     return Held(read(source, replace(joined(requests), **options)), requests)
 
 

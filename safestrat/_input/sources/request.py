@@ -1,5 +1,6 @@
 """What a reader is asked for, and what it returns."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -40,7 +41,7 @@ class Request:
     # Those of the names that tell a record from other text: they hold labels or counts.
     keys: Sequence[Any]
     # Whether these could be the fields of the keys.
-    fits: Callable[[Sequence[Sequence[str]]], bool]
+    fits: Callable[[Sequence[Sequence[str]]], bool] = field(compare=False)
     # Those of the keys that hold counts; and the names whose counts add up to a row's people.
     counts: Sequence[Any] = ()
     sizes: Sequence[Any] = ()
@@ -59,7 +60,7 @@ class Request:
     amounts: Sequence[Any] = ()
     moments: MomentsWanted | None = None
     # From some of the times, the key of the look's cutoff.
-    cutoff: Callable[[Fields], float] | None = None
+    cutoff: Callable[[Fields], float] | None = field(default=None, compare=False)
     encoding: str | None = None
     sheet: str | None = None
 
@@ -103,3 +104,11 @@ class Sheet:
     # Whether the engine has summed the amounts of the rows that it grouped.
     are_sums: bool = False
     spread: Spread | None = None
+
+
+class Prepared(ABC):
+    """A source that has been made ready for several requests."""
+
+    @abstractmethod
+    def sheet(self, request: Request) -> Sheet:
+        """For one of them."""
