@@ -21,7 +21,7 @@ from . import analyze_command, design_command, monitor_command
 from .options import Parser, flag_of
 
 _BAD_INPUT = 2
-_INTERRUPTED = 130
+INTERRUPTED = 130
 
 
 def parser() -> Parser:
@@ -67,7 +67,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (ValueError, ImportError, ArithmeticError) as error:
         code, message = _BAD_INPUT, with_flags(str(error))
     except KeyboardInterrupt:
-        code, message = _INTERRUPTED, "interrupted"
+        code, message = INTERRUPTED, "interrupted"
     _tell("error", message)
     if "--json" in argv:
         with suppress(OSError):

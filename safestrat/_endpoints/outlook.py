@@ -48,6 +48,12 @@ class Position(NamedTuple):
     ahead: float
     planned_drift: float
 
+    @property
+    def is_futile(self) -> bool:
+        """As its outlook says, if nobody waits. A simulation has no time for all of that."""
+        drift = self.planned_drift * math.sqrt(self.ahead)
+        return chance_of_winning(max(self.wealths), drift) < FUTILE
+
 
 NO_DATA = Progress(0.0, 0.0)
 

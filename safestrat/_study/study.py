@@ -10,6 +10,7 @@ from .._base import checks
 from .._base.caveats import Caveat
 from .._base.findings import phrases
 from .._base.labels import is_mapping, label
+from .._base.progress import ticking
 from .._base.stateful import Snapshot, Stateful, under
 from .._base.threads import mapped
 from .._base.wording import counted
@@ -153,10 +154,11 @@ class Study(Stateful):
             return name, own, rows, mine
 
         with self._lock:
-            # Only this thread reads, since a database's connection may not be shared.
-            each_read = starmap(taken, self._sources(data, sources or {}, options).items())
-            tests = _at_one_look(dict(mapped(_tested, each_read)))
-            findings, shown = self._findings(tests)
+            with ticking("Looking"):
+                # Only this thread reads, since a database's connection may not be shared.
+                each_read = starmap(taken, self._sources(data, sources or {}, options).items())
+                tests = _at_one_look(dict(mapped(_tested, each_read)))
+                findings, shown = self._findings(tests)
             warn_of(findings.warnings)
             self._outcomes, self._shown = {k: each.after for k, each in tests.items()}, shown
             steps = Retracing([each for k, own in tests.items() for each in own.replayables(k)])

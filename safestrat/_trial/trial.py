@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from .._base import checks
 from .._base.caveats import Caveat
+from .._base.progress import ticking
 from .._base.stateful import Snapshot, Stateful
 from .._base.wording import counted
 from .._input.layout import Name
@@ -190,9 +191,10 @@ class Trial(Stateful):
         asked = Asked(last_is_open, final, revised, number).checked()
         with self._lock:
             protocol, state = self._protocol, self._state
-            rows = read(protocol, state, data, asked, cutoff, encoding=encoding, sheet=sheet)
-            looked = memory_of(protocol).look_at(state, rows, asked)
-            findings = findings_after(looked)
+            with ticking("Looking"):
+                rows = read(protocol, state, data, asked, cutoff, encoding=encoding, sheet=sheet)
+                looked = memory_of(protocol).look_at(state, rows, asked)
+                findings = findings_after(looked)
             warn_of(findings.warnings)
             self._protocol, self._state = looked.protocol, looked.state
             steps = Retracing([looked.replayable(looked.protocol, looked.standings)])

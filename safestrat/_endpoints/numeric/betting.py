@@ -103,15 +103,18 @@ class Betting:
             wealth = np.logaddexp(np.log(course["planned"]), reserve)
         return np.asarray(wealth - math.log(self.hypothesis.alpha))
 
-    def position(self, courses: Sequence[NDArray[np.void]], step: int = -1) -> Position | None:
-        """Of the planned bets after a step; None if no plan is under way."""
-        if not (self.is_planned and len(self.steps)) or self.to_come[step] <= 0:
-            return None
-        done, to_come = float(self.used[step]), float(self.to_come[step])
-        falls, rises = self.hypothesis.sides
-        falling, rising = (float(courses[end]["planned"][step]) for end in (0, -1))
-        wealths = falling if falls else 0.0, rising if rises else 0.0
-        return Position(wealths, to_come / (done + to_come), self.bets.planned_drift)
+    def positions(self, courses: Sequence[NDArray[np.void]], steps: slice) -> list[Position | None]:
+        """Of the planned bets after these steps; None where no plan is under way."""
+        (falls, rises), drift = self.hypothesis.sides, self.bets.planned_drift
+        columns = courses[0]["planned"], courses[-1]["planned"], self.used, self.to_come
+        return [
+            Position((falling * falls, rising * rises), to_come / (done + to_come), drift)
+            if self.is_planned and to_come > 0
+            else None
+            for falling, rising, done, to_come in zip(
+                *(each[steps].tolist() for each in columns), strict=True
+            )
+        ]
 
     def ends(self, is_rising: bool, estimate: float, error: float) -> Floats:
         """After each step: the lower end of the interval, or unless `is_rising` the upper.

@@ -233,7 +233,7 @@ class NumericComparison(Comparison):
 
     def _outlook(self, sides: list[NDArray[np.void]]) -> Outlook | None:
         """A report shows the people who wait, so the outlook allows for them."""
-        position, found = self.betting.position(sides), self.concurrent
+        (position,), found = self.betting.positions(sides, slice(-1, None)), self.concurrent
         null = self.contrast.position(self.hypothesis.null)
         if position is None:
             return None

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from ..._base import checks
 from ..._base.hypotheses.hypothesis import Hypothesis
 from ..._base.hypotheses.scales import MEAN_DIFFERENCE
-from ..outlook import NO_DATA, outlook_from
 from ..planning.enrolment import Enrolment
 from ..planning.model import Assumed, Job, Model
 from ..planning.normal_theory import Score, score_with
@@ -79,11 +78,10 @@ class _Trials:
         log_e, sides = betting.against_the_null()
         arrived = betting.steps["arrived"]
         rejecting = np.flatnonzero(log_e >= -math.log(self.hypothesis.alpha))[:1]
-        for step in range(0, rejecting.min(initial=len(log_e)), len(log_e) // _CONSULTATIONS + 1):
-            position = betting.position(sides, step)
-            if position is not None and outlook_from(position, NO_DATA).is_futile:
-                return arrived[rejecting].sum(), arrived[step]
-        return arrived[rejecting].sum(), 0
+        consulted = slice(0, rejecting.min(initial=len(log_e)), len(log_e) // _CONSULTATIONS + 1)
+        pairs = zip(arrived[consulted].tolist(), betting.positions(sides, consulted), strict=True)
+        futile = (people for people, position in pairs if position and position.is_futile)
+        return arrived[rejecting].sum(), next(futile, 0)
 
 
 def _as_sums(pilot: Floats, each: int, rng: np.random.Generator) -> Floats:
