@@ -10,7 +10,7 @@ import pytest
 import safestrat as ss
 from safestrat._base.hypotheses.hypothesis import Hypothesis
 from safestrat._endpoints.numeric.betting import Betting
-from safestrat._endpoints.numeric.blocks import Cut, Sample
+from safestrat._endpoints.numeric.blocks import Cut, Sample, Steps
 from safestrat._endpoints.numeric.scoring import Scored
 from safestrat._endpoints.schedule import Schedule
 from support.outcomes import SHAPES, measured, numeric_trial
@@ -300,3 +300,15 @@ def test_a_smaller_group_that_spreads_more_is_in_doubt():
         ss.Trial(group="arm", control=0, outcome=ss.Numeric("y"), planned=600).look(data)
     bounded = ss.Trial(group="arm", control=0, outcome=ss.Numeric("y", bounds=(-8, 8)), planned=600)
     assert not bounded.look(data).to_dict()["guarantee_in_doubt"]
+
+
+@pytest.mark.parametrize("size", [12, 99, 100, 3000])
+@pytest.mark.parametrize("origin", [0, 1e9])
+def test_a_block_is_sorted_by_outcome_covariate_and_group(size, origin):
+    rng = np.random.default_rng(size)
+    awkward = rng.choice([0.0, -0.0, 1e-320, -1e300, 2.5, -2.5], size)
+    outcome = np.where(rng.random(size) < 0.4, awkward, origin + rng.normal(size=size).round(1))
+    covariate, role = rng.integers(0, 2, size) * 1.0, rng.integers(0, 2, size).astype(np.int8)
+    people = Sample(np.zeros(size), np.zeros(size, np.int32), role, outcome, covariate[:, None])
+    steps = Steps(people, Cut.of(people, 1, Schedule.of(size)))
+    assert steps.rows.tolist() == np.lexsort([role, covariate, outcome]).tolist()

@@ -133,8 +133,10 @@ def cut_blocks(times, strata, roles, Py_ssize_t stratum_count, double planned, e
             is_last, closed = False, cutter.count
             while end < last.size and (<double*>last.data)[end] <= stop:
                 is_last, end = True, end + 1
-            for i in range(stratum_count if is_last else due_count):
-                cutter.close(i if is_last else <Py_ssize_t>due.data[i], time[start])
+            for i in range(due_count):
+                cutter.close(<Py_ssize_t>due.data[i], time[start])
+            for k in range(stratum_count if is_last else 0):
+                cutter.close(k, time[start])
             for i in range(closed, cutter.count):
                 cutter.blocks[i].set_aside = cutter.set_aside
                 cutter.used[0] += cutter.blocks[i].na

@@ -2,11 +2,15 @@
 
 from libc.math cimport log
 from libc.stdint cimport int8_t, int32_t, int64_t, uint64_t
+from libc.string cimport memcpy, memset
 
 from ..base.state cimport Buffer, scratch
 from ..base.views cimport View, view_of
 from ..conditional.hypergeometric cimport log_factorial_ratio
 from ..simulation.draws cimport Source, source_for, uniform
+
+# From this many people on, a block is first sorted by the leading bits of its keys.
+cdef Py_ssize_t MANY = 100
 
 PATTERN_TYPE = [("hash", "u8"), ("log_chance", "f8")]
 
@@ -68,6 +72,39 @@ cdef Person* merge_sort(Person* people, Person* spare, Py_ssize_t size,
     return people
 
 
+cdef inline uint64_t leading_bits(double key) noexcept nogil:
+    """32 of them, as a whole number that never falls as the key rises."""
+    cdef uint64_t bits
+    # This turns -0 into 0.
+    key += 0.0
+    memcpy(&bits, &key, sizeof(double))
+    return (bits ^ (-(bits >> 63) | 1ULL << 63)) >> 32
+
+
+cdef Person* radix_sort(Person* people, Person* spare, Py_ssize_t size,
+                        const TieBreaks* by) noexcept nogil:
+    """The same order as `merge_sort` gives, which is left only those whose leading bits agree."""
+    cdef Py_ssize_t places[257]
+    cdef Py_ssize_t i, digit, shift, start = 0
+    for shift in range(0, 32, 8):
+        memset(places, 0, sizeof(places))
+        for i in range(size):
+            places[1 + (leading_bits(people[i].key) >> shift & 255)] += 1
+        for digit in range(256):
+            places[digit + 1] += places[digit]
+        for i in range(size):
+            digit = leading_bits(people[i].key) >> shift & 255
+            spare[places[digit]] = people[i]
+            places[digit] += 1
+        people, spare = spare, people
+    for i in range(1, size + 1):
+        if i == size or leading_bits(people[i].key) != leading_bits(people[start].key):
+            if merge_sort(people + start, spare, i - start, by) == spare:
+                memcpy(people + start, spare, (i - start) * sizeof(Person))
+            start = i
+    return people
+
+
 cdef inline uint64_t mixed(uint64_t bits, uint64_t more) noexcept nogil:
     bits = (bits ^ bits >> 29) * 0xBF58476D1CE4E5B9ULL + more
     return (bits ^ bits >> 32) * 0x94D049BB133111EBULL
@@ -126,7 +163,10 @@ def sort_blocks(order, starts, Py_ssize_t first, Py_ssize_t stop, keys, covariat
                 if not 0 <= rows[i] < values.size:
                     raise IndexError
                 people[i] = Person((<double*>values.data)[rows[i]], rows[i])
-            people = merge_sort(people, people + size, size, &by)
+            if size < MANY:
+                people = merge_sort(people, people + size, size, &by)
+            else:
+                people = radix_sort(people, people + size, size, &by)
             (<Pattern*>found.data)[block] = pattern_of(people, size, &by)
             for i in range(size):
                 rows[i] = people[i].row
