@@ -91,6 +91,20 @@ class Entries(NamedTuple):
         columns: list[Any] = [each[rows] if isinstance(each, np.ndarray) else each for each in self]
         return Entries(*columns)
 
+    def tallied(self) -> "Entries":
+        """Those of one time, stratum and group as one, if that leaves far fewer. It drops marks."""
+        firsts = np.flatnonzero(np.diff(self.time, prepend=-math.inf))
+        shape = len(firsts), *(int(each.max(initial=0)) + 1 for each in (self.stratum, self.group))
+        if self.events is None or 4 * (size := math.prod(shape)) > len(self.time):
+            return self
+        ranks = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(self.time)))
+        index = np.ravel_multi_index((ranks, self.stratum, self.group), shape)
+        kept = np.flatnonzero(sums_by(index, size))
+        moment, stratum, group = np.unravel_index(kept, shape)
+        labels = self.time[firsts][moment], stratum.astype(np.int32), group.astype(np.int16)
+        sizes, events = (sums_by(index, size, each)[kept] for each in (self.size, self.events))
+        return Entries(*labels, sizes, events, until=self.until)
+
     @property
     def totals(self) -> tuple[int, int]:
         """The sum of their sizes, and of their events."""

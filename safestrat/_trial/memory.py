@@ -39,6 +39,8 @@ class GoesOn(OnALedger):
 
     def count(self, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
         found = count(self.protocol, state, rows, last_is_open=last_is_open)
+        # A study feeds them to a test for each level.
+        found = replace(found, batches=[each.tallied() for each in found.batches])
         if not (found.rows.has_people and found.late > _FEW_LATE * found.state.ledger.counts.sum()):
             return found
         # Late records are compared with all those of their span of time.

@@ -113,6 +113,26 @@ def test_the_reserve_is_a_mixture_of_likelihood_ratios():
     assert look.e_value == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("shape", DRAWS)
+@pytest.mark.parametrize(("size", "treated"), [(198, 99), (200, 100), (900, 790), (3000, 1400)])
+@pytest.mark.parametrize("outlier", [0, 1e4])
+def test_the_reserve_of_a_large_block_is_that_mixture_too(shape, size, treated, outlier):
+    """The sum over all draws is a coefficient of Π (1 + x exp(stake r)), here in logarithms."""
+    arm = 1 * (np.arange(size) < treated)
+    y = DRAWS[shape](np.random.default_rng(size), size) + 0.1 * arm
+    y[0] += outlier
+    residuals, stakes = (y - y.mean()) / y.std(ddof=1), 1.6 * 0.5 ** (np.arange(16) / 2)
+    log_sums = np.full((treated + 1, 16), -np.inf)
+    log_sums[0] = 0
+    for residual in residuals:
+        log_sums[1:] = np.logaddexp(log_sums[1:], log_sums[:-1] + stakes * residual)
+    logs = stakes * (residuals @ arm) - log_sums[-1] + math.log(math.comb(size, treated))
+    expected = np.average(np.exp(logs), weights=stakes * np.exp(-2 * stakes**2))
+    with levels.no_intervals():
+        look = levels.one_sided("greater", None, None).look({"arm": arm, "y": y})
+    assert look.e_value == pytest.approx(expected, rel=1e-8)
+
+
 @pytest.mark.parametrize(
     ("size", "bounds", "side", "rate", "share"),
     [

@@ -45,6 +45,8 @@ _ANYWHERE = Interval(-math.inf, math.inf)
 _MOST_MARKS = 256
 # The law of a larger block, rounded finely enough for a margin, would take too long.
 _LARGEST_FINE_BLOCK = 4000
+# A bet on a total takes about this many times as long for each person as one in turn.
+_WORK_BY_TOTALS = 200
 _STRETCHES = 100
 _MOST_POINTS = 10
 # A stratum's interval rests on the normal approximation, and needs this many in each group.
@@ -160,7 +162,9 @@ class NumericComparison(Comparison):
                 return betting.ends(is_rising, start, error)
             return np.full(len(betting.steps), betting.whole_range[not is_rising])
 
-        return side_by_side(len(self.values), lambda: find(True), lambda: find(False))
+        by_totals = int(betting.used[: betting.scored.whole_steps].max(initial=0))
+        work = 0 if self.is_bare else len(self.values) + _WORK_BY_TOTALS * by_totals
+        return side_by_side(work, lambda: find(True), lambda: find(False))
 
     def measure(self, rows: NumericRows) -> None:
         """Takes the outcomes, cut to any bounds, and makes the usual analysis of them."""

@@ -1,6 +1,9 @@
 # The permutation law of a large step's total, from its characteristic function.
 
+from libc.math cimport sqrt
+
 from ..base.state cimport Buffer
+from ..base.waves cimport Wave
 from .permutation cimport Tie, Urn
 
 
@@ -22,3 +25,13 @@ cdef inline int keep_chances(const double* weights, Py_ssize_t stop, double tota
         chances.data[i - start] = max(weights[i], 0.0) / total
     first[0] += start
     return 0
+
+
+cdef inline double bernstein(double variance, double largest, double rarity) noexcept nogil:
+    """A sum of independent terms exceeds its mean by this with a chance below exp(-rarity)."""
+    return sqrt(2 * variance * rarity) + 2 * largest * rarity / 3
+
+
+cdef inline Wave tossed(Wave wave, double chance) noexcept nogil:
+    """The characteristic function of one coin."""
+    return Wave(1 - chance + chance * wave.real, chance * wave.imaginary)

@@ -46,11 +46,6 @@ cdef struct Coins:
     double drift
 
 
-cdef inline double bernstein(double variance, double largest, double rarity) noexcept nogil:
-    """A sum of independent terms exceeds its mean by this with a chance below exp(-rarity)."""
-    return sqrt(2 * variance * rarity) + 2 * largest * rarity / 3
-
-
 cdef Period period_for(const Urn* urns, Py_ssize_t blocks, const Tie* all_ties) noexcept nogil:
     """Bernstein's bound holds for draws without replacement too (Hoeffding, 1963)."""
     cdef double mean, gap, centre = 0, variance = 0, largest = 0, farthest = 0
@@ -94,10 +89,6 @@ cdef Coins coins_of(const Urn* urn, const Tie* ties, int64_t period, Wave* room)
     for j in range(coins.tie_count):
         coins.drift += 2 * M_PI * fabs(ties[j].score) * ties[j].people / (urn.people * period)
     return coins
-
-
-cdef inline Wave tossed(Wave wave, double chance) noexcept nogil:
-    return Wave(1 - chance + chance * wave.real, chance * wave.imaginary)
 
 
 cdef inline Wave at(const Period* period, int64_t harmonic, double score) noexcept nogil:

@@ -7,10 +7,8 @@ from ..base.kernels cimport Terms
 from ..base.state cimport Buffer
 from .permutation cimport Permutations
 from .scores cimport Person
+from .tilting cimport STAKES
 from .wealth cimport Wealth
-
-cdef enum:
-    STAKES = 16
 
 
 @cython.final

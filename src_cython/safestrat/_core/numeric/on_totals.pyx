@@ -4,9 +4,9 @@ cimport cython
 from libc.math cimport fabs, log, sqrt
 from libc.stdint cimport int64_t
 
-from ..base.kernels cimport Law, scalar, vector
+from ..base.kernels cimport Law, scalar
 from ..base.state cimport scratch
-from ..conditional.hypergeometric cimport log_factorial_ratio
+from .tilting cimport add_log_means
 from .wealth cimport prior_scale
 
 # Residuals are rounded to this many units for each standard deviation. It is no round number, so
@@ -24,8 +24,6 @@ cdef double LEAST_TO_COME = 0.01
 cdef double LARGEST_STAKE = 1.6
 # No stake times a residual exceeds this, so that nothing overflows.
 cdef double LARGEST_EXPONENT = 300
-# Added to chances so that they never underflow. Too large a mean only lowers the payment.
-cdef double FLOOR = 1e-280
 
 
 # One block, from its first person within the step.
@@ -49,47 +47,6 @@ cdef inline double log_sum(const double* logs) noexcept nogil:
         no_offsets[k] = 0
     scalar.log_sum(logs, 1, STAKES, no_offsets, 1, 1, &total)
     return total
-
-
-cdef int add_log_means(const double* residuals, Py_ssize_t size, Py_ssize_t drawn,
-                       const double* stakes, Buffer room, double* log_means) except -1 nogil:
-    """Adds log E exp(stake S) for each stake, where S sums the residuals of people drawn at random.
-
-    Toss a coin with the chance p = drawn / size for each. The mean is Π (1 - p + p exp(stake r)),
-    times the chance that `drawn` come up when each coin's odds are multiplied by its exp(stake r),
-    over that chance for the plain coins.
-    """
-    cdef double odds[STAKES]
-    cdef double up[STAKES]
-    cdef double down[STAKES]
-    cdef double totals[STAKES]
-    cdef double p = <double>drawn / size
-    cdef double* row
-    cdef Py_ssize_t i, j, k
-    room.size = 0
-    room.resize((drawn + 2) * STAKES)
-    # The chances that 0, 1, ... have come up, after a row of zeros.
-    cdef double* counts = room.data + STAKES
-    for k in range(STAKES):
-        counts[k] = 1
-    for i in range(size):
-        for k in range(STAKES):
-            odds[k] = stakes[k] * residuals[i]
-        vector.exponentiate(odds, STAKES)
-        for k in range(STAKES):
-            totals[k] = 1 - p + p * odds[k]
-            up[k], down[k] = p * odds[k] / totals[k], (1 - p) / totals[k]
-        vector.add_logs(totals, STAKES, log_means)
-        for j in range(min(i + 1, drawn), max(drawn - (size - i), -1), -1):
-            row = counts + j * STAKES
-            for k in range(STAKES):
-                row[k] = down[k] * row[k] + up[k] * row[k - STAKES] + FLOOR
-    cdef double log_plain = (log_factorial_ratio(size - drawn, drawn)
-                             - log_factorial_ratio(0, drawn)
-                             + drawn * log(p) + (size - drawn) * log(1 - p))
-    for k in range(STAKES):
-        log_means[k] += log(counts[drawn * STAKES + k]) - log_plain
-    return 0
 
 
 cdef int find_the_law(OnTotals self) except -1 nogil:
