@@ -134,7 +134,9 @@ class OnALedger(Memory):
         is_reset = start is not before
         counted = self.count(start, rows, last_is_open=asked.last_is_open)
         settled = _settle_the_plan(self.protocol, before, counted, asked, is_reset=is_reset)
-        bets = self.bet(settled.counted, settled.schedule, is_reset=is_reset)
+        counted = self.for_the_bets(settled.counted)
+        settled = settled._replace(counted=counted)
+        bets = self.bet(counted, settled.schedule, is_reset=is_reset)
         looked = _record_the_look(self.protocol, before, settled, asked, *bets)
         remarks = [*self.remarks(replace(counted, state=looked.state))]
         return replace(looked, remarks=remarks, schedule=settled.schedule, is_reset=is_reset)
@@ -148,6 +150,10 @@ class OnALedger(Memory):
     @abstractmethod
     def count(self, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
         """Sorts a look's rows into those that were seen, are new, came late or must wait."""
+
+    @abstractmethod
+    def for_the_bets(self, counted: Counted) -> Counted:
+        """In the form that `bet` needs, once the plan is settled."""
 
     @abstractmethod
     def bet(self, counted: Counted, schedule: Schedule, *, is_reset: bool) -> Bets:

@@ -39,8 +39,6 @@ class GoesOn(OnALedger):
 
     def count(self, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
         found = count(self.protocol, state, rows, last_is_open=last_is_open)
-        # A study feeds them to a test for each level.
-        found = replace(found, batches=[each.tallied() for each in found.batches])
         if not (found.rows.has_people and found.late > _FEW_LATE * found.state.ledger.counts.sum()):
             return found
         # Late records are compared with all those of their span of time.
@@ -50,6 +48,10 @@ class GoesOn(OnALedger):
         if any(shares_shift(rows.take(spans == span)) for span in found.late_spans):
             return replace(found, state=replace(found.state, has_mixed_times=True))
         return found
+
+    def for_the_bets(self, counted: Counted) -> Counted:
+        """A study feeds the batches to a test for each level, so they are tallied once."""
+        return replace(counted, batches=[each.tallied() for each in counted.batches])
 
     def restored(self, state: TrialState, planned: int | None) -> list[OnTables]:
         """Each treatment's bets, as the last look left them."""
@@ -129,6 +131,10 @@ class Replays(OnALedger):
         taken, entries = found.taken.take(nobody), found.entries.take(nobody)
         checksum = found.state.ledger.checksum(taken)
         return replace(found, taken=taken, entries=entries, checksum=checksum)
+
+    def for_the_bets(self, counted: Counted) -> Counted:
+        """They go by the rows alone, and the entries would take nearly as much memory again."""
+        return replace(counted, entries=counted.entries.take(np.zeros(0, np.intp)), batches=[])
 
     def bet(self, counted: Counted, schedule: Schedule, *, is_reset: bool) -> Bets:
         strata = len(counted.rows.strata)

@@ -32,11 +32,19 @@ class Betting:
     ) -> None:
         self.hypothesis, self.is_planned = hypothesis, schedule.planned is not None
         self.reserve, self.is_rough = hypothesis.reserve if self.is_planned else 1.0, is_rough
-        self.scored, self.contrast, self.blocks = scored, scored.contrast, scored.blocks
+        self.scored, self.blocks = scored, scored.blocks
         self.steps, self.used = self.blocks.steps, self.blocks.used
         self.to_come = self._to_come(schedule)
-        self.bets = self._bets_on(scored.scores)
-        self._at_the_null = self._against(self.contrast.position(hypothesis.null))
+        self._take_the_scores()
+
+    def redraw(self, outcome: Floats) -> None:
+        """For a simulation: gives the same people other outcomes."""
+        self.scored.redraw(outcome)
+        self._take_the_scores()
+
+    def _take_the_scores(self) -> None:
+        self.contrast, self.bets = self.scored.contrast, self._bets_on(self.scored.scores)
+        self._at_the_null = self._against(self.contrast.position(self.hypothesis.null))
 
     @property
     def is_shuffled(self) -> bool:

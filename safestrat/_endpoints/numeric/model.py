@@ -28,6 +28,10 @@ Floats = NDArray[np.float64]
 _MOST_PEOPLE = 800
 _MOST_WITH_A_PILOT = 4000
 _CONSULTATIONS = 12
+# Trials share their people's strata, groups and blocks: one trial for so much of their information,
+# na nb / (na + nb), and at most so many. The luck of those bears too little on the power to matter.
+_INFORMATION_TO_SHARE = 8
+_MOST_SHARING = 25
 _FEWEST_SUMS = 2**17
 # More people than this are simulated with rough bets, which save most of the time.
 _MOST_IN_FULL = 200
@@ -49,32 +53,41 @@ class _Trials:
 
     def run(self, first: int, count: int, cancelled: Any) -> Floats:
         stops = np.zeros((count, 2))
-        for i in range(count):
-            if not cancelled[0]:
-                stops[i] = self._one(np.random.default_rng([self.seed, first + i]))
+        information = self.people * self.enrolment.weight
+        sharing = min(math.ceil(information / _INFORMATION_TO_SHARE), _MOST_SHARING)
+        for start in range(0, count, sharing):
+            if cancelled[0]:
+                break
+            rng = np.random.default_rng([self.seed, first + start])
+            betting = self._enrolled(rng)
+            for i in range(start, min(start + sharing, count)):
+                if i > start:
+                    betting.redraw(self._outcomes(rng, betting.scored.people.role))
+                stops[i] = self._stops(betting)
         return stops / self.people
 
-    def _one(self, rng: np.random.Generator) -> tuple[float, float]:
-        """One trial's people at rejection, and at the first advice to stop; 0 for never."""
-        size = self.people
+    def _outcomes(self, rng: np.random.Generator, group: NDArray[Any]) -> Floats:
+        if self.pilot is None:
+            untreated = rng.normal(0, self.deviation, len(group))
+        else:
+            untreated = rng.choice(self.pilot, len(group))
+        return np.asarray(untreated + self.difference * (group > 0))
+
+    def _enrolled(self, rng: np.random.Generator) -> Betting:
+        size, schedule = self.people, Schedule.of(self.people)
         stratum, group = self.enrolment.draw(rng, size, self.shares)
-        values = (
-            rng.normal(0, self.deviation, size)
-            if self.pilot is None
-            else rng.choice(self.pilot, size)
-        )
-        values += self.difference * (group > 0)
+        columns = stratum, group.astype(np.int8), self._outcomes(rng, group), np.empty((size, 0))
+        people = Sample(self.enrolment.times(size), *columns)
         bounds = self.bounds and (
             self.bounds[0] + min(self.difference, 0),
             self.bounds[1] + max(self.difference, 0),
         )
-        people = Sample(
-            self.enrolment.times(size), stratum, group.astype(np.int8), values, np.empty((size, 0))
-        )
-        schedule = Schedule.of(size)
         cut = Cut.of(people, len(self.shares), schedule)
         scored = Scored(people, cut, self.hypothesis.scale, bounds, self.most_by_totals)
-        betting = Betting(scored, schedule, self.hypothesis, is_rough=size > _MOST_IN_FULL)
+        return Betting(scored, schedule, self.hypothesis, is_rough=size > _MOST_IN_FULL)
+
+    def _stops(self, betting: Betting) -> tuple[float, float]:
+        """One trial's people at rejection, and at the first advice to stop; 0 for never."""
         log_e, sides = betting.against_the_null()
         arrived = betting.steps["arrived"]
         rejecting = np.flatnonzero(log_e >= -math.log(self.hypothesis.alpha))[:1]

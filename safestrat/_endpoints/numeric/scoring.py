@@ -33,15 +33,14 @@ class Scored:
         bounds: tuple[float, float] | None,
         most_by_totals: float = MOST_BY_TOTALS,
     ) -> None:
-        self.has_bounds, self.width = bounds is not None, 1.0
-        if bounds is not None:
-            # The core takes bounded outcomes on a scale from 0 to 1. A ratio must keep its origin.
-            origin = 0 if scale.is_ratio else bounds[0]
-            self.width = bounds[1] - origin
-            people = people._replace(outcome=(people.outcome - origin) / self.width)
-        self.people, self.cut = people, cut
-        self.contrast = Contrast(scale, people.outcome, people.role == 1, people.denominator)
-        self.blocks = blocks = Steps(people, cut)
+        # The core takes bounded outcomes on a scale from 0 to 1. A ratio must keep its origin.
+        self.has_bounds, self.origin = bounds is not None, 0.0
+        if bounds is not None and not scale.is_ratio:
+            self.origin = bounds[0]
+        self.width = 1.0 if bounds is None else bounds[1] - self.origin
+        self.cut, self.scale = cut, scale
+        self._take(people)
+        self.blocks = blocks = Steps(self.people, cut)
         treated = np.cumsum(blocks.table["nb"])[blocks.firsts[1:] - 1]
         is_whole = blocks.used <= (0 if self.has_bounds else most_by_totals)
         if not self.contrast.is_a_shift:
@@ -51,11 +50,23 @@ class Scored:
         self.orders = [blocks.shuffled(self.whole_steps, len(blocks.steps), 0)]
         for number in range(1, _SHUFFLES) if blocks.likely_steps > self.whole_steps else ():
             self.orders.append(blocks.shuffled(self.whole_steps, blocks.likely_steps, number))
-        # For bets against any effect.
+        self.scores = self._against_any_effect()
+
+    def redraw(self, outcome: Floats) -> None:
+        """For a simulation: gives the same people, in the same order, other outcomes."""
+        self._take(self.people._replace(outcome=outcome))
+        self.scores = self._against_any_effect()
+
+    def _take(self, people: Sample) -> None:
+        if self.has_bounds:
+            people = people._replace(outcome=(people.outcome - self.origin) / self.width)
+        self.people = people
+        self.contrast = Contrast(self.scale, people.outcome, people.role == 1, people.denominator)
+
+    def _against_any_effect(self) -> Scores:
         if self.contrast.is_a_shift:
-            self.scores = self.scores_of(people.outcome)
-        else:
-            self.scores = self.scores_of(*self.contrast.terms(blocks.step_of_each()))
+            return self.scores_of(self.people.outcome)
+        return self.scores_of(*self.contrast.terms(self.blocks.step_of_each()))
 
     def scores_of(self, outcome: Floats, slope: Floats | None = None) -> Scores:
         """For bets against any multiple of the slope, which is 1 for the treated unless given."""

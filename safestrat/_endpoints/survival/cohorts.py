@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.by_index import looked_up, sums_by
-from ..._base.threads import mapped, slices
+from ..._base.threads import in_slices, mapped
 from ..._core.events.tables import TABLE_TYPE
 from ..._core.survival.risk_sets import (
     JOINS,
@@ -313,7 +313,11 @@ def _in_steps(
     order = order[: np.count_nonzero(np.isfinite(time))]
     tables = np.zeros(len(order), TABLE_TYPE)
     chosen = chosen[order]
-    for some in slices(len(chosen)):
-        tables[some][_COUNTS] = risk_sets.tables.take(chosen[some])[_COUNTS]
-    tables["time"], tables["stratum"], tables["step"] = time[order], strata[chosen], step[order]
+
+    def fill(some: slice) -> None:
+        own, rows = tables[some], chosen[some]
+        own[_COUNTS], own["stratum"] = risk_sets.tables.take(rows)[_COUNTS], strata[rows]
+        own["time"], own["step"] = time[order[some]], step[order[some]]
+
+    in_slices(fill, len(chosen))
     return tables, chosen
