@@ -54,6 +54,10 @@ jobs <- list(
     quote(safestats::safeTwoProportionsTest(ya, yb, design)),
     "ss.SafeTest(crosstalk='none').update(ss.Blocks(ya, yb)).e_value",
     quote(safestratTest(ya, yb, crosstalk = "none")), repeats = 50, turns = 21),
+  "  with safestats' design" = list(
+    quote(safestats::safeTwoProportionsTest(ya, yb, design)),
+    "ss.SafeTest(crosstalk='none').update(ss.Blocks(ya, yb)).e_value",
+    quote(safestratTest(ya, yb, design)), repeats = 50, turns = 21),
   "interval, 1,000 pairs" = list(
     quote(safestats::computeConfidenceBoundsForDifferenceTwoProportions(ya[1:1000], yb[1:1000], 200, design)),
     "ss.StratumCS(crosstalk='none').update(ss.Blocks(ya[:1000], yb[:1000])).interval",

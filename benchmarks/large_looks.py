@@ -1,5 +1,5 @@
 """Studies, survival and designs beside their peers, on simulated data:
-python benchmarks/large_looks.py [survival] [exact] [warehouse] [goals] [designs]
+python benchmarks/large_looks.py [exact] [survival] [warehouse] [goals] [designs]
 
 The jobs take turns, and each figure is a ratio of medians. It needs statsmodels and tea-tasting.
 """
@@ -20,6 +20,11 @@ PANDAS = """
 import sys, pandas
 frame = pandas.read_csv(sys.argv[1], parse_dates=["day"])
 frame.groupby(["segment", "arm"])[["y0", "y1", "y2", "ok0", "ok1"]].agg(["sum", "count"])
+"""
+SUMS = """
+SELECT arm, segment, day, count(*), sum(ok0), sum(ok1), sum(y0), sum(y1), sum(y2),
+    sum(y0 * y0), sum(y1 * y1), sum(y2 * y2)
+FROM users GROUP BY ALL
 """
 WRITE = "import sys, large_looks; large_looks.users(int(sys.argv[1])).to_csv(sys.argv[2], index=0)"
 STUDY = "import sys, large_looks; large_looks.five(planned=int(sys.argv[1])).look(sys.argv[2])"
@@ -96,13 +101,15 @@ def warehouse_jobs(size):
     return (
         lambda: five(planned_looks=14, approximate=True).look(engine.con.table("users"), number=14),
         lambda: tt.Experiment(metrics, variant="arm").analyze(table, control="old"),
+        lambda: engine.con.sql(SUMS).fetchall(),
     )
 
 
 def warehouse():
-    beside(
-        "five approximate outcomes, 2 million users, beside tea-tasting", *warehouse_jobs(2_000_000)
-    )
+    for size in (2 * 10**6, 2 * 10**7):
+        study, peer, sums = warehouse_jobs(size)
+        beside(f"five approximate outcomes of {size:,} users, beside tea-tasting", study, peer)
+        beside("  only their sums by group, segment and day, in one query", sums, peer)
 
 
 def goals_jobs(size):
@@ -116,7 +123,8 @@ def goals_jobs(size):
 
 
 def goals():
-    beside("twenty goals, 100,000 people, beside twenty trials", *goals_jobs(100_000), 3)
+    for size, turns in ((10**5, 3), (10**6, 1)):
+        beside(f"twenty goals, {size:,} people, beside twenty trials", *goals_jobs(size), turns)
 
 
 def designs():
@@ -134,6 +142,7 @@ def designs():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (survival, exact, warehouse, goals, designs)}
+    # The first measures the memory of child processes, so this one must still be small.
+    parts = {part.__name__: part for part in (exact, survival, warehouse, goals, designs)}
     for name in sys.argv[1:] or parts:
         parts[name]()

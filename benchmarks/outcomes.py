@@ -12,6 +12,7 @@ from scipy import stats
 
 import safestrat as ss
 from support import levels
+from support.numeric_levels import no_intervals
 from support.outcomes import SHAPES, cohort, followed, measured, numeric_trial, survival_trial
 
 RUNS = 2000
@@ -76,7 +77,8 @@ def shifts():
 
 
 def beside_its_design(name, plan, look_of, fixed=None):
-    stops = [look_of(seed).rejected_at for seed in range(RUNS)]
+    with no_intervals():
+        stops = [look_of(seed).rejected_at for seed in range(RUNS)]
     fixed, mean = fixed or plan.fixed_outcomes, np.mean([at or plan.planned for at in stops])
     power = np.mean([at is not None for at in stops])
     row(name, plan.planned, f"{plan.planned / fixed:.2f}", f"{mean / fixed:.2f}", f"{power:.3f}")
