@@ -4,6 +4,7 @@ python benchmarks/whole_jobs.py [files] [frames] [lazy] [start] [designs]
 The jobs take turns, and each figure is the median of its turns. It needs statsmodels.
 """
 
+import compileall
 import os
 import subprocess
 import sys
@@ -84,6 +85,8 @@ def run(*arguments):
 
 
 def in_turns(jobs, turns):
+    # An installed package has its bytecode, as the peers have.
+    compileall.compile_dir(Path(ss.__file__).parent, quiet=1)
     return np.median([[run(*job) for job in jobs] for _ in range(turns)], axis=0)
 
 
@@ -140,13 +143,12 @@ def beside(name, ours, theirs):
 
 
 def frames(folder):
-    few = records(2000).with_columns(day=np.arange(2000) // 100)
+    few = records(2000).drop("cases").with_columns(day=np.arange(2000) // 100)
     for time_name in (None, "day", "time"):
         outcome = ss.Numeric("spent", covariates=["before"])
         trial = ss.Trial(group="arm", control="old", outcome=outcome, time=time_name, planned=2000)
-        print(
-            f"Trial.look, 2,000 numbers by {time_name}: {seconds(partial(trial.look, few)):.2f} s"
-        )
+        best = min(seconds(partial(trial.look, few)) for _ in range(3))
+        print(f"Trial.look, 2,000 numbers by {time_name}: {best:.2f} s")
     for size in (10**6, 10**7):
         looks_at(records(size).drop("user", "cases"))
 

@@ -164,6 +164,16 @@ def test_a_few_very_busy_users_among_many():
     assert "overdispersed" in doubts(data, **settings)
 
 
+def test_the_largest_counts_of_a_long_sound_export_raise_no_doubt(monkeypatch):
+    """They are all added to the sample that is judged, where they must not count in full."""
+    monkeypatch.setattr("safestrat._input.suspicions.dependence._ENOUGH_ROWS", 2000)
+    for seed in range(5):
+        events = np.random.default_rng(seed).poisson(0.1, 400_000)
+        data = {"arm": np.arange(len(events)) // 7 % 2, "n": events, "user": np.arange(len(events))}
+        found = doubts(data, control=0, outcome=ss.Events("n"), allocation=0.5, id="user")
+        assert "overdispersed" not in found
+
+
 def in_doubt(trials):
     return np.mean([dependent.look(*each)["guarantee_in_doubt"] for each in trials])
 

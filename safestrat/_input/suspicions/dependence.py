@@ -126,10 +126,13 @@ def of_counts(rows: Rows, frequency: NDArray[Any] | None, *, is_poisson: bool) -
     events, step = rows.measures[EVENTS], len(rows) // _ENOUGH_ROWS + 1
     if events.max(initial=0) < 2:
         return
-    # A few very busy users are enough to do harm, so the sample keeps them.
-    is_taken = events > events[::step].max()
+    # A few very busy users are enough to do harm, so the sample keeps them, at their true weight.
+    is_busy = events > events[::step].max()
+    is_taken = is_busy.copy()
     is_taken[::step] = True
-    weights = np.ones(is_taken.sum()) if frequency is None else frequency[is_taken]
+    weights = np.where(is_busy[is_taken], 1 / step, 1.0)
+    if frequency is not None:
+        weights *= frequency[is_taken]
     rows = rows.take(is_taken)
     time = np.zeros(len(rows), np.intp)
     if rows.time is not None:
