@@ -133,6 +133,26 @@ def test_the_reserve_of_a_large_block_is_that_mixture_too(shape, size, treated, 
     assert look.e_value == pytest.approx(expected, rel=1e-8)
 
 
+@pytest.mark.parametrize("size", [60, 400, 4400])
+@pytest.mark.parametrize("planned", [False, True])
+@pytest.mark.parametrize("column", ["y", "x"])
+def test_values_that_differ_only_in_their_last_digits_are_as_good_as_any(size, planned, column):
+    """No double lies at their mean, so one subtraction leaves residuals that do not add up to 0."""
+    rng = np.random.default_rng(size)
+    data = {name: rng.integers(0, 2, size) for name in ("arm", "x", "y")}
+    data["y"] = data["y"] | data["x"] if column == "x" else data["y"]
+    outcome = ss.Numeric("y", covariates=["x"] if column == "x" else [])
+    settings = {"group": "arm", "control": 0, "planned": size if planned else None}
+    with levels.no_intervals():
+        plain, crowded = (
+            ss.Trial(outcome=outcome, **settings).look(data | {column: values})
+            for values in (data[column], np.where(data[column], 0.1 + 0.2, 0.3))
+        )
+    assert crowded.log_e_value < max(plain.log_e_value, 0) + 1
+    if size <= 4000 and column == "y":
+        assert crowded.log_e_value == pytest.approx(plain.log_e_value)
+
+
 @pytest.mark.parametrize(
     ("size", "bounds", "side", "rate", "share"),
     [

@@ -90,3 +90,17 @@ def test_claims_that_take_over_work_are_those_that_do_it_themselves(plan):
         apart = study_of(outcomes, **plan).look(frame)
     assert shared.to_dict() == apart.to_dict()
     assert "spend" in shared.won["new"]
+
+
+def test_one_outcome_may_take_the_ids_as_a_covariate():
+    frame = simulated().assign(user=np.arange(900))
+    outcomes = {"before": NUMBERS["before"], "spend": ss.Numeric("spend", covariates=["user"])}
+    lazy, eager = (study_of(outcomes, id="user").look(x) for x in (duckdb.from_df(frame), frame))
+    assert lazy.table()["estimate"] == pytest.approx(eager.table()["estimate"])
+
+
+def test_a_negative_denominator_in_an_engine_is_quoted_as_it_is():
+    frame = simulated()
+    frame.loc[5, "orders"] = -2
+    with pytest.raises(ValueError, match=r'"basket".* is -2'):
+        study_of(NUMBERS, planned_looks=2, approximate=True).look(duckdb.from_df(frame))

@@ -124,9 +124,10 @@ def _with_means(sheet: Sheet, table: Any, own: _Variables, origins: dict[str, fl
     names = [*request.amounts, *own.wanted.covariates]
     for i, (name, each) in enumerate(zip(names, own.columns, strict=True)):
         values = means[:, i] + origins[each]
-        for flag, value in ((f"{each} blank", np.nan), (f"{each} low", -1.0)):
+        # Rounding must not lift a mean of negative values to 0.
+        for flag, most in ((f"{each} blank", np.nan), (f"{each} low", -1e-300)):
             if flag in table.columns:
-                values[table[flag].to_numpy().astype(bool)] = value
+                np.minimum(values, most, out=values, where=table[flag].to_numpy().astype(bool))
         named[name] = replace(fields_of(values, str(name)), places=Places("none"))
     groups = Spellings().column(labelled(named[request.group], MISSING_TEXTS))
     blanks = table[f"{own.outcome} filled"].to_numpy().astype(np.int64)

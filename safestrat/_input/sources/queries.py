@@ -32,7 +32,7 @@ class Queries(Prepared):
         if moments.can_read(EngineFrame(self.frame, self.titles, request)):
             assert request.moments is not None
             return "moments", *rows, request.ids_repeat, request.units, request.moments.strata
-        if request.ids_repeat or request.units:
+        if request.ids_repeat or request.units or list(request.names).count(request.person) > 1:
             return None
         return "rows", *rows, request.may_group
 

@@ -179,7 +179,7 @@ cdef class Scorer:
         """Each person against their whole block, for a bet that needs no order."""
         cdef const int64_t* start = <int64_t*>self.starts.data + block
         cdef const int8_t* group = <int8_t*>self.groups.data
-        cdef double size = start[1] - start[0], share = 0
+        cdef double size = start[1] - start[0], share = 0, outcome = 0, slope = 0
         cdef Py_ssize_t i, p = self.width
         for i in range(p + 2):
             self.means.data[i] = 0
@@ -193,6 +193,12 @@ cdef class Scorer:
             self.people[i] = Person(self.left_of(False), self.left_of(True),
                                     group[self.rows[i]] - share,
                                     share * (1 - share) * size / (size - 1))
+            outcome, slope = outcome + self.people[i].outcome, slope + self.people[i].slope
+        # The bets need residuals that add up to 0. Where values differ only in their last digits,
+        # the rounding of their mean is as large as the residuals themselves.
+        for i in range(start[0], start[1]):
+            self.people[i].outcome -= outcome / size
+            self.people[i].slope -= slope / size
 
     cdef inline double left_of(self, bint of_the_slope) noexcept nogil:
         """The outcome in `row`, or the slope, less its fit. Mere rounding is no residual."""
