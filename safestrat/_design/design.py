@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._base import checks
 from .._base.effort import Seed, effort_of
+from .._base.hypotheses.hypothesis import RESERVE
 from .._endpoints.endpoint import Option
 from .._endpoints.planning.scenario import PerStratum
 from .._endpoints.registry import ENDPOINTS, endpoint_of_a_design
@@ -64,7 +65,7 @@ def design(
     treatments: int = 1,
     permuted_block: int | None = None,
     looks: int | None = None,
-    reserve: float = 0.1,
+    reserve: float = RESERVE,
     protocol: "str | os.PathLike[str] | None" = None,
     **own: Any,
 ) -> Any:

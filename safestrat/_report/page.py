@@ -177,7 +177,7 @@ def _notes(findings: Findings) -> Iterator[str]:
 
 def _methods(findings: Findings) -> Iterator[str]:
     """A paragraph to paste into a paper."""
-    first, _settings = findings.comparisons[0], findings.settings
+    first = findings.comparisons[0]
     if first.status is not None:
         return
     verdict = first.verdict

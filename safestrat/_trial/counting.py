@@ -1,6 +1,7 @@
 """Finds what is new in a look's rows, and what must wait."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -42,8 +43,11 @@ class Counted:
     # How many entries came late, and the ledger's spans of time that they were for.
     late: int
     late_spans: list[int]
-    # Of the rows that were taken.
-    checksum: str
+
+    @cached_property
+    def checksum(self) -> str:
+        """Of the rows that were taken."""
+        return self.state.ledger.checksum(self.taken)
 
 
 def count(protocol: Protocol, state: TrialState, rows: Rows, *, last_is_open: bool) -> Counted:
@@ -119,18 +123,16 @@ def _take(
     time, is_known = rows.clock, ~rows.is_pending
     is_taken = is_known & rows.are_by(ledger.reached)
     pending_from = float(time[~is_known].min(initial=np.inf))
-    taken = replace(rows.take(is_taken), pending_from=pending_from)
     return Counted(
         state=after,
         strata_before=len(state.strata),
         rows=rows,
-        taken=taken,
+        taken=replace(rows.take(is_taken), pending_from=pending_from),
         entries=entries.take(entries.are_by(ledger.reached)),
         batches=[*late.values(), fresh],
         is_open=(time == time.max(initial=NEVER)) & is_known & ~is_taken if last_is_open else None,
         late=0 if rows.time is None else sum(span.totals[0] for span in late.values()),
         late_spans=list(late),
-        checksum=ledger.checksum(taken),
     )
 
 

@@ -128,9 +128,7 @@ class Replays(OnALedger):
         if rows.pending is None:
             return found
         nobody = np.zeros(0, np.intp)
-        taken, entries = found.taken.take(nobody), found.entries.take(nobody)
-        checksum = found.state.ledger.checksum(taken)
-        return replace(found, taken=taken, entries=entries, checksum=checksum)
+        return replace(found, taken=found.taken.take(nobody), entries=found.entries.take(nobody))
 
     def for_the_bets(self, counted: Counted) -> Counted:
         """They go by the rows alone, and the entries would take nearly as much memory again."""

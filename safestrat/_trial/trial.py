@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from .._base import checks
 from .._base.caveats import Caveat
+from .._base.hypotheses.hypothesis import RESERVE
 from .._base.progress import ticking
 from .._base.stateful import Snapshot, Stateful
 from .._base.wording import counted
@@ -143,7 +144,7 @@ class Trial(Stateful):
         conflicts: str = "error",
         planned_looks: int | None = None,
         approximate: bool = False,
-        reserve: float = 0.1,
+        reserve: float = RESERVE,
         title: str | None = None,
         outcome_name: str | None = None,
     ) -> None:

@@ -44,7 +44,7 @@ class Betting:
 
     def _take_the_scores(self) -> None:
         self.contrast, self.bets = self.scored.contrast, self._bets_on(self.scored.scores)
-        self._at_the_null = self._against(self.contrast.position(self.hypothesis.null))
+        self._at_the_null = self._against(self.hypothesis.scale.position(self.hypothesis.null))
 
     @property
     def is_shuffled(self) -> bool:

@@ -145,7 +145,7 @@ class NumericComparison(Comparison):
         """Against the null, with the robust standard error."""
         if found.estimate is None or found.error == math.inf:
             return 0.0
-        return (found.estimate - self.contrast.position(self.hypothesis.null)) / found.error
+        return (found.estimate - self.hypothesis.scale.position(self.hypothesis.null)) / found.error
 
     def _ends(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Those of the interval, after each step."""
@@ -238,7 +238,7 @@ class NumericComparison(Comparison):
     def _outlook(self, sides: list[NDArray[np.void]]) -> Outlook | None:
         """A report shows the people who wait, so the outlook allows for them."""
         (position,), found = self.betting.positions(sides, slice(-1, None)), self.concurrent
-        null = self.contrast.position(self.hypothesis.null)
+        null = self.hypothesis.scale.position(self.hypothesis.null)
         if position is None:
             return None
         if found.estimate is None or found.error == math.inf:

@@ -45,9 +45,6 @@ class Contrast(NamedTuple):
     def theta(self, position: float) -> float:
         return -math.expm1(-position) if self.scale.is_ratio else position
 
-    def position(self, effect: float) -> float:
-        return math.log(effect) if self.scale.is_ratio else effect
-
     def effect(self, position: Any) -> Any:
         return np.exp(position) if self.scale.is_ratio else position
 
@@ -78,7 +75,7 @@ class Contrast(NamedTuple):
     def residuals(self, effect: float) -> Floats:
         """Under this effect, with one R for all."""
         a, b = self.terms(np.zeros(len(self.outcome), np.intp))
-        return a - self.theta(self.position(effect)) * (self.slope if b is None else b)
+        return a - self.theta(self.scale.position(effect)) * (self.slope if b is None else b)
 
     def levelled(self, position: float) -> Floats:
         """The outcomes, with the higher group's scaled down by this ratio."""

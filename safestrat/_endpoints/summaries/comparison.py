@@ -56,6 +56,8 @@ def _quantile(hypothesis: Hypothesis, freedom: float) -> float:
 class _ByTheNormalLaw(Comparison):
     """It has no bets."""
 
+    found: Normal | None
+
     def bet(self, news: News) -> Standing:
         raise ValueError("an approximate trial has looks, and no bets")
 
@@ -64,7 +66,7 @@ class _ByTheNormalLaw(Comparison):
         """The means and their errors."""
 
     def test_once(self, news: News, level: float | None) -> OneLook:
-        self.level, self.found = level, self.normal(news.rows)
+        self.level, self.found = level, self.lead.found if self.lead else self.normal(news.rows)
         self.test = self._test(
             replace(self.hypothesis, alpha=level or self.hypothesis.alpha), level
         )

@@ -84,7 +84,7 @@ def read_frame(native: Any, request: Request) -> Sheet:
         is_worth_grouping = len(frame) > _LONG and request.may_group and not request.ids_repeat
         if not is_worth_grouping:
             return read_mapping(titles, lambda i: frame[_title(i)], request, "the data frame")
-    return Queries(frame, titles, [request]).sheet(request)
+    return Queries(frame, titles).sheet(request)
 
 
 def queries_of(native: Any, requests: Sequence[Request]) -> "Queries":

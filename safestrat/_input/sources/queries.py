@@ -15,7 +15,8 @@ _MOST_IN_A_QUERY = 8
 class Queries(Prepared):
     """The frame has plain titles in the place of these."""
 
-    def __init__(self, frame: Any, titles: Sequence[Any], requests: Sequence[Request]) -> None:
+    def __init__(self, frame: Any, titles: Sequence[Any], requests: Sequence[Request] = ()) -> None:
+        """Only the `requests` that are named here can share."""
         self.frame, self.titles = frame, titles
         self.waiting = [(each, self._shape(each)) for each in requests]
         self.ready: list[tuple[Request, Sheet]] = []
